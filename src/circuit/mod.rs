@@ -1,0 +1,33 @@
+//! Boolean circuits: as built or read ([`Circuit`]), compiled for speed ([`Plan`]), and strung
+//! together ([`Program`]).
+
+mod builder;
+mod cost;
+pub mod format;
+pub mod gadgets;
+pub mod machine;
+mod plan;
+mod program;
+mod replay;
+mod sequential;
+
+pub use builder::{Bit, Circuit, Gate, Graph, MAX_GATES};
+pub use cost::{Cost, Tariff};
+pub use plan::{Layer, Layers, Op, OutputUse, Plan};
+pub use program::{Port, Program, Script, Span, Stage, Step, Steps};
+pub use sequential::Sequential;
+
+use serde::{Deserialize, Serialize};
+
+/// Who gives an input value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Owner {
+    /// The party that garbles.
+    Garbler,
+    /// The party that evaluates.
+    Evaluator,
+    /// Both know the value.
+    Public,
+}
+
+names!(Owner, "owner": Garbler = "garbler", Evaluator = "evaluator", Public = "public");

@@ -1,0 +1,100 @@
+//! Failures, sorted by whose fault they are.
+
+use std::fmt;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Where a failure comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// This side's options or input values are at fault.
+    Input,
+    /// The circuit or program is malformed, or past a limit.
+    Circuit,
+    /// This side could not deliver its results.
+    Output,
+    /// The parties disagree on the function, an option, the protocol version or the code.
+    Mismatch,
+    /// The peer sent something that the protocol does not allow.
+    Peer,
+    /// There is no connection, or it was cut or fell silent.
+    Network,
+}
+
+/// A failure: its kind, its cause and usually a next step. It never holds a secret.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    hint: Option<String>,
+}
+
+impl Error {
+    /// An error of your own, for the iterators and callbacks that this crate calls.
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, cause: cause.into(), hint: None }))
+    }
+
+    /// Where the failure comes from.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, cause)
+    }
+
+    pub(crate) fn circuit(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Circuit, cause)
+    }
+
+    pub(crate) fn mismatch(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Mismatch, cause)
+    }
+
+    pub(crate) fn network(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Network, cause)
+    }
+
+    /// The peer sent `what`, which an honest peer on a sound link never does.
+    pub(crate) fn peer_sent(what: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Peer, format!("the peer sent {what}"))
+            .hint("the data was damaged on the way, or the peer is faulty; run both sides again")
+    }
+
+    /// Sets the next step.
+    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Sets the next step, unless there is a more specific one.
+    pub(crate) fn or_hint(self, hint: impl Into<String>) -> Self {
+        if self.0.hint.is_some() { self } else { self.hint(hint) }
+    }
+
+    /// Puts the place of the failure before its cause.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.cause = format!("{place}: {}", self.0.cause);
+        self
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.cause)?;
+        self.0.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+    }
+}
+
+impl std::error::Error for Error {}

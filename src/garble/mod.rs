@@ -1,0 +1,210 @@
+//! Garbling schemes, one to a file, and the engine that runs a program under one of them.
+//! Nothing here does I/O: an engine fills or drains tables that its caller owns.
+//!
+//! Every scheme is a [`Side`] for each party, by way of one of two drivers: `quads` for those that
+//! hash in vectors, `rows` for those that encrypt the rows of a truth table.
+
+mod flexor;
+mod free_xor;
+mod grr2;
+mod grr3;
+pub mod half_gates;
+mod labels;
+mod point_permute;
+mod quads;
+mod rows;
+mod table;
+#[cfg(test)]
+mod tests;
+mod three_halves;
+
+pub use labels::{Labels, add_offset, colours};
+pub use quads::LANES;
+
+use crate::circuit::machine::{Advance, Gates, Machine};
+use crate::circuit::{Program, Span, Steps, Tariff};
+use crate::crypto::dual_key::Cipher;
+use crate::crypto::hash::Hasher;
+use crate::crypto::{Backend, Block, Prg};
+use crate::{Error, Result};
+use quads::{QuadScheme, Quads};
+use rows::{RowEvaluator, RowGarbler, RowScheme};
+use serde::{Deserialize, Serialize};
+use zeroize::Zeroizing;
+
+/// A way of garbling gates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Two ciphertexts an AND, XOR free, and the fastest (Zahur, Rosulek and Evans, 2015).
+    #[default]
+    HalfGates,
+    /// One and a half ciphertexts and 5 bits an AND, XOR free (Rosulek and Roy, 2021).
+    ThreeHalves,
+    /// Two ciphertexts an AND, and up to two an XOR (Kolesnikov, Mohassel and Rosulek, 2014).
+    Flexor,
+    /// Two ciphertexts and 4 bits a gate (Pinkas, Schneider, Smart and Williams, 2009).
+    Grr2,
+    /// Three ciphertexts an AND, XOR free (Kolesnikov and Schneider, 2008).
+    FreeXor,
+    /// Three ciphertexts a gate (Naor, Pinkas and Sumner, 1999).
+    Grr3,
+    /// Four ciphertexts a gate (Beaver, Micali and Rogaway, 1990).
+    PointPermute,
+}
+
+names!(Scheme, "scheme": HalfGates = "half-gates", ThreeHalves = "three-halves", Flexor = "flexor", Grr2 = "grr2",
+    FreeXor = "free-xor", Grr3 = "grr3", PointPermute = "point-permute");
+
+impl Scheme {
+    pub(crate) fn tariff(self) -> Tariff {
+        match self {
+            Self::HalfGates => half_gates::HalfGates::TARIFF,
+            Self::ThreeHalves => three_halves::ThreeHalves::TARIFF,
+            Self::Flexor => flexor::Flexor::TARIFF,
+            Self::Grr2 => grr2::Grr2::TARIFF,
+            Self::FreeXor => free_xor::FreeXor::TARIFF,
+            Self::Grr3 => grr3::Grr3::TARIFF,
+            Self::PointPermute => point_permute::PointPermute::TARIFF,
+        }
+    }
+
+    pub(crate) fn takes_cipher(self) -> bool {
+        !matches!(self, Self::HalfGates | Self::ThreeHalves)
+    }
+}
+
+/// A scheme with a cipher that is sound for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Method {
+    scheme: Scheme,
+    cipher: Option<Cipher>,
+}
+
+impl Method {
+    pub fn new(scheme: Scheme, cipher: Option<Cipher>) -> Result<Self> {
+        match (scheme, cipher) {
+            (_, Some(_)) if !scheme.takes_cipher() => Err(Error::input(format!("{scheme} has its own hash and takes no cipher"))
+                .hint("drop --cipher, or pick a row-based --scheme: flexor, grr2, free-xor, grr3 or point-permute")),
+            (Scheme::FreeXor | Scheme::Flexor, Some(Cipher::TwoPrf)) => {
+                Err(Error::input(format!("two-prf is not sound for {scheme}: a PRF promises nothing for keys that differ by one offset"))
+                    .hint("use --cipher hash, or a scheme with independent labels: grr2, grr3 or point-permute"))
+            }
+            _ => Ok(Self { scheme, cipher: scheme.takes_cipher().then(|| cipher.unwrap_or_default()) }),
+        }
+    }
+
+    pub fn scheme(self) -> Scheme {
+        self.scheme
+    }
+
+    pub fn cipher(self) -> Option<Cipher> {
+        self.cipher
+    }
+
+    /// An engine for up to `lanes` runs side by side. `zero` is the label of a wire that is 0.
+    pub fn engine<'a>(
+        self,
+        context: &'a mut Context,
+        program: &Program,
+        lanes: usize,
+        zero: Block,
+    ) -> Box<dyn Engine + 'a> {
+        let shape = Shape { program, lanes, zero };
+        let cipher = self.cipher.unwrap_or_default();
+        match self.scheme {
+            Scheme::HalfGates => shape.quads::<half_gates::HalfGates>(context),
+            Scheme::ThreeHalves => shape.quads::<three_halves::ThreeHalves>(context),
+            Scheme::Flexor => shape.rows::<flexor::Flexor>(context, cipher),
+            Scheme::Grr2 => shape.rows::<grr2::Grr2>(context, cipher),
+            Scheme::FreeXor => shape.rows::<free_xor::FreeXor>(context, cipher),
+            Scheme::Grr3 => shape.rows::<grr3::Grr3>(context, cipher),
+            Scheme::PointPermute => shape.rows::<point_permute::PointPermute>(context, cipher),
+        }
+    }
+}
+
+/// What only the garbler knows.
+pub struct Secrets {
+    /// The offset between a wire's two labels. Its colour is 1.
+    pub delta: Zeroizing<Block>,
+    pub random: Prg,
+}
+
+impl Secrets {
+    pub fn new(mut random: Prg) -> Self {
+        Self { delta: Zeroizing::new(random.block().with_colour(true)), random }
+    }
+}
+
+/// One party's state for all that it garbles or evaluates under one offset.
+pub struct Context {
+    pub backend: Backend,
+    pub hasher: Hasher,
+    /// The evaluator has none.
+    pub secrets: Option<Secrets>,
+}
+
+/// One party's half of a scheme.
+trait Side: Gates + Send {
+    /// Makes wires of input labels, whose two values differ by the global offset.
+    fn adopt(&mut self, labels: &[Block], wires: &mut [Self::Wire]);
+    fn export(wires: &[Self::Wire], labels: &mut Labels);
+}
+
+/// A program being garbled or evaluated. Labels come wire by wire, with all lanes of a wire together.
+pub trait Engine: Send {
+    fn start(&mut self, steps: Steps, lanes: usize);
+    /// Sets inputs: the garbler gives false labels, the evaluator those that it holds.
+    fn load(&mut self, span: Span, labels: &[Block]);
+    fn advance(&mut self, table: &mut [u8]) -> Advance;
+    /// Appends outputs to `labels`.
+    fn read(&self, span: Span, labels: &mut Labels);
+}
+
+impl<S: Side<Wire: Send>> Engine for Machine<S> {
+    fn start(&mut self, steps: Steps, lanes: usize) {
+        Machine::start(self, steps, lanes);
+    }
+
+    fn load(&mut self, span: Span, labels: &[Block]) {
+        let (side, wires) = self.gates_and_wires(span);
+        side.adopt(labels, wires);
+    }
+
+    fn advance(&mut self, table: &mut [u8]) -> Advance {
+        Machine::advance(self, table)
+    }
+
+    fn read(&self, span: Span, labels: &mut Labels) {
+        S::export(self.wires(span), labels);
+    }
+}
+
+/// What an engine is built for, apart from its scheme.
+struct Shape<'p> {
+    program: &'p Program,
+    lanes: usize,
+    zero: Block,
+}
+
+impl Shape<'_> {
+    fn engine<'a, S: Side<Wire: Send> + 'a>(self, mut side: S) -> Box<dyn Engine + 'a> {
+        let mut zero = [S::Wire::default()];
+        side.adopt(&[self.zero], &mut zero);
+        Box::new(Machine::new(side, zero[0], self.program, self.lanes))
+    }
+
+    fn quads<S: QuadScheme>(self, context: &mut Context) -> Box<dyn Engine + '_> {
+        self.engine(Quads::<S>::new(context))
+    }
+
+    fn rows<S: RowScheme>(self, context: &mut Context, cipher: Cipher) -> Box<dyn Engine + '_> {
+        let Context { backend, hasher, secrets } = context;
+        let padder = rows::Padder::new(*backend, hasher, cipher);
+        match secrets {
+            Some(secrets) => self.engine(RowGarbler::<S>::new(padder, secrets)),
+            None => self.engine(RowEvaluator::<S>::new(padder)),
+        }
+    }
+}

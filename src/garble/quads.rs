@@ -1,0 +1,307 @@
+//! The driver of the free-XOR schemes that work on four ANDs at once. The four are one gate in four
+//! runs, or in a lone run four independent gates. They share one AES key.
+
+use super::table::Table;
+use super::{Context, Labels, Side};
+use crate::circuit::machine::Gates;
+use crate::circuit::{Layers, Op, Tariff};
+use crate::crypto::hash::{Hasher, QuadHash};
+use crate::crypto::simd::{Kernel, Quad};
+use crate::crypto::{Block, Prg};
+use std::marker::PhantomData;
+use zeroize::Zeroizing;
+
+/// How many runs of a batch go side by side.
+pub const LANES: usize = 8;
+
+/// A scheme's formulas for up to four ANDs. Only the first `count` of them touch the table.
+pub trait QuadScheme: Send + 'static {
+    const CIPHERTEXT_BYTES: usize;
+    const CONTROL_BITS: usize;
+    const TARIFF: Tariff =
+        Tariff { and_bits: 8 * Self::CIPHERTEXT_BYTES + Self::CONTROL_BITS, ..Tariff::FREE };
+
+    /// From false labels to the false label. `coins` is secret and fresh if there are control bits.
+    fn garble<Q: Quad>(
+        hash: QuadHash<'_, Q>,
+        labels: [Q; 2],
+        delta: Q,
+        coins: u8,
+        table: &mut Table,
+        count: usize,
+    ) -> Q;
+    fn evaluate<Q: Quad>(
+        hash: QuadHash<'_, Q>,
+        labels: [Q; 2],
+        table: &mut Table,
+        count: usize,
+    ) -> Q;
+}
+
+/// Secret random bytes, drawn in bulk.
+struct Coins {
+    pool: Zeroizing<[Block; 64]>,
+    left: usize,
+}
+
+impl Coins {
+    #[inline(always)]
+    fn next(&mut self, random: &mut Prg) -> u8 {
+        if self.left == 0 {
+            random.fill(&mut *self.pool);
+            self.left = size_of_val(&*self.pool);
+        }
+        self.left -= 1;
+        bytemuck::cast_slice(&*self.pool)[self.left]
+    }
+}
+
+pub struct Quads<'a, S> {
+    context: &'a mut Context,
+    /// What inverts a wire: the offset for the garbler, nothing for the evaluator.
+    inverter: Zeroizing<Block>,
+    coins: Coins,
+    scheme: PhantomData<S>,
+}
+
+impl<'a, S> Quads<'a, S> {
+    pub fn new(context: &'a mut Context) -> Self {
+        let inverter =
+            context.secrets.as_ref().map(|secrets| secrets.delta.clone()).unwrap_or_default();
+        let coins = Coins { pool: Zeroizing::new([Block::ZERO; 64]), left: 0 };
+        Self { context, inverter, coins, scheme: PhantomData }
+    }
+}
+
+impl<S: QuadScheme> Side for Quads<'_, S> {
+    fn adopt(&mut self, labels: &[Block], wires: &mut [Block]) {
+        wires.copy_from_slice(labels);
+    }
+
+    fn export(wires: &[Block], labels: &mut Labels) {
+        labels.labels.extend_from_slice(wires);
+    }
+}
+
+impl<S: QuadScheme> Gates for Quads<'_, S> {
+    type Wire = Block;
+    const TARIFF: Tariff = S::TARIFF;
+
+    #[inline]
+    fn invert(&self, wire: Block) -> Block {
+        wire ^ *self.inverter
+    }
+
+    fn run(&mut self, layers: Layers<'_>, slots: &mut [Block], lanes: usize, tables: &mut [u8]) {
+        let Context { backend, hasher, secrets } = self.context;
+        let work = Work { hasher, layers, slots, tables };
+        match secrets {
+            Some(secrets) => {
+                let inverters = Zeroizing::new([Block::ZERO, *secrets.delta]);
+                let party = Garbling::<S> {
+                    inverters: &inverters,
+                    coins: &mut self.coins,
+                    random: &mut secrets.random,
+                    scheme: PhantomData,
+                };
+                if lanes == 1 {
+                    backend.run(OneRun(party, work))
+                } else {
+                    backend.run(SideBySide(party, work))
+                }
+            }
+            None => {
+                let party = Evaluating::<S>(PhantomData);
+                if lanes == 1 {
+                    backend.run(OneRun(party, work))
+                } else {
+                    backend.run(SideBySide(party, work))
+                }
+            }
+        }
+    }
+}
+
+/// What differs between the two parties.
+trait Party {
+    type Scheme: QuadScheme;
+    /// What to XOR into an operand, if anything.
+    fn inverter(&self, inverted: bool) -> &Block;
+    fn and<Q: Quad>(
+        &mut self,
+        hash: QuadHash<'_, Q>,
+        labels: [Q; 2],
+        table: &mut Table,
+        count: usize,
+    ) -> Q;
+
+    #[inline(always)]
+    fn table<'t>(&self, tables: &mut &'t mut [u8], ands: usize) -> Table<'t> {
+        Table::split_off(
+            tables,
+            ands * Self::Scheme::CIPHERTEXT_BYTES,
+            ands * Self::Scheme::CONTROL_BITS,
+        )
+    }
+}
+
+struct Garbling<'a, S> {
+    inverters: &'a [Block; 2],
+    coins: &'a mut Coins,
+    random: &'a mut Prg,
+    scheme: PhantomData<S>,
+}
+
+impl<S: QuadScheme> Party for Garbling<'_, S> {
+    type Scheme = S;
+
+    #[inline(always)]
+    fn inverter(&self, inverted: bool) -> &Block {
+        &self.inverters[usize::from(inverted)]
+    }
+
+    #[inline(always)]
+    fn and<Q: Quad>(
+        &mut self,
+        hash: QuadHash<'_, Q>,
+        labels: [Q; 2],
+        table: &mut Table,
+        count: usize,
+    ) -> Q {
+        let coins = if S::CONTROL_BITS > 0 { self.coins.next(self.random) } else { 0 };
+        S::garble(hash, labels, Q::splat(&self.inverters[1]), coins, table, count)
+    }
+}
+
+struct Evaluating<S>(PhantomData<S>);
+
+impl<S: QuadScheme> Party for Evaluating<S> {
+    type Scheme = S;
+
+    #[inline(always)]
+    fn inverter(&self, _: bool) -> &Block {
+        &Block::ZERO
+    }
+
+    #[inline(always)]
+    fn and<Q: Quad>(
+        &mut self,
+        hash: QuadHash<'_, Q>,
+        labels: [Q; 2],
+        table: &mut Table,
+        count: usize,
+    ) -> Q {
+        S::evaluate(hash, labels, table, count)
+    }
+}
+
+struct Work<'a> {
+    hasher: &'a mut Hasher,
+    layers: Layers<'a>,
+    slots: &'a mut [Block],
+    tables: &'a mut [u8],
+}
+
+struct SideBySide<'a, P>(P, Work<'a>);
+
+impl<P: Party> Kernel for SideBySide<'_, P> {
+    type Output = ();
+
+    #[inline(always)]
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "one index serves three slots, which may be the same"
+    )]
+    fn run<Q: Quad>(self) {
+        let Self(mut party, Work { hasher, layers, slots, mut tables }) = self;
+        let slots: &mut [[[u8; 64]; LANES / 4]] =
+            bytemuck::cast_slice_mut(slots.as_chunks_mut::<LANES>().0);
+        for (_, xors, ands) in layers {
+            for op in xors {
+                let [a, b, out] = op.slots();
+                for quad in 0..LANES / 4 {
+                    (Q::load(&slots[a][quad]) ^ Q::load(&slots[b][quad]))
+                        .store(&mut slots[out][quad]);
+                }
+            }
+            let mut table = party.table(&mut tables, ands.len() * LANES);
+            for op in ands {
+                let [a, b, out] = op.slots();
+                for quad in 0..LANES / 4 {
+                    let left = Q::load(&slots[a][quad]) ^ Q::splat(party.inverter(op.inverts(0)));
+                    let right = Q::load(&slots[b][quad]) ^ Q::splat(party.inverter(op.inverts(1)));
+                    party
+                        .and(hasher.take_quad(), [left, right], &mut table, 4)
+                        .store(&mut slots[out][quad]);
+                }
+            }
+        }
+    }
+}
+
+struct OneRun<'a, P>(P, Work<'a>);
+
+#[inline(always)]
+fn gather_operands<Q: Quad>(party: &impl Party, slots: &[Block], ops: [Op; 4], side: usize) -> Q {
+    let (mut labels, mut inverters) = ([&[0; 16]; 4], [&[0; 16]; 4]);
+    for i in 0..4 {
+        labels[i] = slots[ops[i].slots()[side]].as_bytes();
+        inverters[i] = party.inverter(ops[i].inverts(side)).as_bytes();
+    }
+    Q::gather(labels) ^ Q::gather(inverters)
+}
+
+/// Does the first `count` of four ANDs.
+#[inline(always)]
+fn gathered_ands<Q: Quad>(
+    party: &mut impl Party,
+    hasher: &mut Hasher,
+    slots: &mut [Block],
+    ops: [Op; 4],
+    table: &mut Table,
+    count: usize,
+) {
+    let labels = [gather_operands(party, slots, ops, 0), gather_operands(party, slots, ops, 1)];
+    let results = party.and::<Q>(hasher.take_quad(), labels, table, count).to_blocks();
+    for i in 0..4 {
+        if i < count {
+            slots[ops[i].slots()[2]] = results[i];
+        }
+    }
+}
+
+impl<P: Party> Kernel for OneRun<'_, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<Q: Quad>(self) {
+        let Self(mut party, Work { hasher, layers, slots, mut tables }) = self;
+        for (_, xors, ands) in layers {
+            for op in xors {
+                let [a, b, out] = op.slots();
+                Q::xor_blocks(slots, a, b, out);
+            }
+            let mut table = party.table(&mut tables, ands.len());
+            let (whole, rest) = ands.as_chunks();
+            for &ops in whole {
+                gathered_ands::<Q>(&mut party, hasher, slots, ops, &mut table, 4);
+            }
+            match *rest {
+                // A carry chain is all like this, and bound by latency: spare it the gathering.
+                [op] => gathered_ands::<Q>(&mut party, hasher, slots, [op; 4], &mut table, 1),
+                [first, second, ..] => {
+                    let last = rest[rest.len() - 1];
+                    gathered_ands::<Q>(
+                        &mut party,
+                        hasher,
+                        slots,
+                        [first, second, last, last],
+                        &mut table,
+                        rest.len(),
+                    );
+                }
+                [] => {}
+            }
+        }
+    }
+}
