@@ -73,11 +73,6 @@ impl Error {
         self
     }
 
-    /// Sets the next step, unless there is a more specific one.
-    pub(crate) fn or_hint(self, hint: impl Into<String>) -> Self {
-        if self.0.hint.is_some() { self } else { self.hint(hint) }
-    }
-
     /// Puts the place of the failure before its cause.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.cause = format!("{place}: {}", self.0.cause);

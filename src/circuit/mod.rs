@@ -11,7 +11,7 @@ mod program;
 mod replay;
 mod sequential;
 
-pub use builder::{Bit, Circuit, Gate, Graph, MAX_GATES};
+pub use builder::{Bit, Circuit, Graph, MAX_GATES};
 pub use cost::{Cost, Tariff};
 pub use plan::{Layer, Layers, Op, OutputUse, Plan};
 pub use program::{Port, Program, Script, Span, Stage, Step, Steps};

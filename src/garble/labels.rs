@@ -13,6 +13,11 @@ pub struct Labels {
 }
 
 impl Labels {
+    pub fn clear(&mut self) {
+        self.labels.clear();
+        self.offsets.clear();
+    }
+
     /// Turns the garbler's labels of value 0 into those of `values`.
     pub fn select(&mut self, backend: Backend, delta: Block, values: &Bits) {
         if self.offsets.is_empty() {

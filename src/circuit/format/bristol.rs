@@ -4,7 +4,7 @@ use super::wire_map::WireMap;
 use super::{
     Body, CircuitFile, CircuitFormat, check_sizes, cut_short, number, quoted, unwritten, words,
 };
-use crate::circuit::{Bit, Graph};
+use crate::circuit::{Bit, Graph, Owner};
 use crate::text::{Lines, counted};
 use crate::{Error, Result};
 
@@ -153,7 +153,9 @@ pub fn read(mut lines: Lines, file_size: u64) -> Result<CircuitFile> {
     let outputs = (wires - outputs..wires).map(output).collect::<Result<_>>()?;
     let body =
         Body::Combinational { circuit: reader.graph.finish(outputs), input_widths, output_widths };
-    Ok(CircuitFile { format, owners: None, body })
+    let owners =
+        (format == CircuitFormat::BristolOld).then(|| vec![Owner::Garbler, Owner::Evaluator]);
+    Ok(CircuitFile { format, owners, body })
 }
 
 /// A number of up to eight digits at `at`, followed by a space, and the position after that.

@@ -1,0 +1,152 @@
+//! CCSDS messages in their `KEY = value [unit]` form. No message here quotes a number.
+
+use crate::text::excerpt;
+use crate::{Error, Result};
+
+struct Entry {
+    key: String,
+    value: String,
+    unit: Option<String>,
+    line: usize,
+}
+
+/// A message, or the part of one that is about one object.
+#[derive(Default)]
+pub struct Section(Vec<Entry>);
+
+/// The part before any `OBJECT` line, then a part for each.
+pub fn sections(text: &str) -> Vec<Section> {
+    let mut sections = vec![Section::default()];
+    for (text, line) in text.lines().zip(1..) {
+        let Some((key, rest)) = text.split_once('=') else { continue };
+        let (value, unit) = rest.split_once('[').map_or((rest, None), |(value, unit)| {
+            (value, Some(unit.trim().trim_end_matches(']').trim().to_owned()))
+        });
+        let entry = Entry {
+            key: key.trim().to_uppercase(),
+            value: value.trim().to_uppercase(),
+            unit,
+            line,
+        };
+        if entry.key == "OBJECT" {
+            sections.push(Section::default());
+        }
+        // A comment's key keeps the word COMMENT, so it is never looked up.
+        let last = sections.len() - 1;
+        sections[last].0.push(entry);
+    }
+    sections
+}
+
+impl Section {
+    fn entry(&self, key: &str) -> Result<Option<&Entry>> {
+        let mut found = self.0.iter().filter(|entry| entry.key == key);
+        match (found.next(), found.next()) {
+            (_, Some(again)) => {
+                Err(Error::input(format!("line {}: {key} is given twice", again.line))
+                    .hint("keep one message, with one state, in the file"))
+            }
+            (entry, None) => Ok(entry),
+        }
+    }
+
+    fn required(&self, key: &str) -> Result<&Entry> {
+        self.entry(key)?.ok_or_else(|| Error::input(format!("the key {key} is missing")).hint("the message must have the time, the frame, the state vector and the position covariance"))
+    }
+
+    /// In upper case.
+    pub fn optional_text(&self, key: &str) -> Result<Option<&str>> {
+        Ok(self.entry(key)?.map(|entry| &*entry.value))
+    }
+
+    pub fn text(&self, key: &str) -> Result<&str> {
+        Ok(&self.required(key)?.value)
+    }
+
+    /// A number in `unit`, which the line may state but not change.
+    pub fn number(&self, key: &str, unit: &str) -> Result<f64> {
+        let entry = self.required(key)?;
+        let place = format!("line {}: {key}", entry.line);
+        if let Some(stated) = entry
+            .unit
+            .as_ref()
+            .filter(|stated| !stated.replace('^', "**").eq_ignore_ascii_case(unit))
+        {
+            return Err(Error::input(format!(
+                "{place} has the unit [{}], where the standard has [{unit}]",
+                excerpt(stated)
+            ))
+            .hint(format!("convert the value to {unit}")));
+        }
+        let number =
+            entry.value.replace('D', "E").parse().ok().filter(|number: &f64| number.abs() < 1e30);
+        number.ok_or_else(|| {
+            Error::input(format!("{place} is not a number below 1e30"))
+                .hint("write it with a decimal point, as in 6.7e3")
+        })
+    }
+
+    /// A time, in one form whether it was given by month and day or by the day of the year.
+    pub fn time(&self, key: &str) -> Result<String> {
+        let entry = self.required(key)?;
+        normal_time(&entry.value).ok_or_else(|| {
+            Error::input(format!("line {}: {key} is not a time", entry.line))
+                .hint("write it as in 2023-06-13T00:19:23.766 or 2023-164T00:19:23.766")
+        })
+    }
+}
+
+fn normal_time(text: &str) -> Option<String> {
+    let numbers = |text: &str, separator| {
+        text.split(separator).map(|part| part.parse().ok()).collect::<Option<Vec<u16>>>()
+    };
+    let (date, clock) = text.trim_end_matches('Z').split_once(['T', ' '])?;
+    let (clock, fraction) = clock.split_once('.').unwrap_or((clock, ""));
+    let (date, &[hour @ 0..24, minute @ 0..60, second @ 0..=60]) =
+        (numbers(date, '-')?, &numbers(clock, ':')?[..])
+    else {
+        return None;
+    };
+    let year = date[0];
+    let lengths = [
+        31,
+        28 + u16::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+        31,
+        30,
+        31,
+        30,
+        31,
+        31,
+        30,
+        31,
+        30,
+        31,
+    ];
+    let days =
+        (1..).zip(lengths).flat_map(|(month, length)| (1..=length).map(move |day| (month, day)));
+    let ((month, day), _) = days
+        .zip(1..)
+        .find(|&((month, day), ordinal)| date[1..] == [month, day] || date[1..] == [ordinal])?;
+    let fraction = fraction
+        .bytes()
+        .all(|digit| digit.is_ascii_digit())
+        .then(|| fraction.trim_end_matches('0'))?;
+    Some(format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{fraction:0<3}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::normal_time;
+
+    #[test]
+    fn one_instant_has_one_form() {
+        for text in ["2024-03-01T01:02:03.5", "2024-061T01:02:03.500000Z"] {
+            assert_eq!(normal_time(text).as_deref(), Some("2024-03-01T01:02:03.500"));
+        }
+        for text in
+            ["2023-02-29T00:00:00", "2023-366T00:00:00", "2023-01-01T24:00:00", "2023-01-01", "T::"]
+        {
+            assert_eq!(normal_time(text), None);
+        }
+    }
+}

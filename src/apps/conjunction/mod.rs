@@ -1,0 +1,114 @@
+//! The probability that two satellites collide, from states that their operators keep to themselves.
+
+mod ccsds;
+#[cfg(test)]
+mod circuit;
+mod state;
+
+pub use state::State;
+
+use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
+
+const CIRCUIT: &str = include_str!("circuit.rs");
+
+const PROBABILITY: &str = "pub fn circuit(garbler: Object, evaluator: Object) -> f64 { probability(&garbler, &evaluator) }";
+
+const THRESHOLD: &str = "pub fn circuit(garbler: Object, evaluator: Object, public: f64) -> i8 {
+    let probability = probability(&garbler, &evaluator);
+    if probability.is_nan() { -1 } else { (probability > public) as i8 }
+}";
+
+/// What both parties learn.
+pub enum Verdict {
+    Probability(f64),
+    Exceeds(bool),
+    /// The relative velocity is zero, so there is no plane of encounter.
+    Undefined,
+}
+
+pub struct Conjunction {
+    function: Function,
+    input: Input,
+    options: RunOptions,
+}
+
+impl Conjunction {
+    pub fn new(role: Role, state: &State, radius: f64, threshold: Option<f64>) -> Result<Self> {
+        let source = [CIRCUIT, if threshold.is_some() { THRESHOLD } else { PROBABILITY }].concat();
+        let threshold = threshold.map(|threshold| format!("{threshold:e}"));
+        let options = FunctionOptions {
+            public: threshold.iter().cloned().collect(),
+            ..FunctionOptions::default()
+        };
+        let function = Function::from_bytes("conjunction", source, &options)?;
+        let numbers = state
+            .position
+            .iter()
+            .chain(&state.velocity)
+            .chain(state.covariance.as_flattened())
+            .chain([&radius]);
+        let input = function.input(role, numbers.map(|number| format!("{number:e}")))?;
+        let context = [
+            ("the command", "conjunction"),
+            ("the time", &state.time),
+            ("the frame", &state.frame),
+            ("--threshold", threshold.as_deref().unwrap_or("none")),
+        ];
+        let context = context.map(|(name, value)| (name.into(), value.into())).into();
+        Ok(Self { function, input, options: RunOptions { context, ..RunOptions::default() } })
+    }
+
+    pub async fn run(&self, party: &mut Party) -> Result<Verdict> {
+        party.run(&self.function, &self.input, &self.options).await.map(|output| verdict(&output))
+    }
+}
+
+fn verdict(output: &Output) -> Verdict {
+    match output.get(0).map(|value| (value.to_f64(), value.to_i128())) {
+        Some((Some(probability), _)) if !probability.is_nan() => Verdict::Probability(probability),
+        Some((_, Some(exceeds @ 0..))) => Verdict::Exceeds(exceeds == 1),
+        _ => Verdict::Undefined,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::circuit::{Object, probability};
+
+    /// A head-on pass along z, with all the uncertainty on one object.
+    fn pass(sigma: [f64; 2], miss: [f64; 2], radius: f64) -> f64 {
+        let covariance =
+            [[sigma[0] * sigma[0], 0.0, 0.0], [0.0, sigma[1] * sigma[1], 0.0], [0.0, 0.0, 1.0]];
+        let a = Object {
+            position: [0.0; 3],
+            velocity: [0.0, 0.0, 7e3],
+            covariance,
+            radius: radius / 4.0,
+        };
+        let b = Object {
+            position: [miss[0], miss[1], 0.0],
+            velocity: [0.0, 0.0, -7e3],
+            covariance: [[0.0; 3]; 3],
+            radius: 0.75 * radius,
+        };
+        probability(&a, &b)
+    }
+
+    #[test]
+    fn a_centred_round_cloud_follows_the_rayleigh_law_at_every_scale() {
+        for sigma in [1e-3f64, 0.1, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6] {
+            let expected = -(-50.0 / (sigma * sigma)).exp_m1();
+            assert!(
+                (pass([sigma; 2], [0.0; 2], 10.0) / expected - 1.0).abs() < 1e-6,
+                "sigma {sigma}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_thin_cloud_gives_the_normal_law_along_its_chord() {
+        // The chord at 6 m from the centre is 8 m either way: one standard deviation.
+        assert!((pass([8.0, 1e-4], [0.0, 6.0], 10.0) - 0.682_689_492).abs() < 1e-4);
+        assert!((pass([1e-4, 8.0], [-6.0, 0.0], 10.0) - 0.682_689_492).abs() < 1e-4);
+    }
+}

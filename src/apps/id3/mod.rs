@@ -1,0 +1,189 @@
+//! An ID3 decision tree on two parties' rows, node by node (Lindell and Pinkas, 2000).
+//!
+//! Each party counts its own rows at a node. One circuit says whether the node is a leaf, and of which
+//! class; another, which attribute to split on. Nothing else is revealed.
+
+mod schema;
+mod tree;
+
+pub use schema::{Rows, Schema};
+pub use tree::Tree;
+
+use crate::{Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
+use std::collections::HashMap;
+use tree::Node;
+
+/// Each party gives its class counts at a node and at the node's parent. `public` forbids a split.
+const LEAF: &str = include_str!("leaf.rs");
+
+/// Each party gives its class counts for every value of every attribute that is left.
+const SPLIT: &str = include_str!("split.rs");
+
+const CACHED_FUNCTIONS: usize = 16;
+
+/// A node that is known to be split, but not yet on what.
+struct Open {
+    node: usize,
+    rows: Vec<u32>,
+    attributes: Vec<usize>,
+}
+
+struct Learner<'a> {
+    party: &'a mut Party,
+    schema: &'a Schema,
+    rows: &'a Rows,
+    max_depth: usize,
+    options: RunOptions,
+    /// By whether a split is forbidden.
+    leaf_functions: [Function; 2],
+    /// By the number of values of each attribute. Nodes at one depth often share theirs.
+    split_functions: HashMap<Vec<usize>, Function>,
+    nodes: Vec<Node>,
+    open: Vec<Open>,
+}
+
+/// Compiles `source` below the constants that give it its sizes.
+fn compile(constants: String, source: &str, public: Option<bool>) -> Result<Function> {
+    let options = FunctionOptions {
+        public: public.iter().map(bool::to_string).collect(),
+        ..FunctionOptions::default()
+    };
+    Function::from_bytes("id3", constants + source, &options)
+}
+
+/// An output as an index. An honest peer's counts cannot make it too large.
+fn index(output: &Output, bound: usize) -> Result<usize> {
+    let index =
+        output.get(0).and_then(|value| value.to_u128()).filter(|&index| index < bound as u128);
+    index
+        .map(|index| index as usize)
+        .ok_or_else(|| Error::peer_sent("tables that give an impossible result"))
+}
+
+pub async fn learn(
+    party: &mut Party,
+    schema: &Schema,
+    rows: &Rows,
+    max_depth: Option<usize>,
+) -> Result<Tree> {
+    let attributes: Vec<usize> =
+        (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
+    let max_depth = max_depth.unwrap_or(usize::MAX).min(attributes.len());
+    let context = [
+        ("the command", "id3".into()),
+        ("the schema", format!("digest {:.24}", schema.digest().to_hex())),
+        ("--max-depth", max_depth.to_string()),
+    ];
+    let options = RunOptions {
+        context: context.map(|(name, value)| (name.into(), value)).into(),
+        ..RunOptions::default()
+    };
+    let [may_split, must_stop] = [false, true].map(|stop| {
+        compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))
+    });
+    let (split_functions, nodes, open) = Default::default();
+    let mut learner = Learner {
+        party,
+        schema,
+        rows,
+        max_depth,
+        options,
+        leaf_functions: [may_split?, must_stop?],
+        split_functions,
+        nodes,
+        open,
+    };
+
+    let all: Vec<u32> = (0..rows.len() as u32).collect();
+    learner.add_nodes(vec![all.clone()], &all, attributes).await?;
+    while let Some(open) = learner.open.pop() {
+        learner.split(open).await?;
+    }
+    Ok(Tree(learner.nodes))
+}
+
+impl Learner<'_> {
+    fn class_counts(&self, rows: &[u32]) -> Vec<u32> {
+        let mut counts = vec![0; self.schema.classes().len()];
+        rows.iter().for_each(|&row| counts[self.rows.value(row, self.schema.class)] += 1);
+        counts
+    }
+
+    /// Adds a node for each group of rows, and finds out which are leaves.
+    async fn add_nodes(
+        &mut self,
+        groups: Vec<Vec<u32>>,
+        parent: &[u32],
+        attributes: Vec<usize>,
+    ) -> Result<()> {
+        let (classes, parent) = (self.schema.classes(), self.class_counts(parent));
+        let function = &self.leaf_functions
+            [usize::from(self.schema.columns.len() - 1 - attributes.len() == self.max_depth)];
+        let inputs: Vec<_> = groups
+            .iter()
+            .map(|rows| {
+                function.input(self.party.role(), self.class_counts(rows).iter().chain(&parent))
+            })
+            .collect();
+        let mut verdicts = Vec::new();
+        let note = |outputs: &[Output]| {
+            outputs.iter().try_for_each(|output| {
+                index(output, classes.len() + usize::from(!attributes.is_empty()))
+                    .map(|verdict| verdicts.push(verdict))
+            })
+        };
+        self.party.run_batch(function, groups.len() as u64, inputs, &self.options, note).await?;
+        for (rows, verdict) in groups.into_iter().zip(verdicts) {
+            if verdict == classes.len() {
+                self.open.push(Open {
+                    node: self.nodes.len(),
+                    rows,
+                    attributes: attributes.clone(),
+                });
+            }
+            // An open node's entry is replaced when it is split.
+            self.nodes.push(Node::Leaf(classes.get(verdict).cloned().unwrap_or_default()));
+        }
+        Ok(())
+    }
+
+    async fn split(&mut self, Open { node, rows, mut attributes }: Open) -> Result<()> {
+        let (columns, classes) = (&self.schema.columns, self.schema.classes().len());
+        let sizes: Vec<usize> =
+            attributes.iter().map(|&column| columns[column].values.len()).collect();
+        let mut counts = Vec::new();
+        for (&column, size) in attributes.iter().zip(&sizes) {
+            let start = counts.len();
+            counts.resize(start + size * classes, 0u32);
+            rows.iter().for_each(|&row| {
+                counts[start
+                    + self.rows.value(row, column) * classes
+                    + self.rows.value(row, self.schema.class)] += 1
+            });
+        }
+        if !self.split_functions.contains_key(&sizes) {
+            let constants = format!(
+                "const CLASSES: usize = {classes};\nconst VALUES: usize = {};\nconst SIZES: [usize; {}] = {sizes:?};\n",
+                counts.len() / classes,
+                sizes.len()
+            );
+            if self.split_functions.len() == CACHED_FUNCTIONS {
+                self.split_functions.clear();
+            }
+            self.split_functions.insert(sizes.clone(), compile(constants, SPLIT, None)?);
+        }
+        let function = &self.split_functions[&sizes];
+        let output = self
+            .party
+            .run(function, &function.input(self.party.role(), counts)?, &self.options)
+            .await?;
+        let column = attributes.remove(index(&output, sizes.len())?);
+        tracing::info!("split on {}", crate::text::excerpt(&columns[column].name));
+
+        let mut groups = vec![Vec::new(); columns[column].values.len()];
+        rows.iter().for_each(|&row| groups[self.rows.value(row, column)].push(row));
+        let branches = columns[column].values.iter().cloned().zip(self.nodes.len()..).collect();
+        self.nodes[node] = Node::Split { attribute: columns[column].name.clone(), branches };
+        self.add_nodes(groups, &rows, attributes).await
+    }
+}

@@ -1,0 +1,4 @@
+//! Two applications. Each is a source program and some runs of a [`Party`](crate::Party).
+
+pub mod conjunction;
+pub mod id3;

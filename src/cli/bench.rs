@@ -1,0 +1,70 @@
+//! The command `bench`.
+
+use super::args::{BenchArgs, ReportFormat};
+use super::destination::Destination;
+use super::inspect::ciphertexts_per_gate;
+use crate::crypto::Backend;
+use crate::garble::Method;
+use crate::protocol::scoreboard::measure;
+use crate::{Cipher, Scheme};
+use anyhow::Result;
+use serde_json::json;
+use std::time::Duration;
+
+const TIME_EACH: Duration = Duration::from_millis(300);
+
+pub fn run(args: &BenchArgs) -> Result<()> {
+    let (function, backend) = (args.function.load()?, Backend::select()?);
+    let mut methods = Vec::new();
+    for &scheme in if args.scheme.is_empty() { Scheme::ALL } else { &args.scheme } {
+        match Method::new(scheme, args.cipher.filter(|_| scheme.takes_cipher())) {
+            Err(_) if args.scheme.is_empty() => {
+                tracing::warn!("{scheme} is left out: that cipher is not sound for it")
+            }
+            method => methods.push(method?),
+        }
+    }
+    let mut text = format!(
+        "{}: {} AND and {} XOR gates, on the {} backend; for one run:\n",
+        function.name,
+        function.and_gates(),
+        function.xor_gates(),
+        backend.name()
+    );
+    text += "scheme         cipher            bytes  ciphertexts/gate   garble ms  evaluate ms   garble M AND/s  evaluate M AND/s\n";
+    let mut scores = Vec::new();
+    for method in methods {
+        let (score, scheme, cipher) = (
+            measure(&function, method, backend, args.repeat, TIME_EACH),
+            method.scheme(),
+            method.cipher().map(Cipher::name),
+        );
+        let (bytes, ciphertexts) =
+            (score.table_bytes / score.runs, ciphertexts_per_gate(&function, scheme));
+        let seconds = score.times.map(|time| time.as_secs_f64() / score.runs as f64);
+        let rates = seconds.map(|seconds| function.and_gates() as f64 / seconds.max(1e-12));
+        text += &format!(
+            "{scheme:<14} {:<10} {bytes:>12} {ciphertexts:>17.3} {:>11.4} {:>12.4} {:>16.1} {:>17.1}\n",
+            cipher.unwrap_or("-"),
+            1e3 * seconds[0],
+            1e3 * seconds[1],
+            rates[0] / 1e6,
+            rates[1] / 1e6,
+        );
+        scores.push(json!({
+            "scheme": scheme.name(),
+            "cipher": cipher,
+            "table_bytes": bytes,
+            "ciphertexts_per_gate": ciphertexts,
+            "garble_seconds": seconds[0],
+            "evaluate_seconds": seconds[1],
+            "garble_ands_per_second": rates[0],
+            "evaluate_ands_per_second": rates[1],
+        }));
+    }
+    if args.format == ReportFormat::Json {
+        let (and_gates, xor_gates) = (function.and_gates(), function.xor_gates());
+        text = json!({ "name": function.name, "backend": backend.name(), "and_gates": and_gates, "xor_gates": xor_gates, "schemes": scores }).to_string() + "\n";
+    }
+    Ok(Destination::Stdout.finish_with(text)?)
+}

@@ -1,0 +1,178 @@
+//! Stderr and the terminal: messages, logs, prompts, the progress bar and Ctrl-C.
+
+use crate::{Error, Party};
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fmt::{self, Display};
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields, format::Writer};
+use tracing_subscriber::prelude::*;
+use tracing_subscriber::registry::LookupSpan;
+use zeroize::Zeroizing;
+
+/// What a shell reports for a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Held while output is written, so that Ctrl-C leaves no half line and no half file.
+static WRITING: Mutex<()> = Mutex::new(());
+
+fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Plainly;
+
+impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static>
+    FormatEvent<S, N> for Plainly
+{
+    fn format_event(
+        &self,
+        context: &FmtContext<'_, S, N>,
+        mut writer: Writer<'_>,
+        event: &Event<'_>,
+    ) -> fmt::Result {
+        let level = *event.metadata().level();
+        write!(
+            writer,
+            "{}: ",
+            if level == Level::WARN { "warning".into() } else { level.as_str().to_lowercase() }
+        )?;
+        context.format_fields(writer.by_ref(), event)?;
+        writeln!(writer)
+    }
+}
+
+pub fn start(verbose: u8, quiet: u8) -> Result<()> {
+    let levels = [
+        LevelFilter::ERROR,
+        LevelFilter::WARN,
+        LevelFilter::WARN,
+        LevelFilter::INFO,
+        LevelFilter::DEBUG,
+    ];
+    let level = levels[(2 + usize::from(verbose)).saturating_sub(quiet.into()).min(4)];
+    IS_QUIET.store(quiet > verbose, Ordering::Relaxed);
+    let asked: Targets = std::env::var("RUST_LOG")
+        .ok()
+        .filter(|text| !text.is_empty())
+        .and_then(|text| text.parse().ok())
+        .unwrap_or_default();
+    let filter = if asked.default_level().is_some() { asked } else { asked.with_default(level) };
+    let logger = tracing_subscriber::fmt()
+        .log_internal_errors(false)
+        .with_max_level(LevelFilter::TRACE)
+        .with_writer(io::stderr)
+        .event_format(Plainly);
+    tracing::subscriber::set_global_default(logger.finish().with(filter))
+        .context("cannot start the log")?;
+    ctrlc::set_handler(|| interrupt()).context("cannot catch Ctrl-C")
+}
+
+fn interrupt() -> ! {
+    // A write to a full pipe may never end, so wait for it only a moment.
+    let deadline = Instant::now() + Duration::from_millis(500);
+    let _writing =
+        std::iter::repeat_with(|| WRITING.try_lock().inspect_err(|_| std::thread::yield_now()))
+            .take_while(|_| Instant::now() < deadline)
+            .find_map(Result::ok);
+    if let Ok(Some(bar)) = BAR.try_lock().as_deref() {
+        bar.abandon();
+    }
+    std::process::exit(INTERRUPTED)
+}
+
+/// Writes output undisturbed by Ctrl-C or the progress bar.
+pub fn undisturbed<T>(write: impl FnOnce() -> T) -> T {
+    let _writing = WRITING.lock();
+    let shown = bar().clone().filter(|_| io::stdout().is_terminal());
+    match shown {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// A line on stderr, in one write. If stderr is closed, there is nobody to tell.
+pub fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub fn say_unless_quiet(line: impl Display) {
+    if !IS_QUIET.load(Ordering::Relaxed) {
+        say(line);
+    }
+}
+
+pub fn can_ask() -> bool {
+    io::stdin().is_terminal()
+}
+
+/// Asks on the terminal without echo, until `read` accepts the answer or has refused three.
+pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result<T> {
+    let mut tries = 0;
+    loop {
+        let mut config = rpassword::ConfigBuilder::new().output_writer(io::stderr());
+        if cfg!(unix) && std::fs::File::open("/dev/tty").is_err() {
+            config = config.input_file_path("/dev/stdin");
+        }
+        let answer = match rpassword::prompt_password_with_config(
+            format!("{question} (not shown): "),
+            config.build(),
+        ) {
+            Ok(answer) => Zeroizing::new(answer),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => interrupt(),
+            Err(error) => {
+                return Err(Error::input(format!("no answer came from the terminal: {error}"))
+                    .hint("give the value with an option; see --help")
+                    .into());
+            }
+        };
+        tries += 1;
+        match read(&answer) {
+            Err(error) if tries < 3 => say(error),
+            result => return Ok(result?),
+        }
+    }
+}
+
+/// Shows a party's progress through `runs` on a terminal, once it has taken a noticeable time.
+pub fn show_progress(party: &mut Party, runs: u64) {
+    const STEPS: f64 = 1e6;
+    if IS_QUIET.load(Ordering::Relaxed) || !io::stderr().is_terminal() {
+        return;
+    }
+    let (mut started, mut due) = (None, Duration::from_millis(100));
+    party.observe(Box::new(move |fraction| {
+        let elapsed = started.get_or_insert_with(Instant::now).elapsed();
+        if elapsed < due || fraction <= 0.0 {
+            return;
+        }
+        due = elapsed + Duration::from_millis(100);
+        let (done, seconds) = (fraction * runs as f64, elapsed.as_secs_f64());
+        let rate = match done / seconds {
+            _ if runs == 1 => format!("{:.1}%/s", 100.0 * fraction / seconds),
+            rate => {
+                format!("{}/{runs} runs, {rate:.*} runs/s", done as u64, usize::from(rate < 100.0))
+            }
+        };
+        let style = || {
+            ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}")
+                .expect("the template is valid")
+        };
+        let bar =
+            bar().get_or_insert_with(|| ProgressBar::new(STEPS as u64).with_style(style())).clone();
+        bar.set_position((fraction * STEPS) as u64);
+        bar.set_message(format!("{rate}, {:.0} s left", seconds * (1.0 - fraction) / fraction));
+    }));
+}
+
+pub fn end_progress() {
+    bar().take().inspect(ProgressBar::finish_and_clear);
+}

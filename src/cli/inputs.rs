@@ -1,0 +1,183 @@
+//! A party's inputs, from wherever they come. All are checked before any is used.
+
+use super::console;
+use crate::bits::Bits;
+use crate::text::{self, counted};
+use crate::values::{InputRows, Type, parse_values};
+use crate::{Error, Input, Role};
+use anyhow::Result;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// Rows are kept in memory up to this many bits. A longer file is read a second time.
+const KEPT_BITS: usize = 8 << 23;
+
+/// Where the options say that the inputs are.
+pub struct Source<'a> {
+    pub role: Role,
+    pub values: &'a [String],
+    pub file: Option<&'a Path>,
+    pub columns: &'a [String],
+    pub repeat: Option<u64>,
+    /// The options for a value and for a file, for messages.
+    pub options: [&'static str; 2],
+}
+
+enum Store {
+    /// Rows one after another, or one row for all runs.
+    Kept(Bits),
+    File {
+        path: PathBuf,
+        types: Vec<Type>,
+        columns: Vec<String>,
+    },
+}
+
+pub struct Inputs {
+    role: Role,
+    width: usize,
+    pub runs: u64,
+    store: Store,
+}
+
+/// A file, or stdin for `-`, with its name for messages.
+pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
+    if path == "-" {
+        Ok((Box::new(io::stdin()), "stdin".into()))
+    } else {
+        Ok((Box::new(text::open(path)?), path.display().to_string()))
+    }
+}
+
+impl Source<'_> {
+    pub fn reads_stdin(&self, types: &[Type]) -> bool {
+        self.file
+            .map_or(self.values.is_empty() && !types.is_empty() && !console::can_ask(), |file| {
+                file == "-"
+            })
+    }
+
+    pub fn load(&self, types: &[Type]) -> Result<Inputs> {
+        let (role, width) = (self.role, types.iter().map(Type::width).sum());
+        let (bits, rows) = match self.file.or(self.reads_stdin(types).then_some(Path::new("-"))) {
+            Some(_) if types.is_empty() => {
+                return Err(Error::input(format!("the {role} gives no value to this function"))
+                    .hint("drop its input; state the number of runs with --repeat")
+                    .into());
+            }
+            Some(path) => self.read_rows(path, types)?,
+            None if self.values.is_empty() && !self.columns.is_empty() && !types.is_empty() => {
+                return Err(Error::input("--column picks from a table, and there is none")
+                    .hint(format!("give one with {}", self.options[1]))
+                    .into());
+            }
+            None if self.values.is_empty() => (Some(self.ask(types)?), 1),
+            None => (
+                Some(
+                    parse_values(types, self.values)
+                        .map_err(|error| error.at(format_args!("the {role}'s input")))?,
+                ),
+                1,
+            ),
+        };
+        let runs = match self.repeat {
+            Some(repeat) if rows > 1 && repeat != rows => {
+                return Err(Error::input(format!(
+                    "--repeat is {repeat}, but the {role}'s table has {rows} rows"
+                ))
+                .hint("drop --repeat: each row is one run")
+                .into());
+            }
+            repeat => repeat.unwrap_or(rows),
+        };
+        let reread = || Store::File {
+            path: self.file.map(Path::to_owned).unwrap_or_default(),
+            types: types.into(),
+            columns: self.columns.into(),
+        };
+        Ok(Inputs { role, width, runs, store: bits.map_or_else(reread, Store::Kept) })
+    }
+
+    fn ask(&self, types: &[Type]) -> Result<Bits> {
+        let mut bits = Bits::default();
+        for (ty, number) in types.iter().zip(1..) {
+            let which = if types.len() == 1 {
+                String::new()
+            } else {
+                format!(" {number} of {}", types.len())
+            };
+            let question = format!("The {}'s value{which}, {ty}", self.role);
+            bits.append(&console::ask(&question, |answer| {
+                parse_values(std::slice::from_ref(ty), &[answer])
+            })?);
+        }
+        Ok(bits)
+    }
+
+    /// Checks every row. Gives their bits, unless they are better read again, and their number.
+    fn read_rows(&self, path: &Path, types: &[Type]) -> crate::Result<(Option<Bits>, u64)> {
+        let ((source, name), can_reread) = (open(path)?, path != "-" && path.is_file());
+        let (mut bits, mut count, mut is_kept) = (Bits::default(), 0, true);
+        let mut rows =
+            InputRows::new(source, types, self.columns).map_err(|error| error.at(&name))?;
+        while rows.next_row(&mut bits).map_err(|error| error.at(&name))? {
+            count += 1;
+            if can_reread && count > 1 && bits.len() > KEPT_BITS {
+                (bits, is_kept) = (Bits::default(), false);
+            }
+        }
+        if count == 0 {
+            let cause = if self.file.is_some() {
+                format!("{name}: it has no rows of values")
+            } else {
+                format!("the {} has no input", self.role)
+            };
+            return Err(Error::input(cause).hint(format!(
+                "give {} with {}, or a table with {}",
+                counted(types.len(), "value"),
+                self.options[0],
+                self.options[1]
+            )));
+        }
+        rows.notices().iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+        tracing::info!("{name}: {}", counted(count, "row"));
+        Ok((is_kept.then_some(bits), count))
+    }
+}
+
+pub type Stream<'a> = Box<dyn Iterator<Item = crate::Result<Input>> + Send + 'a>;
+
+impl Inputs {
+    /// Whether any number of runs would suit it, since it has no values.
+    pub fn is_empty(&self) -> bool {
+        self.width == 0
+    }
+
+    pub fn stream(&self) -> crate::Result<Stream<'_>> {
+        let (role, width) = (self.role, self.width);
+        Ok(match &self.store {
+            Store::Kept(bits) if bits.len() == width => {
+                Box::new(std::iter::repeat_with(move || Ok(Input { role, bits: bits.clone() })))
+            }
+            Store::Kept(bits) => Box::new(
+                (0..bits.len())
+                    .step_by(width)
+                    .map(move |start| Ok(Input { role, bits: bits.slice(start..start + width) })),
+            ),
+            Store::File { path, types, columns } => {
+                let changed = |error: Error| {
+                    error.at(format_args!("{}, which changed during the run", path.display()))
+                };
+                let mut rows =
+                    InputRows::new(text::open(path)?, types, columns).map_err(changed)?;
+                Box::new(std::iter::from_fn(move || {
+                    let mut bits = Bits::with_capacity(width);
+                    rows.next_row(&mut bits)
+                        .map(|has_row| has_row.then_some(Input { role, bits }))
+                        .map_err(changed)
+                        .transpose()
+                }))
+            }
+        })
+    }
+}

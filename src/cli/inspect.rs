@@ -1,0 +1,144 @@
+//! The command `inspect`.
+
+use super::args::{InspectArgs, ReportFormat};
+use super::destination::Destination;
+use crate::ot::{base, column_bytes};
+use crate::protocol::private::{NandCircuit, switch_count, wirings};
+use crate::values::Type;
+use crate::{Function, Owner, Scheme};
+use anyhow::Result;
+use serde_json::{Map, Value as Json, json};
+
+/// Ciphertexts of 128 bits for each AND or XOR gate, control bits left out: the usual scoreboard.
+pub fn ciphertexts_per_gate(function: &Function, scheme: Scheme) -> f64 {
+    let (cost, tariff) = (&function.program.cost, scheme.tariff());
+    let words = cost.ands * (tariff.and_bits / 64) as u64
+        + cost.xors * (tariff.xor_bits / 64) as u64
+        + cost.ands_feeding_xors * (tariff.move_bytes / 8) as u64;
+    words as f64 / 2.0 / cost.gates().max(1) as f64
+}
+
+/// Each value with the wires that it lies on, counted from 0 across all.
+fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Json> {
+    let mut end = 0;
+    let describe = |(owner, ty): (Option<Owner>, &Type)| {
+        end += ty.width();
+        let mut value =
+            json!({ "type": ty.to_string(), "bits": ty.width(), "first_wire": end - ty.width() });
+        if let Some(owner) = owner {
+            value["owner"] = owner.name().into();
+        }
+        value
+    };
+    types.map(describe).collect()
+}
+
+fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
+    let ot_bytes =
+        base::REPLY_BYTES + 32 + column_bytes(function.widths_of(Owner::Evaluator).sum());
+    let traffic = |&scheme: &Scheme| {
+        let bytes = function.program.cost.table_bytes(scheme.tariff(), 1);
+        (
+            scheme.name().to_owned(),
+            json!({ "table_bytes": bytes, "ciphertexts_per_gate": ciphertexts_per_gate(function, scheme) }),
+        )
+    };
+    let mut report = json!({
+        "name": function.name,
+        "format": function.origin,
+        "inputs": values(function.inputs.iter().map(|input| (Some(input.owner), &input.ty))),
+        "outputs": values(function.outputs.iter().map(|output| (None, output))),
+        "bit_order": function.bit_order.name(),
+        "cycles": function.clock.map(|(cycles, _)| cycles),
+        "and_gates": function.and_gates(),
+        "xor_gates": function.xor_gates(),
+        "and_depth": function.program.and_depth(),
+        "digest": function.digest().to_hex().as_str(),
+        "ot_bytes": ot_bytes,
+        "schemes": Scheme::ALL.iter().map(traffic).collect::<Map<_, _>>(),
+    });
+    if args.private_function {
+        let circuit = NandCircuit::new(function, args.padding.pad_to)?;
+        let (switches, count) = (
+            switch_count(circuit.inputs, circuit.gates()),
+            wirings(circuit.inputs, circuit.gates(), circuit.outputs),
+        );
+        report["private_function"] = json!({
+            "nand_gates": circuit.real_gates,
+            "padded_gates": circuit.gates(),
+            "switches": switches,
+            "traffic_bytes": ot_bytes + column_bytes(switches) + 16 * switches + 48 * circuit.gates(),
+            "wirings_upper_bound_log2": count.log2,
+            "wirings_upper_bound": count.exact.map(|count| count.to_string()),
+        });
+    }
+    Ok(report)
+}
+
+fn as_text(report: &Json) -> String {
+    let plain = |json: &Json| json.as_str().map_or_else(|| json.to_string(), str::to_owned);
+    let mut lines = vec![format!("{} ({})", plain(&report["name"]), plain(&report["format"]))];
+    for (key, heading) in [("inputs", "input"), ("outputs", "output")] {
+        for (value, number) in report[key].as_array().into_iter().flatten().zip(1..) {
+            let [first, bits] = ["first_wire", "bits"].map(|key| value[key].as_u64().unwrap_or(0));
+            let wires = if bits == 1 {
+                format!("wire {first}")
+            } else {
+                format!("wires {first}-{}", (first + bits).saturating_sub(1))
+            };
+            lines.push(format!(
+                "  {:<11} {:<10} {wires:<17} {}",
+                format!("{heading} {number}"),
+                value["owner"].as_str().unwrap_or(""),
+                plain(&value["type"])
+            ));
+        }
+    }
+    let facts = [
+        ("bit order", "bit_order"),
+        ("cycles", "cycles"),
+        ("AND gates", "and_gates"),
+        ("XOR gates", "xor_gates"),
+        ("AND depth", "and_depth"),
+        ("digest", "digest"),
+    ];
+    lines.extend(
+        facts
+            .iter()
+            .filter(|(_, key)| !report[key].is_null())
+            .map(|(label, key)| format!("  {label:<11} {}", plain(&report[key]))),
+    );
+    lines.push(format!(
+        "\ntraffic for one run: {} bytes of oblivious transfer, and tables of",
+        report["ot_bytes"]
+    ));
+    for (scheme, cost) in report["schemes"].as_object().into_iter().flatten() {
+        lines.push(format!(
+            "  {scheme:<14} {:>14} bytes  {:.3} ciphertexts a gate",
+            plain(&cost["table_bytes"]),
+            cost["ciphertexts_per_gate"].as_f64().unwrap_or(0.0)
+        ));
+    }
+    if let Some(private) = report.get("private_function") {
+        let exact = private["wirings_upper_bound"]
+            .as_str()
+            .map(|count| format!(" = {count}"))
+            .unwrap_or_default();
+        lines.push(format!(
+            "\nas a private function\n  NAND gates  {}, padded to {}\n  switches    {}\n  traffic     {} bytes\n  wirings     at most 2^{:.1}{exact}\n{:14}an upper bound, not a security level: most are not circuits",
+            private["nand_gates"], private["padded_gates"], private["switches"], private["traffic_bytes"], private["wirings_upper_bound_log2"].as_f64().unwrap_or(0.0), "",
+        ));
+    }
+    lines.join("\n")
+}
+
+pub fn run(args: &InspectArgs) -> Result<()> {
+    let function = args.function.load()?;
+    if let Err(lack) = function.check_runnable() {
+        tracing::warn!("before it can run: {lack}");
+    }
+    let report = report(&function, args)?;
+    let text =
+        if args.format == ReportFormat::Json { report.to_string() } else { as_text(&report) };
+    Ok(Destination::Stdout.finish_with(text + "\n")?)
+}

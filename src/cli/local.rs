@@ -1,0 +1,225 @@
+//! The commands `local` and `simulate`: both parties on this machine.
+
+use super::args::LocalArgs;
+use super::inputs::{Inputs, Source};
+use super::party::run_known;
+use super::results::{Results, stats_json};
+use super::{block_on, console};
+use crate::bits::Bits;
+use crate::function::OutputLayout;
+use crate::protocol::private::PrivateFunction;
+use crate::{
+    BitOrder, Connection, Error, Function, Output, Party, Reveal, Role, RunOptions, Security,
+};
+use anyhow::{Context, Result};
+use serde_json::json;
+use std::io;
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::process::ExitCode;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+/// Everything checked, and ready to run.
+struct Setup {
+    function: Function,
+    options: RunOptions,
+    reveal: Vec<Reveal>,
+    inputs: [Inputs; 2],
+    results: Results,
+}
+
+impl Setup {
+    fn new(args: &LocalArgs) -> Result<Self> {
+        let (options, results, function, input) = (
+            args.protocol.options(Role::Garbler)?,
+            Results::open(&args.output)?,
+            args.function.load()?,
+            &args.input,
+        );
+        function.check_runnable()?;
+        let reveal = options.reveal_each(function.outputs.len())?;
+        let sides = [
+            (
+                Role::Garbler,
+                &input.garbler,
+                &input.garbler_file,
+                &input.garbler_column,
+                ["-g", "--garbler-file"],
+            ),
+            (
+                Role::Evaluator,
+                &input.evaluator,
+                &input.evaluator_file,
+                &input.evaluator_column,
+                ["-e", "--evaluator-file"],
+            ),
+        ];
+        let sources = sides.map(|(role, values, file, columns, options)| {
+            let columns = if columns.is_empty() { &input.column } else { columns };
+            (
+                Source {
+                    role,
+                    values,
+                    file: file.as_deref(),
+                    columns,
+                    repeat: input.repeat,
+                    options,
+                },
+                function.types_of(role.into()),
+            )
+        });
+        if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
+            return Err(Error::input("both parties need an input, and only one can read stdin").hint("give the garbler's with -g or --garbler-file, and the evaluator's with -e or --evaluator-file").into());
+        }
+        let mut inputs = [sources[0].0.load(&sources[0].1)?, sources[1].0.load(&sources[1].1)?];
+        let runs = inputs[0].runs.max(inputs[1].runs);
+        if inputs.iter().any(|side| side.runs != runs && !side.is_empty()) {
+            let cause = format!(
+                "the number of runs differs: {} for the garbler, {} for the evaluator",
+                inputs[0].runs, inputs[1].runs
+            );
+            return Err(Error::mismatch(cause)
+                .hint(format!(
+                    "give both as many rows, or run one value against them all with --repeat {runs}"
+                ))
+                .into());
+        }
+        inputs.iter_mut().for_each(|side| side.runs = runs);
+        results.check_test(function.outputs.iter(), runs)?;
+        Ok(Self { function, options, reveal, inputs, results })
+    }
+}
+
+pub fn simulate(args: &LocalArgs) -> Result<ExitCode> {
+    let Setup { function, inputs: [garbler, evaluator], mut results, .. } = Setup::new(args)?;
+    let (started, runs) = (Instant::now(), garbler.runs);
+    function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
+        results.write(outputs)
+    })?;
+    results.finish(json!({
+        "scheme": "none",
+        "backend": "none",
+        "runs": runs,
+        "and_gates": runs * function.and_gates(),
+        "xor_gates": runs * function.xor_gates(),
+        "table_bytes": 0,
+        "bytes_sent": 0,
+        "bytes_received": 0,
+        "seconds": started.elapsed().as_secs_f64(),
+        "phases": {},
+    }))
+}
+
+/// Two sockets that are joined to each other, and to no other process that happened to connect.
+fn socket_pair() -> io::Result<[TcpStream; 2]> {
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+    let near = TcpStream::connect(listener.local_addr()?)?;
+    loop {
+        let (far, address) = listener.accept()?;
+        if address == near.local_addr()? {
+            return Ok([near, far]);
+        }
+    }
+}
+
+async fn join(role: Role, socket: TcpStream) -> Result<Party> {
+    let stream = socket
+        .set_nodelay(true)
+        .and_then(|()| socket.set_nonblocking(true))
+        .and_then(|()| tokio::net::TcpStream::from_std(socket));
+    // The peer is a thread of this process, and cannot freeze alone.
+    let (stream, timeout) =
+        (stream.context("cannot set up the loopback socket")?, Duration::from_secs(1 << 30));
+    let connection = match role {
+        Role::Garbler => Connection::accept(stream, &Security::Plain, timeout).await,
+        Role::Evaluator => Connection::initiate(stream, &Security::Plain, timeout).await,
+    };
+    Ok(Party::new(role, connection?))
+}
+
+/// The values that two parties' outputs of one run come to.
+fn combine(layout: &Arc<OutputLayout>, reveal: &[Reveal], outputs: [&Output; 2]) -> Output {
+    let (mut bits, mut taken) = (Bits::default(), [0; 2]);
+    for (ty, &reveal) in layout.types.iter().flatten().zip(reveal) {
+        let mut parts = [Role::Garbler, Role::Evaluator]
+            .into_iter()
+            .filter(|&role| reveal.reaches(role))
+            .map(|role| {
+                taken[role as usize] += ty.width();
+                outputs[role as usize]
+                    .bits
+                    .slice(taken[role as usize] - ty.width()..taken[role as usize])
+            });
+        let (mut value, other) = (parts.next().unwrap_or_default(), parts.next());
+        other.filter(|_| reveal == Reveal::Shares).inspect(|share| value.xor_with(share));
+        bits.append(&value);
+    }
+    layout.output(bits)
+}
+
+pub fn run(args: &LocalArgs) -> Result<ExitCode> {
+    let Setup { function, options, reveal, inputs: [garbler, evaluator], mut results } =
+        Setup::new(args)?;
+    let private = args
+        .protocol
+        .private_function
+        .then(|| PrivateFunction::new(&function, args.padding.pad_to))
+        .transpose()?;
+    let [near, far] = socket_pair().map_err(|error| {
+        Error::network(format!("cannot connect over loopback: {error}"))
+            .hint("bring the loopback interface up, or use `yaogc simulate`")
+    })?;
+    let layout = Arc::new(OutputLayout { bit_order: BitOrder::Lsb, ..function.whole_layout() });
+    // The evaluator has a run's output first, and is never more than a window ahead.
+    let (sender, receiver) = mpsc::channel::<Vec<Output>>();
+    let mut evaluators_outputs = receiver.iter().flatten();
+    let deliver = |outputs: &[Output]| {
+        let combined: Vec<_> = outputs
+            .iter()
+            .zip(&mut evaluators_outputs)
+            .map(|(own, other)| combine(&layout, &reveal, [own, &other]))
+            .collect();
+        results.write(&combined)
+    };
+
+    let (garbled, evaluated) = std::thread::scope(|scope| {
+        let evaluating = scope.spawn(|| {
+            let forward = move |outputs: &[Output]| {
+                sender.send(outputs.into()).map_err(|_| Error::network("the garbler has stopped"))
+            };
+            block_on(async {
+                Ok(run_known(
+                    &mut join(Role::Evaluator, far).await?,
+                    (&function, private.as_ref()),
+                    &evaluator,
+                    &options,
+                    forward,
+                )
+                .await?)
+            })
+        });
+        let garbled = block_on(async {
+            let mut party = join(Role::Garbler, near).await?;
+            console::show_progress(&mut party, garbler.runs);
+            if private.is_some() {
+                let offer = party.hear_private_offer(args.limits.into(), &options).await?;
+                party
+                    .garble_private(offer, garbler.runs, garbler.stream()?, &options, deliver)
+                    .await?;
+            } else {
+                run_known(&mut party, (&function, None), &garbler, &options, deliver).await?;
+            }
+            Ok(party.statistics())
+        });
+        (garbled, evaluating.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    // When one side fails, the other only sees its connection cut.
+    let is_cut = |error: &anyhow::Error| {
+        error.downcast_ref::<Error>().is_some_and(|error| error.kind() == crate::ErrorKind::Network)
+    };
+    match (garbled, evaluated) {
+        (Err(cut), Err(cause)) if is_cut(&cut) => Err(cause),
+        (Err(cause), _) | (_, Err(cause)) => Err(cause),
+        (Ok(statistics), Ok(())) => results.finish(stats_json(&statistics)),
+    }
+}

@@ -1,0 +1,139 @@
+//! From the network options to a connection, which is safe unless both sides ask otherwise.
+
+use super::args::NetworkArgs;
+use super::console;
+use crate::net::tcp::{self, DEFAULT_PORT, Listener, is_loopback};
+use crate::text::{self, Lines};
+use crate::{Code, Connection, Error, Security};
+use anyhow::Result;
+use std::net::{IpAddr, SocketAddr};
+use std::time::Duration;
+
+const CONNECT_WAIT: Duration = Duration::from_secs(30);
+
+/// The network options, checked.
+pub struct Network<'a> {
+    args: &'a NetworkArgs,
+    code: Option<Code>,
+}
+
+fn shell_quoted(word: &str) -> String {
+    let is_safe = !word.is_empty()
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,=+@".contains(c));
+    if is_safe { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+impl<'a> Network<'a> {
+    pub fn new(args: &'a NetworkArgs) -> Result<Self> {
+        match (&args.listen, &args.connect) {
+            (None, None) => return Err(Error::input("neither --listen nor --connect is given").hint("one side passes --listen, and the other --connect HOST; `yaogc local` runs both here").into()),
+            (_, Some(address)) if address.host.is_none() || address.port == 0 => {
+                return Err(Error::input("--connect needs a host, and a port other than 0").hint("write HOST or HOST:PORT, as in --connect localhost:7766").into());
+            }
+            _ => {}
+        }
+        let code = match (&args.code, &args.code_file) {
+            (Some(code), _) => Some(code.parse()?),
+            (_, Some(path)) => Some(
+                Lines::new(text::open(path)?)
+                    .and_then(|lines| lines.into_string(4096)?.parse())
+                    .map_err(|error| error.at(path.display()))?,
+            ),
+            _ => std::env::var_os("YAOGC_CODE")
+                .filter(|code| !args.no_encryption && !code.is_empty())
+                .map(|code| code.to_string_lossy().parse())
+                .transpose()?,
+        };
+        Ok(Self { args, code })
+    }
+
+    pub fn listens(&self) -> bool {
+        self.args.listen.is_some()
+    }
+
+    /// `command` is what the other side is to run, apart from its network options.
+    pub async fn connect(self, command: &[String]) -> Result<Connection> {
+        let NetworkArgs { listen, connect, no_encryption, wait, timeout, .. } = self.args;
+        let addresses = listen
+            .as_ref()
+            .or(connect.as_ref())
+            .expect("one of them is checked to be given")
+            .resolve()?;
+        let may_be_plain = *no_encryption || addresses.iter().all(is_loopback);
+        let mut security =
+            self.code.map(Security::Code).or(may_be_plain.then_some(Security::Plain));
+        if listen.is_none() {
+            if security.is_none() && console::can_ask() {
+                security = Some(Security::Code(console::ask(
+                    "The code that the listener printed",
+                    str::parse,
+                )?));
+            }
+            let connecting =
+                tcp::connect(&addresses, security.as_ref(), wait.unwrap_or(CONNECT_WAIT), *timeout);
+            tokio::pin!(connecting);
+            if let Ok(connection) =
+                tokio::time::timeout(Duration::from_secs(2), &mut connecting).await
+            {
+                return Ok(connection?);
+            }
+            console::say_unless_quiet(format_args!("waiting for the peer at {}", addresses[0]));
+            return Ok(connecting.await?);
+        }
+
+        let listener = Listener::bind(&addresses)?;
+        let (security, options) = match security {
+            Some(Security::Plain) => (
+                Security::Plain,
+                if is_loopback(&listener.address) {
+                    vec![]
+                } else {
+                    vec!["--no-encryption".into()]
+                },
+            ),
+            // A code that the user gave is never printed.
+            Some(security) => (security, vec![]),
+            None => {
+                let code = Code::generate();
+                (Security::Code(code.clone()), vec!["--code".into(), code.as_str().into()])
+            }
+        };
+        announce(listener.address, command, &options, matches!(security, Security::Code(_)));
+        Ok(listener.accept(&security, *wait, *timeout).await?)
+    }
+}
+
+fn announce(address: SocketAddr, command: &[String], options: &[String], has_code: bool) {
+    let mut hosts =
+        if address.ip().is_unspecified() { tcp::own_addresses() } else { vec![address.ip()] };
+    hosts.retain(|host| host.is_ipv4() || address.is_ipv6());
+    let host = hosts.first().copied().unwrap_or(IpAddr::from([127, 0, 0, 1]));
+    let target = if address.port() == DEFAULT_PORT {
+        host.to_string()
+    } else {
+        SocketAddr::new(host, address.port()).to_string()
+    };
+    let words = ["yaogc", &command[0], "--connect", &target]
+        .into_iter()
+        .chain(options.iter().chain(&command[1..]).map(String::as_str));
+    let with_code = if has_code && options.is_empty() { ", with the same code" } else { "" };
+    let mut advice = format!(
+        "the other side runs{with_code}:\n  {}",
+        words.map(shell_quoted).collect::<Vec<_>>().join(" ")
+    );
+    if let [_, others @ ..] = &hosts[..]
+        && !others.is_empty()
+    {
+        advice += &format!(
+            "\nthis machine's other addresses: {}",
+            others.iter().take(4).map(IpAddr::to_string).collect::<Vec<_>>().join(", ")
+        );
+    }
+    // Scripts read the port from the first line, and nobody can connect without a code that was made up.
+    console::say(format_args!("listening on {address}"));
+    if has_code && !options.is_empty() {
+        console::say(advice)
+    } else {
+        console::say_unless_quiet(advice)
+    }
+}

@@ -1,0 +1,350 @@
+//! Makes a function of a built-in's name, a circuit file or a source program, and the options that
+//! say how its wires are to be read.
+
+use super::Function;
+use super::builtin::Builtin;
+use crate::bits::Bits;
+use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
+use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
+use crate::lang::Source;
+use crate::text::{self, counted};
+use crate::values::{Type, parse_values};
+use crate::{Error, ErrorKind, Result};
+use serde::{Deserialize, Serialize};
+use std::io::Read;
+use std::path::Path;
+
+/// The most clock cycles, and the most bits of one value over all of them.
+const MAX_CYCLE_BITS: usize = 1 << 30;
+
+/// Which end of a value is on its lowest wire. Circuit files do not say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum BitOrder {
+    /// The least significant bit.
+    #[default]
+    Lsb,
+    /// The most significant bit.
+    Msb,
+}
+
+names!(BitOrder, "bit order": Lsb = "lsb", Msb = "msb");
+
+/// How a function's wires are read. Start from `default()` and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FunctionOptions {
+    /// Who gives each input value. If empty, the first is the garbler's and the rest are the
+    /// evaluator's, unless the file says.
+    pub owners: Vec<Owner>,
+    /// Cuts a circuit file's input wires into values of these widths.
+    pub split: Vec<usize>,
+    /// The bit order of a circuit file.
+    pub bit_order: BitOrder,
+    /// The clock cycles of a sequential circuit.
+    pub cycles: Option<usize>,
+    /// Whether a sequential circuit's output is that of its last cycle only.
+    pub last_cycle: bool,
+    /// The public input values, written as for [`Function::input`].
+    pub public: Vec<String>,
+}
+
+impl FunctionOptions {
+    /// Refuses options that would have no effect on `what`.
+    fn allow_only(&self, allowed: &[&str], what: &str) -> Result<()> {
+        let given = [
+            ("--owners", !self.owners.is_empty()),
+            ("--split", !self.split.is_empty()),
+            ("--bit-order", self.bit_order != BitOrder::Lsb),
+            ("--cycles", self.cycles.is_some_and(|cycles| cycles != 1)),
+            ("--last-cycle", self.last_cycle),
+        ];
+        match given.into_iter().find(|(option, is_given)| *is_given && !allowed.contains(option)) {
+            Some((option, _)) => {
+                Err(Error::input(format!("{option} does not apply to {what}")).hint("drop it"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Gives each value its owner, and drops those of no width, for which nobody gives a value.
+    fn assign_owners(
+        &self,
+        types: Vec<Type>,
+        declared: Option<Vec<Owner>>,
+    ) -> Result<Vec<(Owner, Type)>> {
+        let present = types.iter().filter(|ty| ty.width() > 0).count();
+        let owners = match self.owners.len() {
+            0 => declared.unwrap_or_else(|| {
+                (0..types.len())
+                    .map(|index| if index == 0 { Owner::Garbler } else { Owner::Evaluator })
+                    .collect()
+            }),
+            given if given == present => {
+                return Ok(self
+                    .owners
+                    .iter()
+                    .copied()
+                    .zip(types.into_iter().filter(|ty| ty.width() > 0))
+                    .collect());
+            }
+            given if given == types.len() => self.owners.clone(),
+            given => {
+                return Err(Error::input(format!(
+                    "--owners names {}, for {}",
+                    counted(given, "owner"),
+                    counted(present, "input value")
+                ))
+                .hint("give one of g, e or p for each value; `yaogc inspect` lists them"));
+            }
+        };
+        Ok(owners.into_iter().zip(types).filter(|(_, ty)| ty.width() > 0).collect())
+    }
+
+    fn public_bits(&self, inputs: &[(Owner, Type)]) -> Result<Option<Bits>> {
+        let types: Vec<Type> = inputs
+            .iter()
+            .filter(|(owner, _)| *owner == Owner::Public)
+            .map(|(_, ty)| ty.clone())
+            .collect();
+        (!self.public.is_empty())
+            .then(|| parse_values(&types, &self.public).map_err(|error| error.at("--public")))
+            .transpose()
+    }
+}
+
+impl Function {
+    /// A built-in, by `NAME[:TYPE]`, such as `gt:u32`.
+    pub fn builtin(name: &str) -> Result<Self> {
+        Self::builtin_with(name, &FunctionOptions::default())
+    }
+
+    pub(crate) fn builtin_with(name: &str, options: &FunctionOptions) -> Result<Self> {
+        let (builtin, ty) = Builtin::find(name).ok_or_else(|| {
+            Error::input(format!("there is no built-in `{name}`")).hint("`yaogc list` shows them")
+        })?;
+        options.allow_only(&["--owners"], "a built-in")?;
+        let (circuit, operand, output) = builtin.instantiate(ty)?;
+        Self::combinational(
+            name,
+            "built-in",
+            circuit,
+            options.assign_owners(vec![operand; 2], None)?,
+            vec![output],
+            options,
+        )
+    }
+
+    /// A circuit or a program from a file. Its format is told from its content.
+    pub fn from_file(path: impl AsRef<Path>, options: &FunctionOptions) -> Result<Self> {
+        let file =
+            text::open(path.as_ref()).map_err(|error| error.with_kind(ErrorKind::Circuit))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        Self::read(&path.as_ref().display().to_string(), file, size, options)
+    }
+
+    /// A circuit or a program from what a file would hold. `name` is for messages.
+    pub fn from_bytes(
+        name: &str,
+        bytes: impl AsRef<[u8]>,
+        options: &FunctionOptions,
+    ) -> Result<Self> {
+        Self::read(name, bytes.as_ref(), bytes.as_ref().len() as u64, options)
+    }
+
+    fn read(
+        name: &str,
+        source: impl Read + Send,
+        size: u64,
+        options: &FunctionOptions,
+    ) -> Result<Self> {
+        let CircuitFile { format, owners, body } = match format::read(source, size)
+            .map_err(|error| error.at(name).with_kind(ErrorKind::Circuit))?
+        {
+            Content::Source(text) => return Self::program(name, &text, options),
+            Content::Circuit(file) => file,
+        };
+        let mut function = match body {
+            Body::Sequential(circuit)
+                if !circuit.reset.is_empty()
+                    || options.cycles.is_some_and(|cycles| cycles != 1) =>
+            {
+                Self::sequential(name, &circuit, owners, options)
+            }
+            Body::Sequential(circuit) => {
+                let (inputs, outputs) = (
+                    [&circuit.initial_widths[..], &circuit.cycle_widths].concat(),
+                    [circuit.output_width()],
+                );
+                Self::from_wires(
+                    name,
+                    format,
+                    circuit.cycle,
+                    [&inputs, &outputs],
+                    owners,
+                    &FunctionOptions { last_cycle: false, ..options.clone() },
+                )
+            }
+            Body::Combinational { circuit, input_widths, output_widths } => Self::from_wires(
+                name,
+                format,
+                circuit,
+                [&input_widths, &output_widths],
+                owners,
+                options,
+            ),
+        }?;
+        if function.outputs.iter().all(|output| output.width() == 0) {
+            return Err(
+                Error::circuit(format!("{name}: it has no outputs")).hint("check its header")
+            );
+        }
+        function.bit_order = options.bit_order;
+        Ok(function)
+    }
+
+    fn program(name: &str, text: &str, options: &FunctionOptions) -> Result<Self> {
+        let source = Source::check(name, text)?;
+        options.allow_only(&[], "a program, whose parameters say who gives what")?;
+        let public = options.public_bits(source.inputs())?;
+        let program = source.lower(public.clone())?;
+        Ok(Self {
+            public,
+            ..Self::new(name, "program", source.inputs().into(), source.outputs().into(), program)
+        })
+    }
+
+    fn from_wires(
+        name: &str,
+        format: CircuitFormat,
+        circuit: Circuit,
+        [mut inputs, outputs]: [&[usize]; 2],
+        mut owners: Option<Vec<Owner>>,
+        options: &FunctionOptions,
+    ) -> Result<Self> {
+        options.allow_only(&["--owners", "--split", "--bit-order"], "a circuit without a clock")?;
+        if !options.split.is_empty() {
+            let total =
+                options.split.iter().fold(0, |sum: usize, &width| sum.saturating_add(width));
+            if total != circuit.inputs {
+                return Err(Error::input(format!(
+                    "--split adds up to {}, but {name} has {}",
+                    counted(total, "wire"),
+                    counted(circuit.inputs, "input wire")
+                ))
+                .hint("give widths that add up to that"));
+            }
+            owners = owners.and_then(|owners| inherited_owners(&owners, inputs, &options.split));
+            inputs = &options.split;
+        }
+        let inputs = options
+            .assign_owners(inputs.iter().map(|&width| Type::Raw(width)).collect(), owners)?;
+        let outputs =
+            outputs.iter().filter(|&&width| width > 0).map(|&width| Type::Raw(width)).collect();
+        let lacking = (format == CircuitFormat::Scd && options.split.is_empty()).then(|| {
+            let half = circuit.inputs / 2;
+            Error::input(format!(
+                "{name} does not say whose its {} are",
+                counted(circuit.inputs, "input wire")
+            ))
+            .hint(format!(
+                "cut them into values, the garbler's first, as in --split {half},{}",
+                circuit.inputs - half
+            ))
+        });
+        Ok(Self {
+            lacking,
+            ..Self::combinational(name, format.description(), circuit, inputs, outputs, options)?
+        })
+    }
+
+    pub(super) fn combinational(
+        name: &str,
+        origin: &'static str,
+        mut circuit: Circuit,
+        inputs: Vec<(Owner, Type)>,
+        outputs: Vec<Type>,
+        options: &FunctionOptions,
+    ) -> Result<Self> {
+        let public = options.public_bits(&inputs)?;
+        let [input_widths, output_widths]: [Vec<usize>; 2] = [
+            inputs.iter().map(|(_, ty)| ty.width()).collect(),
+            outputs.iter().map(Type::width).collect(),
+        ];
+        if let Some(public) = &public {
+            // Gates that public values decide need no garbling.
+            let (graph, mut known) = (Graph::new(circuit.inputs), public.iter().map(Bit::from));
+            let (mut wires, mut start) = (graph.inputs(), 0);
+            for (&width, (owner, _)) in input_widths.iter().zip(&inputs) {
+                let value = &mut wires[start..start + width];
+                if *owner == Owner::Public {
+                    value.iter_mut().zip(&mut known).for_each(|(wire, bit)| *wire = bit);
+                    if options.bit_order == BitOrder::Msb {
+                        value.reverse();
+                    }
+                }
+                start += width;
+            }
+            let results = circuit.apply(&graph, &wires);
+            circuit = graph.finish(results);
+        }
+        let program = Program::single(&circuit, &input_widths, &output_widths);
+        Ok(Self { public, ..Self::new(name, origin, inputs, outputs, program) })
+    }
+
+    fn sequential(
+        name: &str,
+        circuit: &Sequential,
+        owners: Option<Vec<Owner>>,
+        options: &FunctionOptions,
+    ) -> Result<Self> {
+        options.allow_only(
+            &["--owners", "--bit-order", "--cycles", "--last-cycle"],
+            "a sequential circuit",
+        )?;
+        let cycles = options.cycles.unwrap_or(1);
+        let output_cycles = if options.last_cycle { 1 } else { cycles };
+        let streamed = circuit.cycle_widths.iter().map(|width| width.saturating_mul(cycles));
+        let output = circuit.output_width().saturating_mul(output_cycles);
+        if cycles == 0 || streamed.clone().chain([cycles, output]).any(|bits| bits > MAX_CYCLE_BITS)
+        {
+            return Err(Error::input(format!(
+                "{name} cannot run for {}",
+                counted(cycles, "cycle")
+            ))
+            .hint(format!(
+                "give from 1 to {MAX_CYCLE_BITS} cycles, with at most as many bits in each value"
+            )));
+        }
+        let inputs = options.assign_owners(
+            circuit.initial_widths.iter().copied().chain(streamed).map(Type::Raw).collect(),
+            owners,
+        )?;
+        let lacking = options.cycles.is_none().then(|| {
+            Error::input(format!("{name} is sequential, and does not say for how long it runs"))
+                .hint("give the clock cycles with --cycles N")
+        });
+        let public = if lacking.is_some() { None } else { options.public_bits(&inputs)? };
+        let program = circuit.program(cycles, options.last_cycle);
+        let function = Self::new(
+            name,
+            CircuitFormat::TinyGarble.description(),
+            inputs,
+            vec![Type::Raw(output)],
+            program,
+        );
+        Ok(Self { public, lacking, clock: Some((cycles, options.last_cycle)), ..function })
+    }
+}
+
+/// The owners of the pieces, if each lies within one of the values that the file gives owners to.
+fn inherited_owners(owners: &[Owner], widths: &[usize], pieces: &[usize]) -> Option<Vec<Owner>> {
+    let (mut values, mut owner, mut left) = (owners.iter().zip(widths), Owner::Garbler, 0);
+    let inherit = |&piece: &usize| {
+        while left == 0 && piece > 0 {
+            (owner, left) = values.next().map(|(&owner, &width)| (owner, width))?;
+        }
+        left = left.checked_sub(piece)?;
+        Some(owner)
+    };
+    pieces.iter().map(inherit).collect()
+}

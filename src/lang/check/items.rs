@@ -1,0 +1,348 @@
+//! The items of a file, by name: collected first, and defined when something needs them.
+
+use super::Checker;
+use super::paths::Meaning;
+use crate::lang::source::{Checked, Site};
+use crate::lang::types::{Kind, MAX_CELLS, Ty};
+use std::collections::{HashMap, HashSet};
+use syn::ext::IdentExt;
+
+/// Where an item stands.
+#[derive(Clone, Default)]
+pub struct Scope {
+    /// The key of the enclosing function, whose own items are in sight.
+    pub function: Option<String>,
+    /// The type of the enclosing `impl`.
+    pub self_type: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+enum Item<'s> {
+    Function(&'s syn::Signature, &'s syn::Block),
+    Constant(&'s syn::Type, &'s syn::Expr),
+    Struct(&'s syn::ItemStruct),
+    Enum(&'s syn::ItemEnum),
+    Alias(&'s syn::Type),
+}
+
+/// Keys are `name`, `Type::name` within an `impl`, and `function/name` within a function.
+#[derive(Default)]
+pub struct Items<'s> {
+    by_key: HashMap<String, (Item<'s>, Scope)>,
+    constant_names: HashSet<String>,
+    function_names: HashSet<String>,
+    /// The path that each imported name stands for.
+    pub imports: HashMap<String, Vec<String>>,
+    /// The paths that are imported with `*`.
+    pub globs: Vec<Vec<String>>,
+}
+
+pub fn name(identifier: &syn::Ident) -> String {
+    identifier.unraw().to_string()
+}
+
+impl<'s> Items<'s> {
+    pub fn collect(file: &'s syn::File) -> Checked<Self> {
+        let mut items = Self::default();
+        for item in &file.items {
+            items.add(item, "", &Scope::default())?;
+        }
+        Ok(items)
+    }
+
+    pub fn signature(&self, key: &str) -> Option<&'s syn::Signature> {
+        if let (Item::Function(signature, _), _) = self.by_key.get(key)? {
+            Some(signature)
+        } else {
+            None
+        }
+    }
+
+    pub fn has_function(&self, name: &str) -> bool {
+        self.function_names.contains(name)
+    }
+
+    /// Whether the file has a constant of this name in any scope, or might import one.
+    pub fn may_name_a_value(&self, name: &str) -> bool {
+        self.constant_names.contains(name)
+            || self.imports.contains_key(name)
+            || (!self.globs.is_empty() && !self.has_function(name))
+    }
+
+    fn insert(
+        &mut self,
+        prefix: &str,
+        identifier: &syn::Ident,
+        item: Item<'s>,
+        scope: &Scope,
+    ) -> Checked<()> {
+        let (key, mut scope) = (format!("{prefix}{}", name(identifier)), scope.clone());
+        // An unnamed constant is a check for rustc to make.
+        if identifier == "_" {
+            return Ok(());
+        } else if let Item::Constant(..) = item {
+            self.constant_names.insert(name(identifier));
+        } else if let Item::Function(_, block) = item {
+            self.function_names.insert(name(identifier));
+            scope.function = Some(key.clone());
+            for statement in &block.stmts {
+                if let syn::Stmt::Item(inner @ (syn::Item::Const(_) | syn::Item::Fn(_))) = statement
+                {
+                    self.add(inner, &format!("{key}/"), &scope)?;
+                }
+            }
+        }
+        match self.by_key.insert(key, (item, scope)) {
+            Some(_) => Err(Site::from(identifier.span())
+                .fault(format!("`{identifier}` is defined twice"), "rename one")),
+            None => Ok(()),
+        }
+    }
+
+    fn add(&mut self, item: &'s syn::Item, prefix: &str, scope: &Scope) -> Checked<()> {
+        let unsupported = |what, instead| Err(Site::of(item).unsupported(what, instead));
+        match item {
+            syn::Item::Fn(item) => {
+                self.insert(prefix, &item.sig.ident, Item::Function(&item.sig, &item.block), scope)
+            }
+            syn::Item::Const(item) => {
+                self.insert(prefix, &item.ident, Item::Constant(&item.ty, &item.expr), scope)
+            }
+            syn::Item::Static(item) if matches!(item.mutability, syn::StaticMutability::None) => {
+                self.insert(prefix, &item.ident, Item::Constant(&item.ty, &item.expr), scope)
+            }
+            syn::Item::Struct(item) => self.insert(prefix, &item.ident, Item::Struct(item), scope),
+            syn::Item::Enum(item) => self.insert(prefix, &item.ident, Item::Enum(item), scope),
+            syn::Item::Type(item) => self.insert(prefix, &item.ident, Item::Alias(&item.ty), scope),
+            syn::Item::Use(item) => {
+                self.import(&item.tree, Vec::new());
+                Ok(())
+            }
+            syn::Item::Impl(block) if block.trait_.is_none() => {
+                let self_type = if let syn::Type::Path(path) = &*block.self_ty {
+                    path.path.get_ident().map(name)
+                } else {
+                    None
+                };
+                let Some(self_type) = self_type else {
+                    return unsupported("a generic `impl`", "write it for one type");
+                };
+                let (prefix, scope) = (
+                    format!("{self_type}::"),
+                    Scope { function: None, self_type: Some(self_type) },
+                );
+                block.items.iter().try_for_each(|member| match member {
+                    syn::ImplItem::Fn(member) => self.insert(
+                        &prefix,
+                        &member.sig.ident,
+                        Item::Function(&member.sig, &member.block),
+                        &scope,
+                    ),
+                    syn::ImplItem::Const(member) => self.insert(
+                        &prefix,
+                        &member.ident,
+                        Item::Constant(&member.ty, &member.expr),
+                        &scope,
+                    ),
+                    _ => Err(Site::of(member)
+                        .unsupported("this member", "an `impl` may hold functions and constants")),
+                })
+            }
+            syn::Item::Impl(_) | syn::Item::Trait(_) => unsupported(
+                "a trait",
+                "derive Clone, Copy, PartialEq and PartialOrd, and write plain methods for the rest",
+            ),
+            syn::Item::Mod(_) => unsupported(
+                "a module",
+                "keep the program in one file; mark a module of tests #[cfg(test)]",
+            ),
+            syn::Item::Macro(_) => unsupported("a macro", "write a function"),
+            _ => unsupported(
+                "this item",
+                "a program is made of functions, consts, structs, enums without fields and type aliases",
+            ),
+        }
+    }
+
+    fn import(&mut self, tree: &syn::UseTree, mut path: Vec<String>) {
+        let (original, local) = match tree {
+            syn::UseTree::Path(step) => {
+                path.push(name(&step.ident));
+                return self.import(&step.tree, path);
+            }
+            syn::UseTree::Group(group) => {
+                return group.items.iter().for_each(|tree| self.import(tree, path.clone()));
+            }
+            syn::UseTree::Glob(_) => return self.globs.push(path),
+            syn::UseTree::Name(leaf) => (&leaf.ident, None),
+            syn::UseTree::Rename(leaf) => (&leaf.ident, Some(name(&leaf.rename))),
+        };
+        path.extend(Some(name(original)).filter(|original| original != "self"));
+        self.imports.extend(local.or(path.last().cloned()).map(|local| (local, path)));
+    }
+}
+
+pub fn refuse_generics(generics: &syn::Generics) -> Checked<()> {
+    match generics
+        .params
+        .iter()
+        .find(|parameter| !matches!(parameter, syn::GenericParam::Lifetime(_)))
+    {
+        Some(parameter) => Err(Site::of(parameter).unsupported(
+            "a generic parameter",
+            "write it for one type; a slice parameter, &[T], takes arrays of any length",
+        )),
+        None => Ok(()),
+    }
+}
+
+impl<'s> Checker<'s> {
+    /// What the item with this key is, if there is one. `site` is where it is needed.
+    pub(super) fn item(&mut self, key: &str, site: Site) -> Checked<Option<Meaning>> {
+        let Some((item, scope)) = self.items.by_key.get(key) else { return Ok(None) };
+        match self.meanings.get(key) {
+            Some(Some(meaning)) => return Ok(Some(meaning.clone())),
+            Some(None) => {
+                let cause =
+                    format!("recursion cannot be compiled to a circuit: `{key}` depends on itself");
+                return Err(site.fault(cause, "write a `for` loop with a public bound"));
+            }
+            None => self.meanings.insert(key.into(), None),
+        };
+        let meaning = self
+            .nested(|| site, |this| this.in_new_body(scope.clone(), |this| this.define(*item)))?;
+        self.meanings.insert(key.into(), Some(meaning.clone()));
+        Ok(Some(meaning))
+    }
+
+    fn define(&mut self, item: Item<'s>) -> Checked<Meaning> {
+        Ok(match item {
+            Item::Function(signature, block) => Meaning::Function(self.function(signature, block)?),
+            Item::Constant(ty, value) => {
+                let ty = self.value_type(ty)?;
+                let (cells, mut scalars) = (self.constant(value, ty)?, Vec::new());
+                self.library.types.scalars(ty, &mut scalars);
+                let index = self.library.constants.len();
+                self.library.constants.extend(scalars.into_iter().zip(cells));
+                if self.library.constants.len() > 4 * MAX_CELLS {
+                    return Err(Site::of(value).fault(
+                        format!(
+                            "the constants hold more than the limit of {} scalars",
+                            4 * MAX_CELLS
+                        ),
+                        "use smaller tables",
+                    ));
+                }
+                Meaning::Constant { index, ty }
+            }
+            Item::Alias(ty) => Meaning::Type(self.value_type(ty)?),
+            Item::Struct(item) => {
+                refuse_generics(&item.generics)?;
+                let names = item.fields.members().map(|member| member_name(&member)).collect();
+                let fields = item
+                    .fields
+                    .iter()
+                    .map(|field| self.value_type(&field.ty))
+                    .collect::<Checked<_>>()?;
+                Meaning::Type(self.add(Kind::Struct { name: name(&item.ident), names, fields }))
+            }
+            Item::Enum(item) => Meaning::Type(self.enumeration(item)?),
+        })
+    }
+
+    fn enumeration(&mut self, item: &syn::ItemEnum) -> Checked<Ty> {
+        let representation =
+            item.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
+        let mut named = representation.filter_map(|attribute| {
+            Ty::primitive(&attribute.parse_args::<syn::Ident>().ok()?.to_string())
+        });
+        let representation =
+            named.find(|&ty| matches!(self.kind(ty), Kind::Int { .. })).unwrap_or(Ty::ISIZE);
+        let (mut variants, mut next) = (Vec::new(), 0i128);
+        for variant in &item.variants {
+            if !variant.fields.is_empty() {
+                return Err(Site::of(variant).unsupported(
+                    "a variant with fields",
+                    "use a struct of an enum without fields and the data",
+                ));
+            } else if let Some((_, value)) = &variant.discriminant {
+                let scalar = self.library.types.scalar(representation).expect("it is an integer");
+                next = scalar.extended(self.constant(value, representation)?[0]) as i128;
+            }
+            variants.push((name(&variant.ident), next));
+            next = next.wrapping_add(1);
+        }
+        // In this order, comparing indexes is comparing as a derived PartialOrd does.
+        variants.sort_by_key(|&(_, value)| {
+            if self.library.types.scalar(representation).is_some_and(|scalar| scalar.is_signed()) {
+                value
+            } else {
+                value ^ i128::MIN
+            }
+        });
+        if variants.is_empty() || variants.windows(2).any(|pair| pair[0].1 == pair[1].1) {
+            return Err(Site::from(item.ident.span()).fault(
+                "an enum needs variants, each with a discriminant of its own",
+                "add or renumber a variant",
+            ));
+        }
+        Ok(self.add(Kind::Enum { name: name(&item.ident), variants }))
+    }
+
+    /// A type that is complete and holds no reference.
+    pub(super) fn value_type(&mut self, syntax: &syn::Type) -> Checked<Ty> {
+        let ty = self.ty(syntax)?;
+        self.require_plain(ty, syntax).map(|()| ty)
+    }
+
+    pub(super) fn require_plain(&self, ty: Ty, syntax: &syn::Type) -> Checked<()> {
+        self.require_bounded_nesting(ty, || Site::of(syntax))?;
+        if self.library.types.contains(ty, |part| {
+            matches!(self.kind(part), Kind::Reference { .. } | Kind::Unknown(_))
+        }) {
+            return Err(Site::of(syntax).unsupported(
+                "a reference or `_` in this place",
+                "only a parameter or a `let` may be a reference; hold or return the value itself",
+            ));
+        }
+        Ok(())
+    }
+
+    pub(super) fn ty(&mut self, syntax: &syn::Type) -> Checked<Ty> {
+        let kind = self.nested(|| Site::of(syntax), |this| Ok(match syntax {
+            syn::Type::Paren(inner) => Kind::Same(this.ty(&inner.elem)?),
+            syn::Type::Infer(_) => Kind::Same(this.unknown(crate::lang::types::Class::Any)),
+            syn::Type::Tuple(tuple) => Kind::Tuple(tuple.elems.iter().map(|part| this.ty(part)).collect::<Checked<_>>()?),
+            syn::Type::Array(array) => Kind::Array(this.ty(&array.elem)?, this.length(&array.len)?),
+            syn::Type::Reference(reference) => {
+                let target = match &*reference.elem {
+                    syn::Type::Slice(slice) => this.ty(&slice.elem).map(|element| this.add(Kind::Slice(element)))?,
+                    target => this.ty(target)?,
+                };
+                Kind::Reference { target, mutable: reference.mutability.is_some() }
+            }
+            syn::Type::Path(path) if path.qself.is_none() && let Some(Meaning::Type(ty)) = this.path(&path.path)? => Kind::Same(ty),
+            _ => return Err(Site::of(syntax).unsupported("this type", "use bool, an integer, f32, f64, an array, a tuple, or a struct or enum of this file")),
+        }))?;
+        Ok(if let Kind::Same(ty) = kind { ty } else { self.add(kind) })
+    }
+
+    pub(super) fn length(&mut self, length: &syn::Expr) -> Checked<usize> {
+        let value =
+            self.in_new_body(self.body.scope.clone(), |this| this.constant(length, Ty::USIZE))?[0];
+        if value > MAX_CELLS as u128 {
+            return Err(Site::of(length).fault(
+                format!("this length is past the limit of {MAX_CELLS}"),
+                "use a smaller array",
+            ));
+        }
+        Ok(value as usize)
+    }
+}
+
+pub fn member_name(member: &syn::Member) -> String {
+    match member {
+        syn::Member::Named(field) => name(field),
+        syn::Member::Unnamed(index) => index.index.to_string(),
+    }
+}

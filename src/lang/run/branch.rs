@@ -1,0 +1,263 @@
+//! Control flow on secrets. Both sides of a branch run, each against a journal that undoes its
+//! writes, and the cells that either wrote are then merged by the condition.
+//!
+//! `return`, `break` and `continue` set flags in the frame. Once some paths have left and others
+//! have not, the code that follows runs in a *guard*: a branch on "still running", with nothing on
+//! its other side, which stays open until the end of the enclosing arm, turn or function.
+
+use super::emit::Word;
+use super::memory::Cell;
+use super::{Flow, Frame, Interpreter, MAX_MEMORY, Stop};
+use crate::lang::source::{Checked, Site};
+use crate::lang::tree::Body;
+use std::rc::Rc;
+
+/// The flags of a frame, by their place in it.
+#[derive(Clone, Copy)]
+pub enum Flag {
+    /// The path has left the code that is being run, in any way.
+    Stopped,
+    Returned,
+    /// The path has left the innermost loop.
+    Broke,
+}
+
+const FLAGS: [Flag; 3] = [Flag::Stopped, Flag::Returned, Flag::Broke];
+
+pub struct Scope {
+    id: u64,
+    /// Cells from here on belong to calls within the scope, and need no undoing.
+    height: usize,
+    journal: Vec<(usize, (Cell, u64))>,
+    /// For a guard: whether the path had stopped before it.
+    stopped: Option<Word>,
+}
+
+/// What one side of a branch wrote, by address.
+type Changes = Vec<(usize, Cell)>;
+
+impl<'a> Interpreter<'a> {
+    #[inline]
+    pub(super) fn store(&mut self, address: usize, cell: Cell) {
+        let slot = &mut self.memory[address];
+        match self.scopes.last_mut() {
+            Some(scope) if address < scope.height && slot.1 != scope.id => {
+                scope.journal.push((address, std::mem::replace(slot, (cell, scope.id))))
+            }
+            _ => slot.0 = cell,
+        }
+    }
+
+    pub(super) fn flag(&self, flag: Flag) -> Word {
+        match &self.memory[self.frame.base + flag as usize].0 {
+            Cell::Word(word) => word.clone(),
+            _ => unreachable!("a frame's flags are always set"),
+        }
+    }
+
+    pub(super) fn set_flag(&mut self, flag: Flag, value: Word) {
+        self.store(self.frame.base + flag as usize, Cell::Word(value));
+    }
+
+    /// Stops the running paths, for the reason given.
+    pub(super) fn exit(&mut self, reason: Flag) -> Flow {
+        self.set_flag(reason, Word::truth(true));
+        self.set_flag(Flag::Stopped, Word::truth(true));
+        Err(Stop::Exit)
+    }
+
+    pub(super) fn result_address(&self) -> usize {
+        self.frame.base + FLAGS.len()
+    }
+
+    fn open(&mut self, stopped: Option<Word>) {
+        self.scopes_opened += 1;
+        self.scopes.push(Scope {
+            id: self.scopes_opened,
+            height: self.memory.len(),
+            journal: Vec::new(),
+            stopped,
+        });
+    }
+
+    fn undo(&mut self) -> (Changes, Option<Word>) {
+        let Scope { journal, stopped, .. } = self.scopes.pop().expect("a scope is open");
+        self.emitter.steps += journal.len() as u64;
+        let mut changes: Changes = journal
+            .into_iter()
+            .map(|(address, old)| (address, std::mem::replace(&mut self.memory[address], old).0))
+            .collect();
+        changes.sort_unstable_by_key(|&(address, _)| address);
+        (changes, stopped)
+    }
+
+    /// Goes on with the paths that have not stopped, if there are any.
+    pub(super) fn resume(&mut self) -> Flow {
+        let stopped = self.flag(Flag::Stopped);
+        match stopped.public() {
+            Some(0) => {}
+            Some(_) => return Err(Stop::Exit),
+            None => {
+                self.open(Some(stopped));
+                FLAGS.into_iter().for_each(|flag| self.set_flag(flag, Word::truth(false)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `work`, then closes the guards that it opened. Says whether any path got to its end;
+    /// if none did, it leaves nothing on the stack.
+    #[inline]
+    pub(super) fn settled(
+        &mut self,
+        site: Site,
+        work: impl FnOnce(&mut Self) -> Flow,
+    ) -> Checked<bool> {
+        let (scopes, stack) = (self.scopes.len(), self.stack.len());
+        let completed = match work(self) {
+            Ok(()) => true,
+            Err(Stop::Fault(fault)) => return Err(fault),
+            Err(Stop::Exit) => {
+                self.stack.truncate(stack);
+                false
+            }
+        };
+        while self.scopes.len() > scopes {
+            let (running, stopped) = self.undo();
+            let stopped = stopped.expect("only guards are left open");
+            // On the side that had stopped, any flag that was the very same wire is true.
+            let certain = FLAGS.into_iter().filter(|&flag| self.flag(flag).is_same(&stopped));
+            let gone = certain
+                .map(|flag| (self.frame.base + flag as usize, Cell::Word(Word::truth(true))))
+                .collect();
+            self.merge_changes(&stopped, [gone, running], site)?;
+        }
+        Ok(completed)
+    }
+
+    pub(super) fn merge(
+        &mut self,
+        condition: &Word,
+        then: Cell,
+        otherwise: Cell,
+        site: Site,
+    ) -> Checked<Cell> {
+        match (then, otherwise) {
+            (Cell::Word(then), Cell::Word(otherwise)) => {
+                Ok(Cell::Word(self.emitter.select(condition, &then, &otherwise)))
+            }
+            (Cell::Unset, cell) | (cell, Cell::Unset) => Ok(cell),
+            (Cell::Reference(a), Cell::Reference(b)) if Rc::ptr_eq(&a, &b) || a.is_same(&b) => {
+                Ok(Cell::Reference(a))
+            }
+            _ => Err(site.unsupported(
+                "a reference that depends on a secret",
+                "let the branches give values, not references",
+            )),
+        }
+    }
+
+    fn merge_changes(&mut self, condition: &Word, sides: [Changes; 2], site: Site) -> Checked<()> {
+        let returned = self.frame.base + Flag::Returned as usize;
+        let has_returned = sides.each_ref().map(|changes| {
+            changes.iter().any(|(address, cell)| {
+                *address == returned && matches!(cell, Cell::Word(word) if word.public() == Some(1))
+            })
+        });
+        let mut sides = sides.map(|changes| changes.into_iter().peekable());
+        let mut last: Option<[Word; 3]> = None;
+        while let Some(address) =
+            sides.iter_mut().filter_map(|side| side.peek().map(|change| change.0)).min()
+        {
+            let [then, otherwise] = sides.each_mut().map(|side| {
+                side.next_if(|change| change.0 == address)
+                    .map_or_else(|| self.load(address), |change| change.1)
+            });
+            let merged = match (then, otherwise, &last) {
+                // A side that has returned has no more use for the locals.
+                (_, cell, _) if has_returned[0] && address >= self.frame.locals => cell,
+                (cell, _, _) if has_returned[1] && address >= self.frame.locals => cell,
+                // Flags that go together stay one wire, which `settled` relies on to save gates.
+                (Cell::Word(a), Cell::Word(b), Some([last_a, last_b, merged]))
+                    if a.is_same(last_a) && b.is_same(last_b) =>
+                {
+                    Cell::Word(merged.clone())
+                }
+                (Cell::Word(a), Cell::Word(b), _) => {
+                    let merged = self.emitter.select(condition, &a, &b);
+                    Cell::Word(last.insert([a, b, merged])[2].clone())
+                }
+                (then, otherwise, _) => self.merge(condition, then, otherwise, site)?,
+            };
+            self.store(address, merged);
+        }
+        Ok(())
+    }
+
+    /// One side of a secret branch: its value, if any path gets to its end, and its writes.
+    fn side(
+        &mut self,
+        site: Site,
+        work: impl FnOnce(&mut Self) -> Flow,
+    ) -> Checked<(Option<Vec<Cell>>, Changes)> {
+        let stack = self.stack.len();
+        self.open(None);
+        let value = self.settled(site, work)?.then(|| self.stack.split_off(stack));
+        Ok((value, self.undo().0))
+    }
+
+    pub(super) fn branch(
+        &mut self,
+        condition: &Word,
+        site: Site,
+        then: impl FnOnce(&mut Self) -> Flow,
+        otherwise: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        if let Some(known) = condition.public() {
+            return if known == 1 { then(self) } else { otherwise(self) };
+        }
+        let ((then, then_changes), (otherwise, otherwise_changes)) =
+            (self.side(site, then)?, self.side(site, otherwise)?);
+        self.merge_changes(condition, [then_changes, otherwise_changes], site)?;
+        match (then, otherwise) {
+            (Some(then), Some(otherwise)) => {
+                for (then, otherwise) in then.into_iter().zip(otherwise) {
+                    let merged = self.merge(condition, then, otherwise, site)?;
+                    self.stack.push(merged);
+                }
+            }
+            (Some(value), None) | (None, Some(value)) => self.stack.extend(value),
+            (None, None) => return Err(Stop::Exit),
+        }
+        self.resume()
+    }
+
+    /// Calls `body` on the arguments in the stack, and leaves its result there.
+    pub(super) fn call(&mut self, body: &'a Body, site: Site) -> Flow {
+        let (base, result) = (self.memory.len(), self.library.types.cells(body.value.ty));
+        let locals = base + FLAGS.len() + result;
+        let end = locals + body.offsets[body.offsets.len() - 1];
+        if end > MAX_MEMORY {
+            return Err(site
+                .fault(
+                    format!("the variables hold more than the limit of {MAX_MEMORY} scalars"),
+                    "use smaller arrays, or pass them by reference",
+                )
+                .into());
+        }
+        self.emitter.steps += (end - base) as u64 / 4;
+        self.memory.extend(FLAGS.map(|_| (Cell::Word(Word::truth(false)), 0)));
+        self.memory.resize(end, (Cell::Unset, 0));
+        let caller = std::mem::replace(&mut self.frame, Frame { body, base, locals });
+        self.pop_to(locals, body.offsets[body.parameters.len()]);
+        self.settled(site, |this| {
+            this.evaluate(&body.value)?;
+            this.pop_to(this.result_address(), result);
+            this.exit(Flag::Returned)
+        })?;
+        self.stack
+            .extend(self.memory.drain(base..).skip(FLAGS.len()).take(result).map(|(cell, _)| cell));
+        self.frame = caller;
+        Ok(())
+    }
+}

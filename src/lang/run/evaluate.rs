@@ -1,0 +1,359 @@
+//! Evaluates expressions and patterns. An expression pushes a cell for each scalar of its value.
+
+use super::branch::Flag;
+use super::emit::Word;
+use super::memory::{Cell, Location};
+use super::{Flow, Interpreter, MAX_DEPTH, MAX_MEMORY, MAX_STEPS, too_much_work};
+use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::{Checked, Site};
+use crate::lang::tree::{Arm, Comparison, Expr, Node, Pattern, Place};
+use crate::lang::types::{Kind, Ty};
+use std::rc::Rc;
+
+/// The most wires alive at once.
+const MAX_STORE: usize = 1 << 27;
+
+impl<'a> Interpreter<'a> {
+    #[inline]
+    pub(super) fn check_limits(&self, site: Site) -> Checked<()> {
+        if self.emitter.steps > MAX_STEPS || self.emitter.is_abandoned {
+            Err(too_much_work(site))
+        } else if self.depth > MAX_DEPTH {
+            Err(site.fault(
+                format!("expressions, match arms and calls nest past the limit of {MAX_DEPTH}"),
+                "flatten the code; use an array for a table",
+            ))
+        } else if self.stack.len() > MAX_MEMORY || self.emitter.store_size() > MAX_STORE {
+            Err(site.fault(
+                format!(
+                    "the values in use pass the limit of {MAX_MEMORY} scalars or {MAX_STORE} wires"
+                ),
+                "use smaller arrays",
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn nested<T>(&mut self, site: Site, work: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        self.check_limits(site)?;
+        self.emitter.steps += 1;
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn scalar(&self, ty: Ty) -> Scalar {
+        self.library.types.scalar(ty).expect("the checker saw to it that this is a scalar")
+    }
+
+    fn literal(&self, index: usize) -> Word {
+        let (scalar, bits) = self.frame.body.literals[index];
+        Word::known(bits, scalar.width())
+    }
+
+    fn pop_word(&mut self, site: Site) -> Checked<Word> {
+        self.stack.pop().unwrap_or_default().into_word(site)
+    }
+
+    /// The value of a scalar expression.
+    pub(super) fn word(&mut self, expr: &'a Expr) -> Flow<Word> {
+        match &expr.node {
+            Node::Literal(index) => Ok(self.literal(*index)),
+            Node::Place(Place::Local(local)) => {
+                Ok(self.load(self.local_address(*local)).into_word(expr.site)?)
+            }
+            Node::Apply(operation, operands) => self.nested(expr.site, |this| {
+                let (scalar, a) = (this.scalar(operands[0].ty), this.word(&operands[0])?);
+                let Some(b) = operands.get(1) else {
+                    return Ok(this.emitter.apply(*operation, scalar, &[&a]));
+                };
+                let b = this.word(b)?;
+                let Some(c) = operands.get(2) else {
+                    return Ok(this.emitter.apply(*operation, scalar, &[&a, &b]));
+                };
+                let c = this.word(c)?;
+                Ok(this.emitter.apply(*operation, scalar, &[&a, &b, &c]))
+            }),
+            _ => {
+                self.evaluate(expr)?;
+                Ok(self.pop_word(expr.site)?)
+            }
+        }
+    }
+
+    /// The value of an expression that shapes the circuit, and so must be public.
+    pub(super) fn public(&mut self, expr: &'a Expr, role: &str) -> Flow<u128> {
+        let hint = "loop to a public bound and test the secret inside, as in `for i in 0..MAX { if i < n { ... } }`; \
+            if this comes from the parameter `public`, pass --public";
+        Ok(self.word(expr)?.public().ok_or_else(|| {
+            expr.site
+                .fault(format!("{role} is secret, but the circuit's size must be public"), hint)
+        })?)
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Flow {
+        self.nested(expr.site, |this| this.evaluate_node(expr))
+    }
+
+    fn evaluate_node(&mut self, expr: &'a Expr) -> Flow {
+        let (types, site) = (&self.library.types, expr.site);
+        let word = match &expr.node {
+            Node::Literal(_) | Node::Apply(..) => self.word(expr)?,
+            Node::Cast(operand) => {
+                let (word, to) = (self.word(operand)?, self.scalar(expr.ty));
+                match types.kind(operand.ty) {
+                    Kind::Enum { variants, .. }
+                        if variants.iter().zip(0..).any(|((_, value), index)| *value != index) =>
+                    {
+                        self.emitter.lookup(
+                            variants.iter().map(|(_, value)| *value as u128 & to.mask()).collect(),
+                            to,
+                            &word,
+                        )
+                    }
+                    _ => self.emitter.apply(Operation::Cast(to), self.scalar(operand.ty), &[&word]),
+                }
+            }
+            Node::Compare(comparison, sides) => self.compare(*comparison, sides, site)?,
+            Node::Length(of) => Word::known(self.locate(of)?.length as u128, 64),
+            Node::Place(_) => {
+                return self
+                    .locate(expr)
+                    .and_then(|location| Ok(self.read(&location, expr.ty, site)?));
+            }
+            Node::Borrow(place) => {
+                return self
+                    .locate(place)
+                    .map(|location| self.stack.push(Cell::Reference(Rc::new(location))));
+            }
+            Node::Aggregate(parts) => return parts.iter().try_for_each(|part| self.evaluate(part)),
+            Node::Repeat(element, count) => return self.repeat(element, *count),
+            Node::Swap(places) => return self.swap(places, site),
+            Node::Assign(operation, sides) => return self.assign(*operation, sides, site),
+            Node::If(parts) => {
+                let condition = self.word(&parts[0])?;
+                return self.branch(
+                    &condition,
+                    site,
+                    |this| this.evaluate(&parts[1]),
+                    |this| this.evaluate(&parts[2]),
+                );
+            }
+            Node::Match(subject, arms) => {
+                return self
+                    .locate(subject)
+                    .and_then(|location| self.arms(&location, subject.ty, arms, site));
+            }
+            Node::Block { steps, locals } => {
+                let stack = self.stack.len();
+                let result = steps.iter().try_for_each(|step| {
+                    self.stack.truncate(stack);
+                    self.evaluate(step)
+                });
+                if !matches!(result, Err(super::Stop::Fault(_))) {
+                    self.kill(locals);
+                }
+                return result;
+            }
+            Node::For { items, body, locals } => return self.for_loop(items, body, locals, site),
+            Node::While(parts) => return self.while_loop(parts, site),
+            Node::Break => return self.exit(Flag::Broke),
+            Node::Continue => return self.exit(Flag::Stopped),
+            Node::Return(value) => {
+                self.evaluate(value)?;
+                self.pop_to(self.result_address(), types.cells(value.ty));
+                return self.exit(Flag::Returned);
+            }
+            Node::Call(body, arguments) => {
+                arguments.iter().try_for_each(|argument| self.evaluate(argument))?;
+                return self.call(&self.library.bodies[*body], site);
+            }
+        };
+        self.stack.push(Cell::Word(word));
+        Ok(())
+    }
+
+    fn repeat(&mut self, element: &'a Expr, count: usize) -> Flow {
+        let start = self.stack.len();
+        self.evaluate(element)?;
+        let end = start + (self.stack.len() - start) * count;
+        self.emitter.steps += (end - start) as u64 / 2;
+        (start..)
+            .take(end.saturating_sub(self.stack.len()))
+            .for_each(|from| self.stack.push(self.stack[from].clone()));
+        self.stack.truncate(end);
+        Ok(())
+    }
+
+    fn swap(&mut self, [a, b]: &'a [Expr; 2], site: Site) -> Flow {
+        let locations = [self.locate(a)?, self.locate(b)?];
+        locations.iter().try_for_each(|location| self.read(location, a.ty, site))?;
+        Ok(locations.iter().try_for_each(|location| self.write(location, a.ty, site))?)
+    }
+
+    /// As in Rust, the right side is evaluated first.
+    fn assign(
+        &mut self,
+        operation: Option<Operation>,
+        [place, value]: &'a [Expr; 2],
+        site: Site,
+    ) -> Flow {
+        self.evaluate(value)?;
+        let location = self.locate(place)?;
+        if let Some(operation) = operation {
+            let operand = self.pop_word(site)?;
+            self.read(&location, place.ty, site)?;
+            let old = self.pop_word(site)?;
+            let new = self.emitter.apply(operation, self.scalar(place.ty), &[&old, &operand]);
+            self.stack.push(Cell::Word(new));
+        }
+        Ok(self.write(&location, place.ty, site)?)
+    }
+
+    /// Compares scalar by scalar, as derived comparisons do.
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: &'a [Expr; 2],
+        site: Site,
+    ) -> Flow<Word> {
+        self.evaluate(left)?;
+        self.evaluate(right)?;
+        let mut scalars = Vec::new();
+        self.library.types.scalars(left.ty, &mut scalars);
+        let start = self.stack.len() - 2 * scalars.len();
+        let operation = match comparison {
+            Comparison::Equal | Comparison::NotEqual => Operation::Equal,
+            Comparison::Less | Comparison::Greater => Operation::Less,
+            Comparison::LessOrEqual | Comparison::GreaterOrEqual => Operation::LessOrEqual,
+        };
+        let mut result = Word::truth(operation != Operation::Less);
+        for (index, &scalar) in scalars.iter().enumerate().rev() {
+            let [a, b] = [0, scalars.len()]
+                .map(|side| std::mem::take(&mut self.stack[start + side + index]).into_word(site));
+            let (a, b) = if matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual) {
+                (b?, a?)
+            } else {
+                (a?, b?)
+            };
+            if index + 1 == scalars.len() {
+                result = self.emitter.apply(operation, scalar, &[&a, &b]);
+                continue;
+            }
+            let tied = self.emitter.apply(Operation::Equal, scalar, &[&a, &b]);
+            result = self.emitter.logic(Operation::And, &[&tied, &result]);
+            if operation != Operation::Equal {
+                let less = self.emitter.apply(Operation::Less, scalar, &[&a, &b]);
+                result = self.emitter.logic(Operation::Xor, &[&less, &result]);
+            }
+        }
+        self.stack.truncate(start);
+        Ok(if comparison == Comparison::NotEqual {
+            self.emitter.logic(Operation::Not, &[&result])
+        } else {
+            result
+        })
+    }
+
+    fn arms(&mut self, subject: &Location, ty: Ty, arms: &'a [Arm], site: Site) -> Flow {
+        let [arm, rest @ ..] = arms else {
+            unreachable!("the checker saw to it that some arm matches")
+        };
+        // The arms are exhaustive, so whatever gets as far as the last one matches it.
+        let mut matches = self.bind(&arm.pattern, subject.clone(), ty, !rest.is_empty(), site)?;
+        if rest.is_empty() {
+            return self.evaluate(&arm.value);
+        }
+        if let Some(guard) = &arm.guard {
+            let fails = |this: &mut Self| {
+                this.stack.push(Cell::Word(Word::truth(false)));
+                Ok(())
+            };
+            self.branch(&matches, site, |this| this.evaluate(guard), fails)?;
+            matches = self.pop_word(site)?;
+        }
+        self.nested(site, |this| {
+            this.branch(
+                &matches,
+                site,
+                |this| this.evaluate(&arm.value),
+                |this| this.arms(subject, ty, rest, site),
+            )
+        })
+    }
+
+    /// Sets a pattern's variables, and says whether it matches, if asked to `test`.
+    fn bind(
+        &mut self,
+        pattern: &Pattern,
+        subject: Location,
+        ty: Ty,
+        test: bool,
+        site: Site,
+    ) -> Checked<Word> {
+        let (types, mut matches) = (&self.library.types, Word::truth(true));
+        match pattern {
+            Pattern::Bind { local, by_reference, inner } => {
+                if *by_reference {
+                    self.stack.push(Cell::Reference(Rc::new(subject.clone())));
+                } else {
+                    self.read(&subject, ty, site)?;
+                }
+                self.pop_to(
+                    self.local_address(*local),
+                    if *by_reference { 1 } else { types.cells(ty) },
+                );
+                return self.bind(inner, subject, ty, test, site);
+            }
+            Pattern::Target(inner) => {
+                self.read(&subject, ty, site)?;
+                let target = self.pop_reference(site)?;
+                return self.bind(inner, target, types.parts(ty)[0], test, site);
+            }
+            Pattern::Parts(parts) => {
+                for (index, inner) in parts {
+                    let part = types.part(ty, *index);
+                    let also = self.bind(
+                        inner,
+                        subject.clone().part(types.offset(ty, *index), types, part),
+                        part,
+                        test,
+                        site,
+                    )?;
+                    matches = self.emitter.logic(Operation::And, &[&matches, &also]);
+                }
+            }
+            Pattern::Either(options) if test => {
+                matches = Word::truth(false);
+                for option in options {
+                    let or = self.bind(option, subject.clone(), ty, test, site)?;
+                    matches = self.emitter.logic(Operation::Or, &[&matches, &or]);
+                }
+            }
+            Pattern::Range { low, high, inclusive } if test => {
+                self.read(&subject, ty, site)?;
+                let (value, scalar) = (self.pop_word(site)?, self.scalar(ty));
+                if let Some(low) = low {
+                    let operation = if Some(low) == high.as_ref() {
+                        Operation::Equal
+                    } else {
+                        Operation::LessOrEqual
+                    };
+                    matches = self.emitter.apply(operation, scalar, &[&self.literal(*low), &value]);
+                }
+                if let Some(high) = high.filter(|_| high != low) {
+                    let operation =
+                        if *inclusive { Operation::LessOrEqual } else { Operation::Less };
+                    let below =
+                        self.emitter.apply(operation, scalar, &[&value, &self.literal(high)]);
+                    matches = self.emitter.logic(Operation::And, &[&matches, &below]);
+                }
+            }
+            Pattern::Anything | Pattern::Either(_) | Pattern::Range { .. } => {}
+        }
+        Ok(matches)
+    }
+}

@@ -1,0 +1,313 @@
+//! Variables, and reading and writing them at public or secret indexes.
+//! Out of range, a read gives zeros and a write does nothing.
+
+use super::emit::Word;
+use super::{Flow, Interpreter};
+use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::{Checked, Fault, Site};
+use crate::lang::tree::{Expr, Node, Place};
+use crate::lang::types::{Kind, Ty, Types};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+/// Addresses from here on are those of constants.
+const CONSTANTS: usize = usize::MAX / 2;
+
+#[derive(Clone, Default)]
+pub enum Cell {
+    /// Not yet set, or dead.
+    #[default]
+    Unset,
+    Word(Word),
+    Reference(Rc<Location>),
+}
+
+impl Cell {
+    #[inline]
+    pub fn into_word(self, site: Site) -> Checked<Word> {
+        match self {
+            Self::Word(word) => Ok(word),
+            _ => Err(unset(site)),
+        }
+    }
+}
+
+#[cold]
+fn unset(site: Site) -> Fault {
+    site.fault(
+        "this value is used before it is set, or after its block has ended",
+        "give the variable a value with `let` first",
+    )
+}
+
+/// A secret choice among `count` elements, `stride` cells apart.
+#[derive(Clone)]
+struct Choice {
+    index: Word,
+    count: usize,
+    stride: usize,
+}
+
+/// Where a value lies.
+#[derive(Clone)]
+pub struct Location {
+    /// Its first cell, if every choice picks element 0.
+    base: usize,
+    choices: Vec<Choice>,
+    /// Its number of elements, if it is an array or a slice.
+    pub length: usize,
+}
+
+impl Location {
+    #[inline]
+    pub fn of(base: usize, types: &Types, ty: Ty) -> Self {
+        Self { base, choices: Vec::new(), length: 0 }.part(0, types, ty)
+    }
+
+    /// The value of type `ty` that starts `offset` cells further on.
+    #[inline]
+    pub fn part(self, offset: usize, types: &Types, ty: Ty) -> Self {
+        let length = if let Kind::Array(_, count) = types.kind(ty) { *count } else { 0 };
+        Self { base: self.base + offset, length, ..self }
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.base, self.length) == (other.base, other.length)
+            && self.choices.is_empty()
+            && other.choices.is_empty()
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    #[inline]
+    pub(super) fn load(&self, address: usize) -> Cell {
+        match address.checked_sub(CONSTANTS) {
+            Some(index) => {
+                let (scalar, bits) = self.library.constants[index];
+                Cell::Word(Word::known(bits, scalar.width()))
+            }
+            None => self.memory[address].0.clone(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn local_address(&self, local: usize) -> usize {
+        self.frame.locals + self.frame.body.offsets[local]
+    }
+
+    /// Stores the top `count` cells of the stack from `address` on.
+    #[inline]
+    pub(super) fn pop_to(&mut self, address: usize, count: usize) {
+        for offset in (0..count).rev() {
+            let cell = self.stack.pop().unwrap_or_default();
+            self.store(address + offset, cell);
+        }
+    }
+
+    /// Ends the lives of some locals, so that no gate is spent on merging them.
+    pub(super) fn kill(&mut self, locals: &std::ops::Range<usize>) {
+        let addresses = self.local_address(locals.start)..self.local_address(locals.end);
+        self.emitter.steps += addresses.len() as u64 / 16;
+        for address in addresses {
+            if !matches!(self.memory[address].0, Cell::Unset) {
+                self.store(address, Cell::Unset);
+            }
+        }
+    }
+
+    pub(super) fn pop_reference(&mut self, site: Site) -> Checked<Location> {
+        match self.stack.pop() {
+            Some(Cell::Reference(location)) => Ok(Rc::unwrap_or_clone(location)),
+            _ => Err(unset(site)),
+        }
+    }
+
+    pub(super) fn locate(&mut self, expr: &'a Expr) -> Flow<Location> {
+        let Node::Place(place) = &expr.node else {
+            unreachable!("the checker puts a value in a temporary")
+        };
+        let types = &self.library.types;
+        Ok(match place {
+            Place::Local(local) => Location::of(self.local_address(*local), types, expr.ty),
+            Place::Constant(index) => Location::of(CONSTANTS + index, types, expr.ty),
+            Place::Temporary(local, value) => {
+                self.evaluate(value)?;
+                self.pop_to(self.local_address(*local), types.cells(expr.ty));
+                Location::of(self.local_address(*local), types, expr.ty)
+            }
+            Place::Target(reference) => {
+                self.evaluate(reference)?;
+                self.pop_reference(expr.site)?
+            }
+            Place::Field(of, index) => {
+                self.locate(of)?.part(types.offset(of.ty, *index), types, expr.ty)
+            }
+            Place::Element(parts) => {
+                let (mut array, index) = (self.locate(&parts[0])?, self.word(&parts[1])?);
+                let (count, stride) = (array.length, types.cells(expr.ty));
+                match index.public() {
+                    Some(index) if index < count as u128 => {
+                        return Ok(array.part(index as usize * stride, types, expr.ty));
+                    }
+                    // Unless a secret decides whether this runs at all, Rust would always panic.
+                    Some(index) if self.scopes.is_empty() => {
+                        return Err(expr
+                            .site
+                            .fault(
+                                format!("index {index} is out of range for a length of {count}"),
+                                "check the loop's bounds",
+                            )
+                            .into());
+                    }
+                    Some(_) => array.choices.push(Choice { index, count: 0, stride }),
+                    None => array.choices.push(Choice {
+                        count: count.min((index.upper_bound() as usize).saturating_add(1)),
+                        index,
+                        stride,
+                    }),
+                }
+                array.part(0, types, expr.ty)
+            }
+            Place::Subslice { of, start, end, inclusive } => {
+                let array = self.locate(of)?;
+                let mut bound = |bound: &'a Option<Box<Expr>>, default| {
+                    bound
+                        .as_ref()
+                        .map_or(Ok(default), |bound| self.public(bound, "a slice's bound"))
+                };
+                let (start, end) =
+                    (bound(start, 0)?, bound(end, array.length as u128)? + u128::from(*inclusive));
+                if start > end || end > array.length as u128 {
+                    return Err(expr
+                        .site
+                        .fault(
+                            format!(
+                                "{start}..{end} is out of range for a length of {}",
+                                array.length
+                            ),
+                            "check the bounds",
+                        )
+                        .into());
+                }
+                let base = array.base + start as usize * types.cells(types.parts(expr.ty)[0]);
+                Location { base, length: (end - start) as usize, ..array }
+            }
+        })
+    }
+
+    /// Pushes the value at a location.
+    pub(super) fn read(&mut self, location: &Location, ty: Ty, site: Site) -> Checked<()> {
+        let types = &self.library.types;
+        if location.choices.is_empty() {
+            self.emitter.steps += types.cells(ty) as u64 / 2;
+            (0..types.cells(ty))
+                .for_each(|offset| self.stack.push(self.load(location.base + offset)));
+            return Ok(());
+        } else if types.contains(ty, |part| matches!(types.kind(part), Kind::Reference { .. })) {
+            return Err(site.unsupported(
+                "a reference picked by a secret",
+                "index the values, not references to them",
+            ));
+        }
+        let mut scalars = Vec::new();
+        types.scalars(ty, &mut scalars);
+        // Decoding an index costs gates, so it is done once, and only if it is needed.
+        let decoded = vec![OnceCell::new(); location.choices.len()];
+        for (offset, scalar) in scalars.into_iter().enumerate() {
+            let word =
+                self.pick(location.base + offset, &location.choices, &decoded, scalar, site)?;
+            self.stack.push(Cell::Word(word));
+        }
+        Ok(())
+    }
+
+    /// Whether a choice's index is in range, and as many of its bits as tell the elements apart.
+    fn decode(&mut self, Choice { index, count, .. }: &Choice) -> (Word, Vec<Word>) {
+        let in_range = self.emitter.apply(
+            Operation::Less,
+            Scalar::USIZE,
+            &[index, &Word::known(*count as u128, 64)],
+        );
+        let bit = |position: u32| {
+            let shifted = self.emitter.apply(
+                Operation::ShiftRight,
+                Scalar::USIZE,
+                &[index, &Word::known(position.into(), 32)],
+            );
+            self.emitter.apply(Operation::Cast(Scalar::BOOL), Scalar::USIZE, &[&shifted])
+        };
+        (in_range, (0..count.next_power_of_two().ilog2()).map(bit).collect())
+    }
+
+    /// One scalar through a tree of selections, or from a public table by a lookup.
+    fn pick(
+        &mut self,
+        address: usize,
+        choices: &[Choice],
+        decoded: &[OnceCell<(Word, Vec<Word>)>],
+        scalar: Scalar,
+        site: Site,
+    ) -> Checked<Word> {
+        let Some((choice, inner)) = choices.split_first() else {
+            return self.load(address).into_word(site);
+        };
+        self.emitter.steps += choice.count as u64;
+        self.check_limits(site)?;
+        let element = |element| {
+            self.pick(address + element * choice.stride, inner, &decoded[1..], scalar, site)
+        };
+        let mut words = (0..choice.count).map(element).collect::<Checked<Vec<_>>>()?;
+        if let Some(table) = words.iter().map(Word::public).collect() {
+            return Ok(self.emitter.lookup(table, scalar, &choice.index));
+        }
+        let (in_range, bits) = decoded[0].get_or_init(|| self.decode(choice));
+        for bit in bits {
+            words = words
+                .chunks(2)
+                .map(|pair| self.emitter.select(bit, &pair[pair.len() - 1], &pair[0]))
+                .collect();
+        }
+        Ok(self.emitter.select(in_range, &words[0], &Word::known(0, scalar.width())))
+    }
+
+    /// Pops a value into a location.
+    pub(super) fn write(&mut self, location: &Location, ty: Ty, site: Site) -> Checked<()> {
+        let cells = self.library.types.cells(ty);
+        if location.choices.is_empty() {
+            self.pop_to(location.base, cells);
+            return Ok(());
+        }
+        let value = self.stack.split_off(self.stack.len() - cells);
+        let mut targets = vec![(location.base, Word::truth(true))];
+        for choice in location.choices.iter().filter(|_| cells > 0) {
+            let (in_range, bits) = self.decode(choice);
+            let mut inner = Vec::new();
+            for (address, is_target) in targets {
+                let mut is_chosen =
+                    vec![self.emitter.logic(Operation::And, &[&is_target, &in_range])];
+                for bit in &bits {
+                    for low in 0..is_chosen.len().min(choice.count - is_chosen.len()) {
+                        let high = self.emitter.logic(Operation::And, &[&is_chosen[low], bit]);
+                        is_chosen[low] =
+                            self.emitter.logic(Operation::Xor, &[&is_chosen[low], &high]);
+                        is_chosen.push(high);
+                    }
+                }
+                inner.extend(
+                    (0..choice.count)
+                        .map(|element| address + element * choice.stride)
+                        .zip(is_chosen),
+                );
+            }
+            targets = inner;
+        }
+        for (address, is_target) in targets {
+            for (offset, new) in value.iter().enumerate() {
+                let merged =
+                    self.merge(&is_target, new.clone(), self.load(address + offset), site)?;
+                self.store(address + offset, merged);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `yaogc` command.
+
+fn main() -> std::process::ExitCode {
+    yaogc::__command_line()
+}

@@ -1,0 +1,315 @@
+//! Frames over a byte stream, with a limit on the peer's silence.
+//!
+//! Sending only queues. The queue drains whenever the link waits, for a frame or for the queue
+//! itself. So a party that keeps receiving can send any amount ahead, and cannot deadlock.
+
+use super::frame::{self, Frame, HEADER, Kind, MAX_PAYLOAD};
+use super::handshake::refused;
+use super::meter::{Meter, Phase};
+use super::outbox::{Heartbeat, Outbox, Stream};
+use crate::{Error, ErrorKind, Result};
+use std::future::poll_fn;
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::Poll;
+use std::time::Duration;
+use tokio::io::ReadBuf;
+use tokio::time::Instant;
+
+/// How far past the frame in hand a read may go. Little, so that little has to be moved.
+const READ_SLACK: usize = 2048;
+
+/// The most that is read ahead while sending is stuck, to see whether the peer still lives.
+const MAX_READ_AHEAD: usize = 16 << 20;
+
+/// The longest that a refusal can be.
+const REFUSAL_BYTES: usize = 16;
+
+pub struct Link {
+    outbox: Arc<Mutex<Outbox>>,
+    heartbeat: Option<Heartbeat>,
+    /// How long the peer may stay silent.
+    pub timeout: Duration,
+    /// Whom messages name.
+    peer: String,
+    /// Received bytes, of which `start..end` are not yet taken.
+    inbox: Vec<u8>,
+    start: usize,
+    end: usize,
+    decrypted: Vec<u8>,
+    is_encrypted: bool,
+    has_heard: bool,
+}
+
+fn lock(outbox: &Mutex<Outbox>) -> MutexGuard<'_, Outbox> {
+    outbox.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Link {
+    pub fn new(stream: impl Stream + 'static, timeout: Duration, peer: String) -> Self {
+        let outbox = Arc::new(Mutex::new(Outbox::new(Box::pin(stream))));
+        Self {
+            outbox,
+            heartbeat: None,
+            timeout,
+            peer,
+            inbox: Vec::new(),
+            start: 0,
+            end: 0,
+            decrypted: Vec::new(),
+            is_encrypted: false,
+            has_heard: false,
+        }
+    }
+
+    /// Encrypts all later frames.
+    pub fn encrypt(&mut self, cipher: snow::TransportState) {
+        (lock(&self.outbox).cipher, self.is_encrypted) = (Some(cipher), true);
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        self.is_encrypted
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        lock(&self.outbox).meter.enter(phase);
+    }
+
+    pub fn meter(&self) -> Meter {
+        lock(&self.outbox).meter.clone().reading()
+    }
+
+    /// From now on, keeps a peer with this timeout from taking long work for silence.
+    pub fn keep_alive(&mut self, peer_timeout: Duration) -> Result<()> {
+        if self.heartbeat.is_none() {
+            let interval =
+                (peer_timeout / 5).clamp(Duration::from_millis(10), Duration::from_secs(15));
+            let started = Heartbeat::start(&self.outbox, interval);
+            self.heartbeat = Some(started.map_err(|error| {
+                Error::input(format!("cannot start a thread: {error}"))
+                    .hint("raise the limit on processes")
+            })?);
+        }
+        lock(&self.outbox).activity.is_expected = true;
+        Ok(())
+    }
+
+    /// Call this before sending the last message that the peer will read.
+    pub fn stop_keeping_alive(&self) {
+        lock(&self.outbox).activity.is_expected = false;
+    }
+
+    pub fn frame(&self, capacity: usize) -> Frame {
+        lock(&self.outbox).pool.frame(capacity)
+    }
+
+    pub fn send_frame(&self, kind: Kind, frame: Frame, length: usize) {
+        lock(&self.outbox).push(kind, frame, length);
+    }
+
+    /// Queues a message of any length, in at least one frame.
+    pub fn send(&self, kind: Kind, message: &[u8]) {
+        for part in message.chunks(MAX_PAYLOAD).chain(message.is_empty().then_some(message)) {
+            let mut frame = self.frame(part.len());
+            frame.payload().copy_from_slice(part);
+            self.send_frame(kind, frame, part.len());
+        }
+    }
+
+    fn lost(&self, error: &io::Error) -> Error {
+        let cause = match error.kind() {
+            io::ErrorKind::UnexpectedEof => format!("{} closed the connection", self.peer),
+            _ => format!("the connection to {} failed: {error}", self.peer),
+        };
+        let hint = if self.has_heard {
+            "the other side may have stopped, and its own message says why"
+        } else {
+            "it never answered, so it may not be a yaogc peer; check the address and the port"
+        };
+        Error::network(cause).hint(hint)
+    }
+
+    fn silent(&self) -> Error {
+        let hint = if self.has_heard {
+            "the peer or the link has frozen; if it is only slow, raise --timeout"
+        } else {
+            "it never answered, so it may not be a yaogc peer; check the address and the port"
+        };
+        Error::network(format!(
+            "timed out: {} was silent for {} s",
+            self.peer,
+            self.timeout.as_secs_f64()
+        ))
+        .hint(hint)
+    }
+
+    /// Waits until bytes move or `patience` is over, and says which. It reads, up to `read_to` in the
+    /// inbox, and writes; without `read_to` it says instead whether all is written.
+    async fn exchange(
+        &mut self,
+        read_to: Option<usize>,
+        patience: Duration,
+    ) -> Result<Option<bool>> {
+        let Self { outbox, inbox, end, .. } = self;
+        let step = poll_fn(|context| {
+            let (mut outbox, mut progressed) = (lock(outbox), false);
+            let sent = outbox.poll_send(context, &mut progressed);
+            let mut is_done = matches!(sent, Poll::Ready(Ok(()))) && read_to.is_none();
+            if let Some(limit) = read_to {
+                let mut space = ReadBuf::new(&mut inbox[*end..limit]);
+                is_done = outbox.stream.as_mut().poll_read(context, &mut space)?.is_ready();
+                if is_done && space.filled().is_empty() {
+                    return Poll::Ready(Err(io::ErrorKind::UnexpectedEof.into()));
+                }
+                *end += space.filled().len();
+            }
+            // What the peer sent before it left may say why, so a failed write waits for the reads.
+            if let (Poll::Ready(Err(error)), false) = (sent, is_done) {
+                return Poll::Ready(Err(error));
+            }
+            outbox.activity.is_waiting = !(is_done || progressed);
+            if is_done || progressed { Poll::Ready(Ok(is_done)) } else { Poll::Pending }
+        });
+        tokio::time::timeout(patience, step)
+            .await
+            .ok()
+            .transpose()
+            .map_err(|error: io::Error| self.lost(&error))
+    }
+
+    /// Waits until all that is queued is written.
+    pub async fn flush(&mut self) -> Result<()> {
+        let mut last_sign = Instant::now();
+        loop {
+            match self.exchange(None, self.timeout / 8).await? {
+                Some(true) => return Ok(()),
+                Some(false) => last_sign = Instant::now(),
+                None if self.read_ahead().await? => last_sign = Instant::now(),
+                None if last_sign.elapsed() >= self.timeout => return Err(self.silent()),
+                None => {}
+            }
+        }
+    }
+
+    /// Takes in what has arrived, and says whether bytes moved.
+    async fn read_ahead(&mut self) -> Result<bool> {
+        let mut has_moved = false;
+        while self.end - self.start < MAX_READ_AHEAD {
+            let limit = self.make_room(self.end - self.start + MAX_PAYLOAD);
+            let moved = self.exchange(Some(limit), Duration::ZERO).await?;
+            has_moved |= moved.is_some();
+            if moved != Some(true) {
+                break;
+            }
+        }
+        Ok(has_moved)
+    }
+
+    /// Makes room for `count` bytes from `start`, and gives how far a read may go.
+    fn make_room(&mut self, count: usize) -> usize {
+        if self.start > 0 {
+            self.inbox.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        self.inbox.resize(self.inbox.len().max(count + READ_SLACK), 0);
+        count + READ_SLACK
+    }
+
+    async fn fill(&mut self, count: usize) -> Result<()> {
+        while self.end - self.start < count {
+            let limit = self.make_room(count);
+            if self.exchange(Some(limit), self.timeout).await?.ok_or_else(|| self.silent())?
+                && count > frame::KEEP_ALIVE_BYTES
+            {
+                // A long frame on a slow link is progress, even before it is whole.
+                lock(&self.outbox).activity.has_received = true;
+            }
+        }
+        Ok(())
+    }
+
+    /// The payload of the next frame, which must be of this kind and at most `limit` bytes.
+    pub async fn receive(&mut self, kind: Kind, limit: usize) -> Result<&mut [u8]> {
+        loop {
+            self.fill(HEADER).await?;
+            let length = frame::body_length(
+                &self.inbox[self.start..],
+                limit.clamp(REFUSAL_BYTES, MAX_PAYLOAD),
+                self.is_encrypted,
+            );
+            let length = length.map_err(|error| self.unless_a_stranger(error))?;
+            self.fill(HEADER + length).await?;
+            let mut body = self.start + HEADER..self.start + HEADER + length;
+            self.start = body.end;
+
+            let mut outbox = lock(&self.outbox);
+            outbox.meter.current().received += (HEADER + length) as u64;
+            if let Some(cipher) = &mut outbox.cipher {
+                body = frame::decrypt(&self.inbox[body], cipher, &mut self.decrypted)?;
+            }
+            let text = if self.is_encrypted { &self.decrypted } else { &self.inbox };
+            let (found, skipped) = frame::open(&text[body.clone()], self.is_encrypted)?;
+            let payload = body.start + skipped..body.end;
+            if found == Kind::Refusal as u8 {
+                return Err(refused(&text[payload], &self.peer));
+            } else if found == kind as u8 && payload.len() <= limit {
+                (self.has_heard, outbox.activity.has_received) = (true, true);
+                return Ok(if self.is_encrypted {
+                    &mut self.decrypted[payload]
+                } else {
+                    &mut self.inbox[payload]
+                });
+            } else if found != Kind::KeepAlive as u8 || !payload.is_empty() {
+                return Err(self.unless_a_stranger(Error::peer_sent("a message out of turn")));
+            }
+        }
+    }
+
+    fn unless_a_stranger(&self, error: Error) -> Error {
+        if self.has_heard {
+            return error;
+        }
+        Error::new(
+            ErrorKind::Peer,
+            format!("{} is not a yaogc peer: it speaks another protocol", self.peer),
+        )
+        .hint("check the address and the port")
+    }
+
+    /// The payload of the next frame, which must be exactly `length` bytes.
+    pub async fn receive_exactly(&mut self, kind: Kind, length: usize) -> Result<&mut [u8]> {
+        let payload = self.receive(kind, length).await?;
+        if payload.len() == length {
+            Ok(payload)
+        } else {
+            Err(Error::peer_sent("a message that is too short"))
+        }
+    }
+
+    /// A message of a known length, as [`Self::send`] cut it.
+    pub async fn receive_message(&mut self, kind: Kind, length: usize) -> Result<Vec<u8>> {
+        let mut message = Vec::new();
+        loop {
+            message.extend_from_slice(
+                self.receive_exactly(kind, (length - message.len()).min(MAX_PAYLOAD)).await?,
+            );
+            if message.len() == length {
+                return Ok(message);
+            }
+        }
+    }
+
+    /// Sends what is queued, then gives the peer a moment to read it: closing a socket that has
+    /// unread bytes would reset the connection, and could lose the last message.
+    pub async fn linger(&mut self) {
+        let drain = async {
+            self.flush().await?;
+            while self.end < MAX_PAYLOAD {
+                self.fill(self.end - self.start + 1).await?;
+            }
+            Ok::<(), Error>(())
+        };
+        // However it ends, there is no more to do.
+        let _ = tokio::time::timeout(Duration::from_secs(1), drain).await;
+    }
+}

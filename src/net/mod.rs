@@ -1,0 +1,14 @@
+//! Connections: finding the peer, the pairing code, and framed messages with timeouts.
+
+mod code;
+pub mod frame;
+mod handshake;
+mod link;
+mod meter;
+mod outbox;
+pub mod tcp;
+
+pub use code::Code;
+pub use handshake::{Connection, Security, VERSION};
+pub use link::Link;
+pub use meter::{Meter, Phase, Usage};

@@ -1,0 +1,276 @@
+//! Finds the peer over TCP: a listener that outlives strangers, and a connector that retries.
+
+use super::handshake::{self, MAX_WRONG_CODES, Refusal};
+use super::{Connection, Link, Security};
+use crate::{Error, Result};
+use socket2::{Domain, Socket, Type};
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+use std::time::Duration;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::{AbortHandle, JoinSet};
+use tokio::time::{Instant, sleep, timeout};
+
+pub const DEFAULT_PORT: u16 = 7766;
+
+/// The most handshakes under way. A newcomer pushes out the oldest.
+const MAX_PENDING: usize = 256;
+const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
+
+/// How many refusals are reported as warnings, so that strangers cannot flood the terminal.
+const MAX_WARNINGS: u32 = 20;
+
+/// A host and a port, as the user wrote them.
+#[derive(Clone, Debug)]
+pub struct Address {
+    /// `None` is every interface.
+    pub host: Option<String>,
+    pub port: u16,
+}
+
+impl Address {
+    /// `HOST:PORT`, `HOST` or `PORT`, with an IPv6 host in brackets if a port follows.
+    pub fn parse(text: &str) -> Result<Self> {
+        let invalid = || {
+            Error::input(format!("{text:?} is not an address")).hint("write HOST or HOST:PORT, with a port up to 65535 and an IPv6 host in brackets, as in [::1]:7766")
+        };
+        let (host, port) = match text.rsplit_once(':') {
+            _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
+                ("", Some(text).filter(|port| !port.is_empty()))
+            }
+            Some((host, port)) if !host.contains(':') || host.ends_with(']') => (host, Some(port)),
+            _ => (text, None),
+        };
+        let host = host.strip_prefix('[').and_then(|host| host.strip_suffix(']')).unwrap_or(host);
+        if host.contains(|c: char| c.is_whitespace() || "[]/@".contains(c)) {
+            return Err(invalid());
+        }
+        let port = port.map_or(Ok(DEFAULT_PORT), str::parse).map_err(|_| invalid())?;
+        Ok(Self { host: Some(host.to_owned()).filter(|host| !host.is_empty()), port })
+    }
+
+    /// The socket addresses to try, in order.
+    pub fn resolve(&self) -> Result<Vec<SocketAddr>> {
+        let Some(host) = &self.host else {
+            return Ok(vec![
+                (Ipv6Addr::UNSPECIFIED, self.port).into(),
+                (Ipv4Addr::UNSPECIFIED, self.port).into(),
+            ]);
+        };
+        let found = (&**host, self.port).to_socket_addrs();
+        let mut addresses: Vec<_> = found
+            .map_err(|error| {
+                Error::network(format!("cannot find the host {host}: {error}"))
+                    .hint("check its spelling, or give its IP address")
+            })?
+            .collect();
+        addresses.sort_by_key(SocketAddr::is_ipv6);
+        Ok(addresses)
+    }
+}
+
+pub fn is_loopback(address: &SocketAddr) -> bool {
+    address.ip().to_canonical().is_loopback()
+}
+
+/// The addresses at which other machines may reach this one, the likeliest first.
+pub fn own_addresses() -> Vec<IpAddr> {
+    let mut interfaces = if_addrs::get_if_addrs().unwrap_or_default();
+    interfaces.retain(|interface| {
+        !interface.is_loopback() && !(interface.ip().is_ipv6() && interface.is_link_local())
+    });
+    let is_virtual =
+        |name: &str| ["docker", "virbr", "br-"].iter().any(|prefix| name.starts_with(prefix));
+    interfaces.sort_by_key(|interface| {
+        (
+            !interface.is_oper_up(),
+            is_virtual(&interface.name),
+            interface.is_link_local(),
+            interface.ip().is_ipv6(),
+        )
+    });
+    interfaces.iter().map(if_addrs::Interface::ip).collect()
+}
+
+pub fn link(stream: TcpStream, peer: SocketAddr, silence: Duration) -> Link {
+    // Frames are written whole, so delaying them gains nothing. Failing to say so only costs time.
+    let _ = stream.set_nodelay(true);
+    Link::new(
+        stream,
+        silence,
+        format!("the peer at {}", SocketAddr::new(peer.ip().to_canonical(), peer.port())),
+    )
+}
+
+fn bind_one(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    if address.is_ipv6() {
+        socket.set_only_v6(false)?;
+    }
+    // On Windows this would let two programs share the port.
+    #[cfg(unix)]
+    socket.set_reuse_address(true)?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&address.into())?;
+    socket.listen(1024)?;
+    let listener = TcpListener::from_std(socket.into())?;
+    listener.local_addr().map(|address| (listener, address))
+}
+
+pub struct Listener {
+    socket: TcpListener,
+    pub address: SocketAddr,
+}
+
+impl Listener {
+    /// Listens on the first of `addresses` that this machine has.
+    pub fn bind(addresses: &[SocketAddr]) -> Result<Self> {
+        let mut failure = Error::network("the host has no address").hint("give an IP address");
+        for &address in addresses {
+            let error = match bind_one(address) {
+                Ok((socket, address)) => return Ok(Self { socket, address }),
+                Err(error) => error,
+            };
+            failure = Error::network(format!("cannot listen on {address}: {error}"));
+            match error.kind() {
+                ErrorKind::AddrInUse => return Err(failure.hint(
+                    "the port is in use: stop what has it, or choose another, as in --listen 7767",
+                )),
+                ErrorKind::PermissionDenied => return Err(failure.hint("choose a port above 1023")),
+                _ => failure = failure.hint(
+                    "give an address of this machine, or only a port to listen on every interface",
+                ),
+            }
+        }
+        Err(failure)
+    }
+
+    /// Waits for the one peer, for at most `wait`. Handshakes run side by side, so none delays another.
+    pub async fn accept(
+        self,
+        security: &Security,
+        wait: Option<Duration>,
+        silence: Duration,
+    ) -> Result<Connection> {
+        let Some(wait) = wait else { return self.serve(security, silence).await };
+        let nobody = || {
+            Error::network(format!(
+                "no peer came to {} within {} s",
+                self.address,
+                wait.as_secs_f64()
+            ))
+            .hint("start the other side with --connect, or raise --wait")
+        };
+        timeout(wait, self.serve(security, silence)).await.map_err(|_| nobody())?
+    }
+
+    async fn serve(&self, security: &Security, silence: Duration) -> Result<Connection> {
+        let (mut handshakes, mut pending) = (JoinSet::new(), VecDeque::<AbortHandle>::new());
+        let (guesses, mut wrong_codes, mut warnings) = (Arc::new(AtomicU32::new(0)), 0, 0);
+        loop {
+            tokio::select! {
+                biased;
+                Some(ended) = handshakes.join_next() => match ended {
+                    Ok((peer, Ok(Ok(link)))) => {
+                        tracing::info!("connected to {peer}");
+                        return Ok(Connection(link));
+                    }
+                    Ok((peer, Ok(Err(refusal)))) => {
+                        let report = Refusal::error(refusal, &format!("turned away {peer}, which"));
+                        (warnings, wrong_codes) = (warnings + 1, wrong_codes + u32::from(refusal == Refusal::WrongCode));
+                        if warnings <= MAX_WARNINGS || refusal == Refusal::WrongCode { tracing::warn!("{report}") } else { tracing::info!("{report}") }
+                        if wrong_codes == MAX_WRONG_CODES {
+                            return Err(Error::mismatch("gave up after three wrong codes").hint("someone may be guessing: start again with a new code"));
+                        }
+                    }
+                    Ok((peer, Err(error))) => tracing::info!("ignored {peer}: {}", Error::to_string(&error).lines().next().unwrap_or_default()),
+                    Err(_) => tracing::debug!("dropped the oldest handshake, to make room"),
+                },
+                accepted = self.socket.accept() => {
+                    pending.retain(|handshake| !handshake.is_finished());
+                    if pending.len() >= MAX_PENDING || accepted.is_err() {
+                        pending.pop_front().inspect(AbortHandle::abort);
+                    }
+                    let Ok((stream, peer)) = accepted else {
+                        // Most likely there are no file descriptors left, until that handshake is gone.
+                        sleep(Duration::from_millis(1)).await;
+                        continue;
+                    };
+                    let (mut link, security, guesses) = (link(stream, peer, HANDSHAKE_TIME), security.clone(), guesses.clone());
+                    pending.push_back(handshakes.spawn(async move {
+                        let outcome = timeout(HANDSHAKE_TIME, handshake::accept(&mut link, &security, &guesses)).await;
+                        link.timeout = silence;
+                        let outcome = outcome.unwrap_or_else(|_| Err(Error::network("its handshake took too long")));
+                        (SocketAddr::new(peer.ip().to_canonical(), peer.port()), outcome.map(|refusal| refusal.map_or(Ok(link), Err)))
+                    }));
+                }
+            }
+        }
+    }
+}
+
+/// Connects to one of `addresses`, trying again for `wait`.
+pub async fn connect(
+    addresses: &[SocketAddr],
+    security: Option<&Security>,
+    wait: Duration,
+    silence: Duration,
+) -> Result<Connection> {
+    let (started, mut pause) = (Instant::now(), Duration::ZERO);
+    let mut failure = None;
+    loop {
+        for &address in addresses {
+            // Each address gets its share of the time, so that one which drops packets hides no other.
+            let patience = (wait.saturating_sub(started.elapsed()) / addresses.len() as u32)
+                .clamp(Duration::from_millis(500), Duration::from_secs(10));
+            match timeout(patience, TcpStream::connect(address))
+                .await
+                .unwrap_or_else(|_| Err(ErrorKind::TimedOut.into()))
+            {
+                // TCP lets a socket that is given the very port it dials connect to itself.
+                Ok(stream) if stream.local_addr().is_ok_and(|own| own == address) => {
+                    drop(stream.set_zero_linger())
+                }
+                Ok(stream) => {
+                    tracing::info!("connected to {address}");
+                    let mut link = link(stream, address, silence);
+                    return handshake::initiate(&mut link, security)
+                        .await
+                        .map(|()| Connection(link));
+                }
+                Err(error)
+                    if failure.is_none()
+                        || error.kind() == ErrorKind::ConnectionRefused && address.is_ipv4() =>
+                {
+                    failure = Some((address, error))
+                }
+                Err(_) => {}
+            }
+        }
+        if started.elapsed() >= wait {
+            break;
+        }
+        sleep(pause).await;
+        pause = (started.elapsed() / 16).min(Duration::from_millis(200));
+    }
+    let Some((address, error)) = failure else {
+        return Err(Error::network("the host has no address").hint("give an IP address"));
+    };
+    let hint = match error.kind() {
+        ErrorKind::ConnectionRefused if is_loopback(&address) => {
+            "nothing listens there: start the other side with --listen, check the port, or raise --wait"
+        }
+        ErrorKind::ConnectionRefused => {
+            "nothing listens there: start the other side with --listen, and check that it is not bound to loopback only"
+        }
+        _ => "check the address, and that no firewall blocks the port",
+    };
+    Err(Error::network(format!(
+        "cannot connect to {address} within {} s: {error}",
+        wait.as_secs_f64()
+    ))
+    .hint(hint))
+}

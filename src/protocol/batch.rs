@@ -1,0 +1,206 @@
+//! Runs a batch. Tables are sent as they are made and dropped as they are used.
+//!
+//! The evaluator's OT columns travel a window of chunks ahead, and its results follow behind, so both
+//! directions of the link stay busy. It never waits to send, and the garbler reads in the very order
+//! that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
+
+use super::Reveal;
+use super::chunks::{Chunk, Loader, chunks};
+use super::outputs::{self, Outputs};
+use super::party::{Agreed, Tally};
+use super::session::{EvaluatorInputs, GarblerInputs, Session};
+use crate::bits::Bits;
+use crate::crypto::{Block, Prg, SecretBuffer};
+use crate::function::schedule::{Feed, Gather, Unit};
+use crate::function::{Function, Input, Output, Role};
+use crate::garble::{Context, Method};
+use crate::net::frame::{Kind, MAX_PAYLOAD};
+use crate::net::{Link, Phase};
+use crate::{Error, Result};
+use std::collections::VecDeque;
+
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub function: &'a Function,
+    pub runs: u64,
+    pub reveal: &'a [Reveal],
+}
+
+struct Runner<'a, I, D> {
+    batch: Batch<'a>,
+    method: Method,
+    link: &'a mut Link,
+    tally: &'a mut Tally,
+    feed: Feed<'a, I>,
+    gather: Gather,
+    deliver: D,
+}
+
+pub async fn run(
+    agreed: &mut Agreed<'_>,
+    batch: Batch<'_>,
+    inputs: impl Iterator<Item = Result<Input>>,
+    deliver: impl FnMut(&[Output]) -> Result<()>,
+) -> Result<()> {
+    let Batch { function, runs, reveal } = batch;
+    let role = if matches!(agreed.session, Session::Garbler(..)) {
+        Role::Garbler
+    } else {
+        Role::Evaluator
+    };
+    // Each stage counts for a little as well, in case it has no table.
+    let work = function.program.cost.table_bytes(agreed.method.scheme().tariff(), 1)
+        + function.program.script.stage_count() as u128;
+    agreed.tally.expect(work as f64 * runs as f64);
+    let (feed, gather) = (
+        Feed::new(function, role, inputs),
+        Gather::new(outputs::layout(&function.outputs, reveal, role, function.bit_order)),
+    );
+    let runner = Runner {
+        batch,
+        method: agreed.method,
+        link: agreed.link,
+        tally: agreed.tally,
+        feed,
+        gather,
+        deliver,
+    };
+    match agreed.session {
+        Session::Garbler(context, labels) => runner.garble(context, labels).await,
+        Session::Evaluator(context, labels) => runner.evaluate(context, labels).await,
+    }
+}
+
+impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runner<'_, I, D> {
+    fn own_bits(&mut self, chunk: &Chunk, count: usize) -> Result<Bits> {
+        let mut bits = Bits::with_capacity(count);
+        chunk.units.iter().try_for_each(|unit| self.feed.bits(unit, &mut bits)).map(|()| bits)
+    }
+
+    async fn garble(mut self, context: &mut Context, labels: &mut GarblerInputs) -> Result<()> {
+        let Batch { function, runs, reveal } = self.batch;
+        let (backend, zero_wire, mut masks) = (context.backend, labels.zero_wire(), Prg::from_os());
+        let mut engine =
+            self.method.engine(context, &function.program, function.lanes(runs), zero_wire);
+        let loader = Loader::new(function, zero_wire, *labels.delta);
+        let mut chunks = chunks(function, self.method, runs).peekable();
+        let window = chunks.peek().map_or(0, Chunk::window);
+        let (mut own, mut theirs, mut unverified) =
+            (SecretBuffer::default(), SecretBuffer::default(), VecDeque::<Outputs>::new());
+
+        while let Some(chunk) = chunks.next() {
+            let mut outputs = Outputs::default();
+            if unverified.len() == window
+                && let Some(oldest) = unverified.pop_front()
+            {
+                outputs = oldest;
+                outputs.verify(self.link, backend, *labels.delta, &mut self.gather).await?;
+                self.gather.deliver(&mut self.deliver)?;
+            }
+            self.link.enter(Phase::Inputs);
+            labels.own(&self.own_bits(&chunk, chunk.garbler_labels)?, &mut own);
+            labels.receive(self.link, chunk.evaluator_labels, &mut theirs).await?;
+
+            self.link.enter(Phase::Tables);
+            let (mut sources, mut frame, mut filled) =
+                ([&own[..], &theirs[..]], self.link.frame(MAX_PAYLOAD), 0);
+            for unit in &chunk.units {
+                loader.start(&mut *engine, unit, &mut sources);
+                loop {
+                    let progress = engine.advance(&mut frame.payload()[filled..]);
+                    filled += progress.table_bytes;
+                    self.tally.add_table(progress.table_bytes);
+                    if progress.finished {
+                        break;
+                    }
+                    self.link.send_frame(Kind::Tables, frame, std::mem::take(&mut filled));
+                    self.link.flush().await?;
+                    frame = self.link.frame(MAX_PAYLOAD);
+                }
+                outputs.read_unit(&*engine, unit, reveal);
+                count(self.tally, function, unit);
+            }
+            self.link.send_frame(Kind::Tables, frame, filled);
+
+            self.link.enter(Phase::Outputs);
+            if chunks.peek().is_none() {
+                self.link.stop_keeping_alive();
+            }
+            outputs.send_decoding(self.link, &mut masks);
+            self.link.flush().await?;
+            unverified.push_back(outputs);
+        }
+        for mut outputs in unverified {
+            outputs.verify(self.link, backend, *labels.delta, &mut self.gather).await?;
+            self.gather.deliver(&mut self.deliver)?;
+        }
+        Ok(())
+    }
+
+    async fn evaluate(mut self, context: &mut Context, labels: &mut EvaluatorInputs) -> Result<()> {
+        let Batch { function, runs, reveal } = self.batch;
+        let zero_wire = labels.zero_wire();
+        let mut engine =
+            self.method.engine(context, &function.program, function.lanes(runs), zero_wire);
+        let loader = Loader::new(function, zero_wire, Block::ZERO);
+        let mut chunks = chunks(function, self.method, runs).peekable();
+        let window = chunks.peek().map_or(0, Chunk::window);
+        let (mut theirs, mut spare, mut outputs, mut ahead) =
+            (SecretBuffer::default(), SecretBuffer::default(), Outputs::default(), VecDeque::new());
+
+        loop {
+            self.link.enter(Phase::Inputs);
+            while ahead.len() < window
+                && let Some(chunk) = chunks.next()
+            {
+                let choices = self.own_bits(&chunk, chunk.evaluator_labels)?;
+                labels.send(self.link, &choices, &mut spare);
+                ahead.push_back((chunk, std::mem::take(&mut spare)));
+            }
+            let Some((chunk, own)) = ahead.pop_front() else { return Ok(()) };
+            labels.garblers(chunk.garbler_labels, &mut theirs);
+
+            self.link.enter(Phase::Tables);
+            let (mut sources, mut table) =
+                ([&theirs[..], &own[..]], self.link.receive(Kind::Tables, MAX_PAYLOAD).await?);
+            for unit in &chunk.units {
+                loader.start(&mut *engine, unit, &mut sources);
+                loop {
+                    let progress = engine.advance(table);
+                    table = &mut table[progress.table_bytes..];
+                    self.tally.add_table(progress.table_bytes);
+                    if progress.finished {
+                        break;
+                    }
+                    expect_spent(table)?;
+                    table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
+                }
+                outputs.read_unit(&*engine, unit, reveal);
+                count(self.tally, function, unit);
+            }
+            expect_spent(table)?;
+
+            outputs
+                .decode(self.link, &mut self.gather, ahead.is_empty() && chunks.peek().is_none())
+                .await?;
+            self.gather.deliver(&mut self.deliver)?;
+            spare = own;
+        }
+    }
+}
+
+fn count(tally: &mut Tally, function: &Function, unit: &Unit) {
+    tally.advance(unit.lanes);
+    if unit.is_last {
+        tally.add_runs(unit.lanes, function.and_gates(), function.xor_gates());
+    }
+}
+
+/// A frame holds whole layers.
+fn expect_spent(table: &[u8]) -> Result<()> {
+    if table.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::peer_sent("tables that do not fit the circuit"))
+    }
+}

@@ -1,0 +1,70 @@
+//! What the parties choose for a run, apart from the function.
+
+use crate::crypto::dual_key::Cipher;
+use crate::function::Role;
+use crate::garble::{Method, Scheme};
+use crate::text::counted;
+use crate::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+/// Who learns an output value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Reveal {
+    /// Both parties.
+    #[default]
+    Both,
+    /// The garbler alone.
+    Garbler,
+    /// The evaluator alone.
+    Evaluator,
+    /// Neither: each gets a random share, and the XOR of the two is the value.
+    Shares,
+}
+
+names!(Reveal, "choice of who learns an output": Both = "both", Garbler = "garbler", Evaluator = "evaluator", Shares = "shares");
+
+impl Reveal {
+    /// Whether `role` gets the value or a share of it.
+    pub(crate) fn reaches(self, role: Role) -> bool {
+        !matches!((self, role), (Self::Garbler, Role::Evaluator) | (Self::Evaluator, Role::Garbler))
+    }
+}
+
+/// The options of a run. Start from `default()` and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// Who learns the output: one entry for all values, or one for each. If empty, both do.
+    pub reveal: Vec<Reveal>,
+    /// The garbler's choice, by default half gates. An evaluator that names one insists on it.
+    pub scheme: Option<Scheme>,
+    /// The cipher of a row-based scheme, chosen in the same way.
+    pub cipher: Option<Cipher>,
+    /// Further names and public values on which the parties must agree. They are sent to the peer.
+    pub context: Vec<(String, String)>,
+}
+
+impl RunOptions {
+    /// Who learns each of `outputs` values.
+    pub(crate) fn reveal_each(&self, outputs: usize) -> Result<Vec<Reveal>> {
+        match self.reveal[..] {
+            [] | [_] => Ok(vec![self.reveal.first().copied().unwrap_or_default(); outputs]),
+            _ if self.reveal.len() == outputs => Ok(self.reveal.clone()),
+            _ => Err(Error::input(format!(
+                "--reveal has {} entries, for {}",
+                self.reveal.len(),
+                counted(outputs, "output value")
+            ))
+            .hint("give one entry for all, or one for each")),
+        }
+    }
+
+    /// The garbler's method. For an evaluator it only checks what it insists on.
+    pub(crate) fn method(&self, role: Role) -> Result<Method> {
+        match (role, self.scheme) {
+            (Role::Evaluator, None) => Ok(Method::default()),
+            _ => Method::new(self.scheme.unwrap_or_default(), self.cipher),
+        }
+    }
+}

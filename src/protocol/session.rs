@@ -1,0 +1,150 @@
+//! What lasts for a whole connection: the offset, the hash's counter and the OT set-up.
+
+use crate::Result;
+use crate::bits::Bits;
+use crate::crypto::hash::Hasher;
+use crate::crypto::{Backend, Block, Prg, SecretBuffer, os_random};
+use crate::function::Role;
+use crate::garble::{Context, Secrets, add_offset};
+use crate::net::frame::Kind;
+use crate::net::{Link, Phase};
+use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
+use zeroize::Zeroizing;
+
+/// A party's part of the set-up, before it is done.
+pub enum Opening {
+    Garbler { hash_seed: Block },
+    Evaluator(base::Sender),
+}
+
+impl Opening {
+    pub fn generate(role: Role) -> Self {
+        match role {
+            Role::Garbler => Self::Garbler { hash_seed: Block::read(&os_random::<16>()) },
+            Role::Evaluator => Self::Evaluator(base::Sender::generate()),
+        }
+    }
+
+    pub fn message(&self) -> [u8; 32] {
+        match self {
+            Self::Garbler { hash_seed } => bytemuck::cast([*hash_seed, Block::ZERO]),
+            Self::Evaluator(sender) => sender.offer(),
+        }
+    }
+
+    /// Runs the base OTs. `transcript` binds them to all that was agreed.
+    pub async fn complete(
+        self,
+        link: &mut Link,
+        backend: Backend,
+        peer: &[u8; 32],
+        transcript: &[u8; 32],
+    ) -> Result<Session> {
+        link.enter(Phase::BaseOt);
+        Ok(match self {
+            Self::Garbler { hash_seed } => {
+                let secrets = Secrets::new(Prg::from_os());
+                let (receiver, label_seed) =
+                    (base::Receiver::new(peer, *secrets.delta)?, Zeroizing::new(os_random::<16>()));
+                link.send(Kind::BaseOt, &[receiver.reply(), &*label_seed].concat());
+                link.flush().await?;
+                let extension =
+                    ExtensionSender::new(backend, *secrets.delta, &receiver.keys(transcript));
+                let inputs = GarblerInputs {
+                    backend,
+                    delta: secrets.delta.clone(),
+                    held: Prg::new(Block::read(&*label_seed)),
+                    extension,
+                };
+                Session::Garbler(
+                    Context { backend, hasher: Hasher::new(hash_seed), secrets: Some(secrets) },
+                    inputs,
+                )
+            }
+            Self::Evaluator(sender) => {
+                let message =
+                    link.receive_exactly(Kind::BaseOt, base::REPLY_BYTES + Block::BYTES).await?;
+                let (reply, label_seed) =
+                    message.split_first_chunk().expect("the length is checked");
+                let extension = ExtensionReceiver::new(backend, &sender.keys(transcript, reply)?);
+                let inputs = EvaluatorInputs { held: Prg::new(Block::read(label_seed)), extension };
+                Session::Evaluator(
+                    Context { backend, hasher: Hasher::new(Block::read(peer)), secrets: None },
+                    inputs,
+                )
+            }
+        })
+    }
+}
+
+pub enum Session {
+    Garbler(Context, GarblerInputs),
+    Evaluator(Context, EvaluatorInputs),
+}
+
+/// Where the garbler's false labels of input wires come from.
+pub struct GarblerInputs {
+    backend: Backend,
+    pub delta: Zeroizing<Block>,
+    /// The labels that the evaluator holds for the garbler's own wires. Both draw them from one seed,
+    /// so they need not be sent; which value each stands for is hidden by the offset.
+    held: Prg,
+    extension: ExtensionSender,
+}
+
+impl GarblerInputs {
+    pub fn zero_wire(&mut self) -> Block {
+        self.held.block()
+    }
+
+    pub fn own(&mut self, values: &Bits, labels: &mut SecretBuffer) {
+        labels.resize(values.len(), Block::ZERO);
+        self.held.fill(labels);
+        add_offset(self.backend, labels, *self.delta, values);
+    }
+
+    /// The rows of the next `count` transfers, which serve as the evaluator's wires.
+    pub async fn receive(
+        &mut self,
+        link: &mut Link,
+        count: usize,
+        rows: &mut SecretBuffer,
+    ) -> Result<()> {
+        rows.resize(count, Block::ZERO);
+        for batch in rows.chunks_mut(MAX_BATCH) {
+            self.extension.extend(
+                link.receive_exactly(Kind::Columns, column_bytes(batch.len())).await?,
+                batch,
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Where the labels that the evaluator holds for input wires come from.
+pub struct EvaluatorInputs {
+    held: Prg,
+    extension: ExtensionReceiver,
+}
+
+impl EvaluatorInputs {
+    pub fn zero_wire(&mut self) -> Block {
+        self.held.block()
+    }
+
+    pub fn garblers(&mut self, count: usize, labels: &mut SecretBuffer) {
+        labels.resize(count, Block::ZERO);
+        self.held.fill(labels);
+    }
+
+    /// Queues the transfers for `choices`, and keeps their rows.
+    pub fn send(&mut self, link: &Link, choices: &Bits, rows: &mut SecretBuffer) {
+        rows.resize(choices.len(), Block::ZERO);
+        for (batch, first) in rows.chunks_mut(MAX_BATCH).zip((0..).step_by(MAX_BATCH)) {
+            let length = column_bytes(batch.len());
+            let mut frame = link.frame(length);
+            self.extension.extend(choices, first, frame.payload(), batch);
+            link.send_frame(Kind::Columns, frame, length);
+        }
+    }
+}
