@@ -51,9 +51,9 @@ pub fn hashing(backend: usize) -> impl FnMut() {
 
 /// Does both sides of the base OTs.
 pub fn base_ot() -> crate::Result<()> {
-    let sender = base::Sender::generate();
-    let receiver = base::Receiver::new(&sender.offer(), Prg::from_os().block())?;
-    black_box(sender.keys(&[0; 32], receiver.reply().try_into().expect("a reply has its length"))?);
+    let mut sender = base::Sender::generate();
+    let mut receiver = base::Receiver::new(&sender.offer(), Prg::from_os().block())?;
+    (0..base::PARTS).try_for_each(|_| sender.absorb(&[0; 32], receiver.next_part()))?;
     black_box(receiver.keys(&[0; 32]));
     Ok(())
 }

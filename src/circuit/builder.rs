@@ -138,7 +138,7 @@ impl Graph {
         Circuit { inputs: self.inputs, gates: self.gates.into_inner(), outputs }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, gate: Gate) -> Bit {
         let mut gates = self.gates.borrow_mut();
         gates.push(gate);
@@ -147,7 +147,7 @@ impl Graph {
         Bit::new(node, false)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn xor(&self, a: Bit, b: Bit) -> Bit {
         // With a constant or the same node on both sides, the XOR of the encodings is the answer.
         if a.node() == 0 || b.node() == 0 || a.node() == b.node() {

@@ -34,8 +34,9 @@ fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Jso
 }
 
 fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
-    let ot_bytes =
-        base::REPLY_BYTES + 32 + column_bytes(function.widths_of(Owner::Evaluator).sum());
+    let ot_bytes = base::PARTS * base::PART_BYTES
+        + 32
+        + column_bytes(function.widths_of(Owner::Evaluator).sum());
     let traffic = |&scheme: &Scheme| {
         let bytes = function.program.cost.table_bytes(scheme.tariff(), 1);
         (

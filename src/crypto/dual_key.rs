@@ -1,10 +1,10 @@
 //! The dual-key ciphers that pad the rows of a garbled table, in forms that do not leak.
 
-use super::{Block, gf128::double};
+use super::sha256::Prefixed;
+use super::{Backend, Block, gf128::double};
 use aes::cipher::{Array, BlockCipherEncrypt, KeyInit, consts::U16};
 use aes::{Aes128Enc, Aes256Enc};
 use serde::{Deserialize, Serialize};
-use sha2::block_api::compress256;
 
 /// How a row-based scheme derives a row's pad from its two labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -53,14 +53,14 @@ pub struct DualKey {
 }
 
 impl DualKey {
-    pub fn new(cipher: Cipher, seed: Block) -> Self {
+    pub fn new(cipher: Cipher, seed: Block, backend: Backend) -> Self {
         // Not the seed itself, which is the garbling hash's first key.
         let key = blake3::derive_key("yaogc fixed-key cipher", seed.as_bytes());
         Self {
             cipher,
             seed,
-            rows: TaggedSha256::new(b"yaogc row", seed),
-            moves: TaggedSha256::new(b"yaogc move", seed),
+            rows: TaggedSha256::new(b"yaogc row", seed, backend),
+            moves: TaggedSha256::new(b"yaogc move", seed, backend),
             fixed: Aes128Enc::new(Block::read(&key).as_bytes().into()),
         }
     }
@@ -113,33 +113,20 @@ fn encrypt(
     blocks
 }
 
-/// `SHA-256(tag, S, gate, A, B)`. The tag and `S` fill the first block, which is compressed once.
-struct TaggedSha256 {
-    state: [u32; 8],
-}
+/// `SHA-256(tag, S, gate, A, B)`, where the tag and `S` fill the first block.
+struct TaggedSha256(Prefixed, Backend);
 
 impl TaggedSha256 {
-    fn new(tag: &[u8], seed: Block) -> Self {
+    fn new(tag: &[u8], seed: Block, backend: Backend) -> Self {
         let mut prefix = [0; 64];
         prefix[..tag.len()].copy_from_slice(tag);
         prefix[48..].copy_from_slice(seed.as_bytes());
-        let mut state = [
-            0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab,
-            0x5be0cd19,
-        ];
-        compress256(&mut state, &[prefix]);
-        Self { state }
+        Self(Prefixed::new(prefix), backend)
     }
 
     fn hash(&self, rows: &[Row], pads: &mut [Pad]) {
-        for (row, pad) in rows.iter().zip(pads) {
-            let length = u128::from((8 * (64 + 48u64)).swap_bytes()) << 64;
-            let message = [Block(row.gate.into()), row.a, row.b, Block(0x80 | length)];
-            let mut state = self.state;
-            compress256(&mut state, &[bytemuck::cast(message)]);
-            let digest: [Block; 2] = bytemuck::cast(state.map(u32::swap_bytes));
-            *pad = Pad { block: digest[0], bit: digest[1].colour() };
-        }
+        let pad = |[block, rest]: [Block; 2]| Pad { block, bit: rest.colour() };
+        self.0.digest_each(self.1, rows, |row| [Block(row.gate.into()), row.a, row.b], pads, pad);
     }
 }
 
@@ -149,19 +136,21 @@ mod tests {
     use sha2::{Digest, Sha256};
 
     #[test]
-    fn the_hash_cipher_is_plain_sha256() {
+    fn the_hash_cipher_is_plain_sha256_on_every_backend() {
         let seed = Block(77);
         let rows: Vec<_> = (0..37)
             .map(|i| Row { a: Block(u128::MAX / (i + 2)), b: Block(i << 70), gate: 3 * i as u64 })
             .collect();
         let mut pads = [Pad::default(); 37];
-        DualKey::new(Cipher::Hash, seed).pads(&rows, &mut pads);
-        for (row, pad) in rows.iter().zip(pads) {
-            let fields = [seed, Block(row.gate.into()), row.a, row.b];
-            let digest = Sha256::digest(
-                [&b"yaogc row"[..], &[0; 39], bytemuck::cast_slice(&fields)].concat(),
-            );
-            assert_eq!((pad.block, pad.bit), (Block::read(&digest), digest[16] & 1 == 1));
+        for backend in Backend::available() {
+            DualKey::new(Cipher::Hash, seed, backend).pads(&rows, &mut pads);
+            for (row, pad) in rows.iter().zip(pads) {
+                let fields = [seed, Block(row.gate.into()), row.a, row.b];
+                let digest = Sha256::digest(
+                    [&b"yaogc row"[..], &[0; 39], bytemuck::cast_slice(&fields)].concat(),
+                );
+                assert_eq!((pad.block, pad.bit), (Block::read(&digest), digest[16] & 1 == 1));
+            }
         }
     }
 }

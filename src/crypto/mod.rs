@@ -5,6 +5,7 @@ pub mod dual_key;
 pub mod gf128;
 pub mod hash;
 mod prg;
+pub mod sha256;
 pub mod simd;
 pub mod transpose;
 

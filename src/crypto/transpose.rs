@@ -31,6 +31,7 @@ impl Kernel for Transpose<'_> {
     type Output = ();
 
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "it walks down a column of the tiles")]
     fn run<Q: Quad>(self) {
         let zero = Q::splat_word(0);
         let mut tiles = [[zero; 8]; 16];

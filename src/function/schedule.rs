@@ -71,6 +71,7 @@ impl Function {
 }
 
 /// Mirrors an 8 x 8 matrix of bits, a byte to a row.
+#[inline]
 fn transpose(mut matrix: u64) -> u64 {
     for (distance, mask) in
         [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0x0000_0000_f0f0_f0f0)]
@@ -79,6 +80,12 @@ fn transpose(mut matrix: u64) -> u64 {
         matrix ^= moved ^ moved << distance;
     }
     matrix
+}
+
+/// Byte number `index` of each word, in order.
+#[inline]
+fn byte_of_each(words: &[u64; LANES], index: usize) -> u64 {
+    words.iter().rev().fold(0, |bytes, word| bytes << 8 | word >> (8 * index) & 0xff)
 }
 
 const _: () = assert!(LANES == 8, "a byte holds a wire's lanes");
@@ -139,10 +146,7 @@ impl<'a, I: Iterator<Item = Result<Input>>> Feed<'a, I> {
             for at in (start..end).step_by(64) {
                 let words: [u64; LANES] = std::array::from_fn(|lane| self.runs[lane].get(at, 64));
                 for (byte, at) in (at..end).step_by(8).take(8).enumerate() {
-                    bits.push(
-                        transpose(u64::from_le_bytes(words.map(|word| (word >> (8 * byte)) as u8))),
-                        8 * (end - at).min(8),
-                    );
+                    bits.push(transpose(byte_of_each(&words, byte)), 8 * (end - at).min(8));
                 }
             }
         }
@@ -169,16 +173,13 @@ impl Gather {
         }
         for wire in (0..wires).step_by(64) {
             let count = (wires - wire).min(64);
-            let mut words = [0; LANES];
-            for byte in 0..count.div_ceil(8) {
-                let by_lane =
-                    transpose(bits.get(start + LANES * (wire + 8 * byte), 64)).to_le_bytes();
-                words
-                    .iter_mut()
-                    .zip(by_lane)
-                    .for_each(|(word, bits)| *word |= u64::from(bits) << (8 * byte));
-            }
-            self.runs.iter_mut().zip(words).for_each(|(run, word)| run.push(word, count));
+            let words = std::array::from_fn(|byte| {
+                transpose(bits.get(start + LANES * (wire + 8 * byte), 64))
+            });
+            self.runs
+                .iter_mut()
+                .enumerate()
+                .for_each(|(lane, run)| run.push(byte_of_each(&words, lane), count));
         }
     }
 

@@ -71,7 +71,7 @@ impl RowScheme for Grr2 {
     #[inline(always)]
     fn garble<Q: Quad>(Gate { kind, values, pads, random, .. }: Gate, table: &mut Table) -> Pair {
         let (all, permute) = (&*WEIGHTS, random[0].colour());
-        let points = pads.map(|pad| pad.block);
+        let points = [pads[0].block, pads[1].block, pads[2].block, pads[3].block];
         let [zero, one] = if kind == Kind::And {
             // Which row is true is secret, so its weights are picked out by masks.
             let mut weights = [[0u64; 8]; 4];

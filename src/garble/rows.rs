@@ -74,7 +74,7 @@ pub struct Padder<'a> {
 impl<'a> Padder<'a> {
     pub fn new(backend: Backend, hasher: &'a mut Hasher, cipher: Cipher) -> Self {
         let (cipher, most) =
-            (DualKey::new(cipher, hasher.seed()), 4 * Layer::MAX_ANDS * super::LANES);
+            (DualKey::new(cipher, hasher.seed(), backend), 4 * Layer::MAX_ANDS * super::LANES);
         Self {
             backend,
             hasher,
@@ -93,7 +93,7 @@ impl<'a> Padder<'a> {
         self.rows.clear();
         let first = self.hasher.take_gates(0);
         for (rows, gate) in gates.zip(first..) {
-            self.rows.extend(rows.map(|[a, b]| Row { a, b, gate }));
+            self.rows.extend(rows.iter().map(|&[a, b]| Row { a, b, gate }));
         }
         self.hasher.take_gates(self.rows.len() / N);
         let pads = &mut self.pads[..self.rows.len()];
@@ -105,7 +105,12 @@ impl<'a> Padder<'a> {
 /// Each op's slots in each lane.
 fn in_lanes(ops: &[Op], lanes: usize) -> impl Iterator<Item = (Op, [usize; 3])> + Clone {
     ops.iter().flat_map(move |&op| {
-        (0..lanes).map(move |lane| (op, op.slots().map(|slot| slot * lanes + lane)))
+        (0..lanes).map(move |lane| {
+            (op, {
+                let [a, b, out] = op.slots();
+                [a * lanes + lane, b * lanes + lane, out * lanes + lane]
+            })
+        })
     })
 }
 

@@ -80,7 +80,7 @@ pub fn is_loopback(address: &SocketAddr) -> bool {
 pub fn own_addresses() -> Vec<IpAddr> {
     let mut interfaces = if_addrs::get_if_addrs().unwrap_or_default();
     interfaces.retain(|interface| {
-        !interface.is_loopback() && !(interface.ip().is_ipv6() && interface.is_link_local())
+        !interface.is_loopback() && (interface.ip().is_ipv4() || !interface.is_link_local())
     });
     let is_virtual =
         |name: &str| ["docker", "virbr", "br-"].iter().any(|prefix| name.starts_with(prefix));

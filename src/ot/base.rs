@@ -14,8 +14,9 @@ use zeroize::Zeroizing;
 
 pub const COUNT: usize = 128;
 
-/// The size of the receiver's message.
-pub const REPLY_BYTES: usize = 32 * COUNT;
+/// The receiver replies in this many parts, so that the sender can start on the first.
+pub const PARTS: usize = 8;
+pub const PART_BYTES: usize = 32 * COUNT / PARTS;
 
 fn random_scalar() -> Scalar {
     Scalar::from_bytes_mod_order_wide(&Zeroizing::new(os_random()))
@@ -48,69 +49,83 @@ fn encode_doubles(halves: Vec<RistrettoPoint>) -> Zeroizing<Vec<CompressedRistre
 pub struct Sender {
     half_secret: Zeroizing<Scalar>,
     point: RistrettoPoint,
+    /// Half of the secret times `point`: the step from a transfer's first key to its second.
+    step: Zeroizing<RistrettoPoint>,
+    /// Both keys of each transfer so far, one after the other.
+    pub keys: SecretBuffer,
 }
 
 impl Sender {
     pub fn generate() -> Self {
         let half_secret = Zeroizing::new(random_scalar());
-        Self { point: RistrettoPoint::mul_base(&(*half_secret + *half_secret)), half_secret }
+        let point = RistrettoPoint::mul_base(&(*half_secret + *half_secret));
+        Self {
+            step: Zeroizing::new(*half_secret * point),
+            half_secret,
+            point,
+            keys: SecretBuffer::with_capacity(2 * COUNT),
+        }
     }
 
     pub fn offer(&self) -> [u8; 32] {
         self.point.compress().0
     }
 
-    /// Both keys of each transfer, one after the other.
-    pub fn keys(self, session: &[u8; 32], reply: &[u8; REPLY_BYTES]) -> Result<SecretBuffer> {
-        let (replies, offer) = (reply.as_chunks().0, self.offer());
-        let (step, mut halves) =
-            (Zeroizing::new(*self.half_secret * self.point), Vec::with_capacity(2 * COUNT));
+    /// Takes the next part of the reply.
+    pub fn absorb(&mut self, session: &[u8; 32], part: &[u8]) -> Result<()> {
+        let (replies, offer, first) = (part.as_chunks().0, self.offer(), self.keys.len() / 2);
+        let mut halves = Vec::with_capacity(2 * replies.len());
         for reply in replies {
             let shared = *self.half_secret * decode_point(reply)?;
-            halves.extend([shared, shared - *step]);
+            halves.extend([shared, shared - *self.step]);
         }
         if halves.iter().any(IsIdentity::is_identity) {
             return Err(Error::peer_sent("this side's own curve point back"));
         }
-        let mut keys = SecretBuffer::with_capacity(2 * COUNT);
-        keys.extend(
-            encode_doubles(halves)
-                .iter()
-                .enumerate()
-                .map(|(i, shared)| derive_key(session, i / 2, &offer, &replies[i / 2], shared)),
-        );
-        Ok(keys)
+        let key = |(i, shared)| derive_key(session, first + i / 2, &offer, &replies[i / 2], shared);
+        self.keys.extend(encode_doubles(halves).iter().enumerate().map(key));
+        Ok(())
     }
 }
 
 /// The party that learns one key of each transfer.
 pub struct Receiver {
+    choices: Zeroizing<Block>,
     half_secrets: Zeroizing<Vec<Scalar>>,
     offer: RistrettoPoint,
+    half_offer: RistrettoPoint,
     reply: Vec<u8>,
 }
 
 impl Receiver {
     /// Bit i of `choices` picks the key of transfer i.
     pub fn new(offer: &[u8; 32], choices: Block) -> Result<Self> {
-        let offer = decode_point(offer)?;
-        let half_offer = Scalar::from(2u8).invert() * offer;
-        let half_secrets = Zeroizing::new((0..COUNT).map(|_| random_scalar()).collect::<Vec<_>>());
-        let halves = half_secrets.iter().enumerate().map(|(i, secret)| {
-            let choice = Choice::from((choices.0 >> i) as u8 & 1);
-            RistrettoPoint::mul_base(secret)
+        let (offer, half_secrets) =
+            (decode_point(offer)?, Zeroizing::new((0..COUNT).map(|_| random_scalar()).collect()));
+        Ok(Self {
+            choices: choices.into(),
+            half_secrets,
+            offer,
+            half_offer: Scalar::from(2u8).invert() * offer,
+            reply: Vec::new(),
+        })
+    }
+
+    /// The next part of the reply.
+    pub fn next_part(&mut self) -> &[u8] {
+        let start = self.reply.len();
+        let halves = (start / 32..(start + PART_BYTES) / 32).map(|i| {
+            let choice = Choice::from((self.choices.0 >> i) as u8 & 1);
+            RistrettoPoint::mul_base(&self.half_secrets[i])
                 + RistrettoPoint::conditional_select(
                     &RistrettoPoint::identity(),
-                    &half_offer,
+                    &self.half_offer,
                     choice,
                 )
         });
-        let reply = encode_doubles(halves.collect()).iter().flat_map(|point| point.0).collect();
-        Ok(Self { half_secrets, offer, reply })
-    }
-
-    pub fn reply(&self) -> &[u8] {
-        &self.reply
+        let encoded = encode_doubles(halves.collect());
+        self.reply.extend(encoded.iter().flat_map(|point| point.0));
+        &self.reply[start..]
     }
 
     /// The chosen keys. Call this after sending the reply, so that both parties work at once.
@@ -137,13 +152,17 @@ mod tests {
 
     #[test]
     fn the_receiver_gets_the_chosen_key_and_not_the_other() {
-        let (sender, choices) =
+        let (mut sender, choices) =
             (Sender::generate(), Block(0x0123_4567_89ab_cdef_f0e1_d2c3_b4a5_9687));
-        let receiver = Receiver::new(&sender.offer(), choices).unwrap();
-        let both = sender.keys(&[7; 32], receiver.reply().try_into().unwrap()).unwrap();
-        for (i, key) in receiver.keys(&[7; 32]).iter().enumerate() {
+        let mut receiver = Receiver::new(&sender.offer(), choices).unwrap();
+        (0..PARTS).for_each(|_| sender.absorb(&[7; 32], receiver.next_part()).unwrap());
+        let keys = receiver.keys(&[7; 32]);
+        for i in 0..COUNT {
             let choice = (choices.0 >> i & 1) as usize;
-            assert!(*key == both[2 * i + choice] && *key != both[2 * i + 1 - choice]);
+            assert!(
+                keys[i] == sender.keys[2 * i + choice]
+                    && keys[i] != sender.keys[2 * i + 1 - choice]
+            );
         }
     }
 
@@ -151,10 +170,9 @@ mod tests {
     fn bad_points_are_refused() {
         for point in [[0; 32], [0xff; 32], [1; 32]] {
             assert!(Receiver::new(&point, Block(1)).is_err());
-            assert!(Sender::generate().keys(&[0; 32], &bytemuck::cast([point; COUNT])).is_err());
+            assert!(Sender::generate().absorb(&[0; 32], &point).is_err());
         }
-        let sender = Sender::generate();
-        let echo = bytemuck::cast([sender.offer(); COUNT]);
-        assert!(sender.keys(&[0; 32], &echo).is_err());
+        let mut sender = Sender::generate();
+        assert!(sender.absorb(&[0; 32], &sender.offer()).is_err());
     }
 }

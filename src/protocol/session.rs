@@ -14,14 +14,14 @@ use zeroize::Zeroizing;
 /// A party's part of the set-up, before it is done.
 pub enum Opening {
     Garbler { hash_seed: Block },
-    Evaluator(base::Sender),
+    Evaluator(Box<base::Sender>),
 }
 
 impl Opening {
     pub fn generate(role: Role) -> Self {
         match role {
             Role::Garbler => Self::Garbler { hash_seed: Block::read(&os_random::<16>()) },
-            Role::Evaluator => Self::Evaluator(base::Sender::generate()),
+            Role::Evaluator => Self::Evaluator(Box::new(base::Sender::generate())),
         }
     }
 
@@ -44,9 +44,13 @@ impl Opening {
         Ok(match self {
             Self::Garbler { hash_seed } => {
                 let secrets = Secrets::new(Prg::from_os());
-                let (receiver, label_seed) =
-                    (base::Receiver::new(peer, *secrets.delta)?, Zeroizing::new(os_random::<16>()));
-                link.send(Kind::BaseOt, &[receiver.reply(), &*label_seed].concat());
+                let mut receiver = base::Receiver::new(peer, *secrets.delta)?;
+                for _ in 0..base::PARTS {
+                    link.send(Kind::BaseOt, receiver.next_part());
+                    link.flush().await?;
+                }
+                let label_seed = Zeroizing::new(os_random::<16>());
+                link.send(Kind::BaseOt, &*label_seed);
                 link.flush().await?;
                 let extension =
                     ExtensionSender::new(backend, *secrets.delta, &receiver.keys(transcript));
@@ -61,12 +65,15 @@ impl Opening {
                     inputs,
                 )
             }
-            Self::Evaluator(sender) => {
-                let message =
-                    link.receive_exactly(Kind::BaseOt, base::REPLY_BYTES + Block::BYTES).await?;
-                let (reply, label_seed) =
-                    message.split_first_chunk().expect("the length is checked");
-                let extension = ExtensionReceiver::new(backend, &sender.keys(transcript, reply)?);
+            Self::Evaluator(mut sender) => {
+                for _ in 0..base::PARTS {
+                    sender.absorb(
+                        transcript,
+                        link.receive_exactly(Kind::BaseOt, base::PART_BYTES).await?,
+                    )?;
+                }
+                let label_seed = link.receive_exactly(Kind::BaseOt, Block::BYTES).await?;
+                let extension = ExtensionReceiver::new(backend, &sender.keys);
                 let inputs = EvaluatorInputs { held: Prg::new(Block::read(label_seed)), extension };
                 Session::Evaluator(
                     Context { backend, hasher: Hasher::new(Block::read(peer)), secrets: None },

@@ -1,7 +1,7 @@
 //! A party's inputs from a table, a row for each run.
 //!
 //! If a row were lost, the parties' rows would slip against each other. So a row is skipped only if
-//! it is empty, or stands above the data with nothing in it like a value; and that is announced.
+//! it is empty, or is a header with nothing in it like a value, or a title above that; and it is announced.
 
 use super::number::{Mark, Notation, is_grouped, split_sign};
 use super::parse::{parse, split_radix};
@@ -125,18 +125,31 @@ impl<'a> InputRows<'a> {
             heading_rows: Vec::new(),
         };
         if rows.header.is_none() {
-            rows.skip_headings()?;
+            rows.skip_headings(&sample)?;
         }
         Ok(rows)
     }
 
-    fn skip_headings(&mut self) -> Result<()> {
+    fn skip_headings(&mut self, sample: &[Record]) -> Result<()> {
+        let values_in = |record: &Record| {
+            let cells = record.cells().enumerate();
+            cells
+                .filter(|&(column, cell)| {
+                    is_like_a_value(cell, self.cells.get(column).map(|cell| &cell.0))
+                })
+                .count()
+        };
+        // A title such as "Bids, 2024" has a number in it, but a header below it shows what it is.
+        let mut above_data = sample.iter().take(MAX_HEADING_ROWS).take_while(|record| {
+            values_in(record) < record.cells().filter(|cell| !cell.is_empty()).count()
+        });
+        let titles = above_data
+            .position(|record| values_in(record) == 0 && record.filled() >= self.cells.len())
+            .unwrap_or(0);
         while self.table.next_record(&mut self.record)? {
-            let mut cells = self.record.cells().enumerate();
-            let has_value = cells.any(|(column, cell)| {
-                is_like_a_value(cell, self.cells.get(column).map(|cell| &cell.0))
-            });
-            if has_value || self.record.filled() == 0 {
+            if self.heading_rows.len() >= titles
+                && (values_in(&self.record) > 0 || self.record.filled() == 0)
+            {
                 (self.pending, self.table.first_gap) = (true, None);
                 return Ok(());
             } else if self.heading_rows.len() == MAX_HEADING_ROWS {
@@ -194,9 +207,9 @@ impl<'a> InputRows<'a> {
         let headings = match self.heading_rows[..] {
             [] => None,
             [row] => Some(format!("row {row} holds no value, so it is taken for a header")),
-            [first, .., last] => Some(format!(
-                "rows {first} to {last} hold no value, so they are taken for a title and a header"
-            )),
+            [first, .., last] => {
+                Some(format!("rows {first} to {last} are taken for a title and a header"))
+            }
         };
         let gap = self
             .table

@@ -134,7 +134,7 @@ impl Schema {
                         .hint("write a mark such as ? for a missing value"));
                     }
                     value if !values.contains(value) && values.len() <= MAX_COUNTS => {
-                        drop(values.insert(value.to_owned()))
+                        values.extend([value.to_owned()])
                     }
                     _ => {}
                 }

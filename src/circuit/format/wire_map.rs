@@ -18,7 +18,7 @@ impl WireMap {
         Self { inputs, dense: vec![0; wires.min(dense_limit)], sparse: HashMap::new(), dense_limit }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, wire: usize) -> Option<Bit> {
         match self.dense.get(wire) {
             Some(&entry) if entry != 0 => Some(Bit::new((entry as usize - 1) / 2, entry % 2 == 0)),

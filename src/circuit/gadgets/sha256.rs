@@ -2,21 +2,12 @@
 
 use super::{constant, extend};
 use crate::circuit::{Bit, Graph};
+use crate::crypto::sha256::{INITIAL_STATE, ROUND_CONSTANTS};
 
 type Word = Vec<Bit>;
 
-/// The first 32 fraction bits of the `degree`th roots of the primes, as the standard defines its constants.
-fn root_fractions(degree: u32) -> impl Iterator<Item = Word> {
-    let primes = (2u128..).filter(|&n| (2..n).all(|divisor| n % divisor != 0));
-    primes.map(move |prime| {
-        let fits = |root: u128| root.pow(degree) <= prime << (32 * degree);
-        constant(
-            (0..36)
-                .rev()
-                .fold(0, |root, bit| if fits(root | 1 << bit) { root | 1 << bit } else { root }),
-            32,
-        )
-    })
+fn words(values: &[u32]) -> Vec<Word> {
+    values.iter().map(|&value| constant(value.into(), 32)).collect()
 }
 
 fn rotated(word: &[Bit], by: usize) -> Word {
@@ -43,7 +34,7 @@ fn compress(g: &Graph, state: &[Word], block: &[Bit]) -> Vec<Word> {
         schedule.push(sum(g, [&schedule[t - 16], &s0, &schedule[t - 7], &s1]));
     }
     let mut v = state.to_vec();
-    for (word, round_constant) in schedule.iter().zip(root_fractions(3)) {
+    for (word, round_constant) in schedule.iter().zip(words(&ROUND_CONSTANTS)) {
         let choice = (0..32).map(|i| g.choose(v[4][i], v[5][i], v[6][i])).collect();
         let majority =
             (0..32).map(|i| g.choose(g.xor(v[0][i], v[1][i]), v[2][i], v[0][i])).collect();
@@ -62,7 +53,7 @@ fn compress(g: &Graph, state: &[Word], block: &[Bit]) -> Vec<Word> {
 pub fn digest(g: &Graph, message: &[Bit]) -> Vec<Bit> {
     let zeros = (message.len() + 65).next_multiple_of(512) - message.len() - 65;
     let padded = [&constant(message.len() as u128, 64 + zeros)[..], &[Bit::TRUE], message].concat();
-    let initial: Vec<Word> = root_fractions(2).take(8).collect();
+    let initial = words(&INITIAL_STATE);
     padded
         .rchunks(512)
         .fold(initial, |state, block| compress(g, &state, block))

@@ -143,7 +143,7 @@ fn floats(format: FloatFormat, count: usize) -> Vec<[u128; 2]> {
             3 => one + (rng.random::<u128>() >> rng.random_range(128 - fraction..128)),
             _ => rng.random(),
         });
-        let near = a ^ (b & ((1 << rng.random_range(1..fraction + 7)) - 1 | 1 << (width - 1)));
+        let near = a ^ (b & (((1 << rng.random_range(1..fraction + 7)) - 1) | 1 << (width - 1)));
         [a, if rng.random() { near } else { b }].map(|bits| bits & ((1 << width) - 1))
     });
     pairs(&edges).into_iter().chain(random).collect()

@@ -20,7 +20,7 @@ pub const KEY_BATCH: usize = 16;
 #[repr(align(64))]
 pub struct RoundKeys(pub [[Block; KEY_BATCH]; 11]);
 
-/// Four blocks in vector registers. A *word* is half a block.
+/// Four blocks in vector registers. A *word* is half a block, and a *part* half a word.
 pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn load(bytes: &[u8; 64]) -> Self;
     fn store(self, bytes: &mut [u8; 64]);
@@ -33,6 +33,9 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn shift_words_left(self, count: u32) -> Self;
     fn shift_words_right(self, count: u32) -> Self;
     fn negate_words(self) -> Self;
+    fn shift_parts_left(self, count: u32) -> Self;
+    fn shift_parts_right(self, count: u32) -> Self;
+    fn add_parts(self, other: Self) -> Self;
     /// In each block, the low word of `self`, then the low word of `other`.
     fn lows(self, other: Self) -> Self;
     /// In each block, the high word of `self`, then the high word of `other`.
@@ -145,6 +148,15 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Self::X86(detected) => detected.name(),
             Self::Portable => "portable",
+        }
+    }
+
+    /// Whether its registers hold 256 bits or more.
+    pub fn has_wide_vectors(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::X86(detected) => detected.has_wide_vectors(),
+            Self::Portable => false,
         }
     }
 

@@ -17,6 +17,12 @@ pub fn run<K: Kernel>(kernel: K) -> K::Output {
 #[repr(transparent)]
 struct Words([u64; 8]);
 
+impl Words {
+    fn parts(self) -> [u32; 16] {
+        bytemuck::cast(self)
+    }
+}
+
 impl BitXor for Words {
     type Output = Self;
     #[inline]
@@ -72,6 +78,18 @@ impl Quad for Words {
     #[inline]
     fn shift_words_right(self, count: u32) -> Self {
         Self(self.0.map(|word| word >> count))
+    }
+
+    fn shift_parts_left(self, count: u32) -> Self {
+        bytemuck::cast(self.parts().map(|part| part << count))
+    }
+
+    fn shift_parts_right(self, count: u32) -> Self {
+        bytemuck::cast(self.parts().map(|part| part >> count))
+    }
+
+    fn add_parts(self, other: Self) -> Self {
+        bytemuck::cast::<[u32; 16], _>(from_fn(|i| self.parts()[i].wrapping_add(other.parts()[i])))
     }
 
     #[inline]

@@ -38,6 +38,10 @@ impl Detected {
         }
     }
 
+    pub fn has_wide_vectors(self) -> bool {
+        self.0 != Level::AesNi
+    }
+
     #[inline]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         // SAFETY: `all` made this value, after detecting every feature that its function enables.
@@ -89,6 +93,7 @@ macro_rules! quad {
         $name:ident: [$register:ty; $count:tt],
         $load:ident, $store:ident, $xor:ident, $and:ident, $sub:ident, $left:ident, $right:ident,
         $lows:ident, $highs:ident, $shuffle:ident, $bytes_left:ident, $round:ident, $last:ident,
+        $parts_left:ident, $parts_right:ident, $add_parts:ident,
         splat: |$block:ident| $splat:expr,
         gather: |$blocks:ident, $i:ident| $gather:expr,
         word_signs: |$value:ident| $signs:expr,
@@ -182,6 +187,21 @@ macro_rules! quad {
             }
 
             #[inline(always)]
+            fn shift_parts_left(self, count: u32) -> Self {
+                each!($count, i => $parts_left(self.0[i], _mm_cvtsi32_si128(count as i32)))
+            }
+
+            #[inline(always)]
+            fn shift_parts_right(self, count: u32) -> Self {
+                each!($count, i => $parts_right(self.0[i], _mm_cvtsi32_si128(count as i32)))
+            }
+
+            #[inline(always)]
+            fn add_parts(self, other: Self) -> Self {
+                each!($count, i => $add_parts(self.0[i], other.0[i]))
+            }
+
+            #[inline(always)]
             fn negate_words(self) -> Self {
                 let zero = Self::splat_word(0);
                 each!($count, i => $sub(zero.0[i], self.0[i]))
@@ -264,6 +284,7 @@ quad! {
     _mm_loadu_si128, _mm_storeu_si128, _mm_xor_si128, _mm_and_si128, _mm_sub_epi64,
     _mm_sll_epi64, _mm_srl_epi64, _mm_unpacklo_epi64, _mm_unpackhi_epi64,
     _mm_shuffle_epi8, _mm_slli_si128, _mm_aesenc_si128, _mm_aesenclast_si128,
+    _mm_sll_epi32, _mm_srl_epi32, _mm_add_epi32,
     splat: |block| block,
     gather: |blocks, i| blocks[i],
     word_signs: |value| _mm_movemask_pd(_mm_castsi128_pd(value)),
@@ -274,6 +295,7 @@ quad! {
     _mm256_loadu_si256, _mm256_storeu_si256, _mm256_xor_si256, _mm256_and_si256, _mm256_sub_epi64,
     _mm256_sll_epi64, _mm256_srl_epi64, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64,
     _mm256_shuffle_epi8, _mm256_bslli_epi128, _mm256_aesenc_epi128, _mm256_aesenclast_epi128,
+    _mm256_sll_epi32, _mm256_srl_epi32, _mm256_add_epi32,
     splat: |block| _mm256_broadcastsi128_si256(block),
     gather: |blocks, i| _mm256_set_m128i(blocks[2 * i + 1], blocks[2 * i]),
     word_signs: |value| _mm256_movemask_pd(_mm256_castsi256_pd(value)),
@@ -284,6 +306,7 @@ quad! {
     _mm512_loadu_si512, _mm512_storeu_si512, _mm512_xor_si512, _mm512_and_si512, _mm512_sub_epi64,
     _mm512_sll_epi64, _mm512_srl_epi64, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64,
     _mm512_shuffle_epi8, _mm512_bslli_epi128, _mm512_aesenc_epi128, _mm512_aesenclast_epi128,
+    _mm512_sll_epi32, _mm512_srl_epi32, _mm512_add_epi32,
     splat: |block| _mm512_broadcast_i32x4(block),
     gather: |blocks, _i| _mm512_inserti64x4::<1>(
         _mm512_castsi256_si512(_mm256_set_m128i(blocks[1], blocks[0])),

@@ -349,7 +349,9 @@ impl Checker<'_> {
             ("skip", [count]) => (Items::Skip(items, self.expression_of(count, Ty::USIZE)?), item),
             ("take", [count]) => (Items::Take(items, self.expression_of(count, Ty::USIZE)?), item),
             _ => {
-                return Err(Site::of(&call.method).unsupported("this use of an iterator", ITERATORS));
+                return Err(
+                    Site::of(&call.method).unsupported("this use of an iterator", ITERATORS)
+                );
             }
         }))
     }

@@ -170,8 +170,10 @@ impl Checker<'_> {
                 )
             }
             _ => {
-                return Err(site
-                    .unsupported("this literal", "use numbers, or bytes such as b'a' in an array"));
+                return Err(site.unsupported(
+                    "this literal",
+                    "use numbers, or bytes such as b'a' in an array",
+                ));
             }
         };
         let ty = self.unknown(class);

@@ -169,11 +169,14 @@ impl<'a> Interpreter<'a> {
         while let Some(address) =
             sides.iter_mut().filter_map(|side| side.peek().map(|change| change.0)).min()
         {
-            let [then, otherwise] = sides.each_mut().map(|side| {
-                side.next_if(|change| change.0 == address)
-                    .map_or_else(|| self.load(address), |change| change.1)
-            });
+            let written = sides
+                .each_mut()
+                .map(|side| side.next_if(|change| change.0 == address).map(|change| change.1));
+            let is_dead = written.iter().any(|cell| matches!(cell, Some(Cell::Unset)));
+            let [then, otherwise] = written.map(|cell| cell.unwrap_or_else(|| self.load(address)));
             let merged = match (then, otherwise, &last) {
+                // Its block has ended, for the paths that left it early as for the rest.
+                _ if is_dead => Cell::Unset,
                 // A side that has returned has no more use for the locals.
                 (_, cell, _) if has_returned[0] && address >= self.frame.locals => cell,
                 (cell, _, _) if has_returned[1] && address >= self.frame.locals => cell,

@@ -159,9 +159,16 @@ impl<'a> Interpreter<'a> {
                 return result;
             }
             Node::For { items, body, locals } => return self.for_loop(items, body, locals, site),
+            // No path gets past a `loop` without a `break`, which has no value to leave.
+            Node::While(parts) if expr.diverges => {
+                return self.while_loop(parts, site).and_then(|()| self.exit(Flag::Stopped));
+            }
             Node::While(parts) => return self.while_loop(parts, site),
             Node::Break => return self.exit(Flag::Broke),
-            Node::Continue => return self.exit(Flag::Stopped),
+            Node::Continue => {
+                self.has_continued = true;
+                return self.exit(Flag::Stopped);
+            }
             Node::Return(value) => {
                 self.evaluate(value)?;
                 self.pop_to(self.result_address(), types.cells(value.ty));

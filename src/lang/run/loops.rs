@@ -150,13 +150,17 @@ impl<'a> Interpreter<'a> {
         mut turn: impl FnMut(&mut Self, u128) -> Flow,
     ) -> Flow {
         for position in 0..turns {
-            self.settled(site, |this| this.resume().and_then(|()| turn(this, position)))?;
+            let outer = std::mem::take(&mut self.has_continued);
+            let completed =
+                self.settled(site, |this| this.resume().and_then(|()| turn(this, position)))?;
+            // Once no path gets to the next turn, the loop is over, even if a secret decides how each left.
+            if !(std::mem::replace(&mut self.has_continued, outer) || completed) {
+                break;
+            }
             let left = self
                 .emitter
                 .logic(Operation::Or, &[&self.flag(Flag::Returned), &self.flag(Flag::Broke)]);
-            if left.public() == Some(1) {
-                break;
-            }
+
             self.set_flag(Flag::Stopped, left);
         }
         self.set_flag(Flag::Broke, Word::truth(false));

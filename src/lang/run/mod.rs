@@ -60,6 +60,8 @@ struct Interpreter<'a> {
     scopes_opened: u64,
     frame: Frame<'a>,
     depth: usize,
+    /// Whether any path has met a `continue` in this turn of the innermost loop.
+    has_continued: bool,
 }
 
 impl<'a> Interpreter<'a> {
@@ -74,6 +76,7 @@ impl<'a> Interpreter<'a> {
             scopes_opened: 0,
             frame,
             depth: 0,
+            has_continued: false,
         }
     }
 

@@ -1,0 +1,26 @@
+//! The first hour of the week that two calendars both have free. Bit h of a day is set if hour h is busy.
+
+#[derive(Clone, Copy, Debug)]
+pub enum Day {
+    Monday,
+    Tuesday,
+    Wednesday,
+    Thursday,
+    Friday,
+    Never,
+}
+
+const WEEK: [Day; 5] = [Day::Monday, Day::Tuesday, Day::Wednesday, Day::Thursday, Day::Friday];
+
+/// From 9:00 to 17:00.
+const OFFICE_HOURS: u32 = 0xff << 9;
+
+pub fn circuit(garbler: [u32; 5], evaluator: [u32; 5]) -> (Day, u32) {
+    for (index, &day) in WEEK.iter().enumerate() {
+        let free = !(garbler[index] | evaluator[index]) & OFFICE_HOURS;
+        if free != 0 {
+            return (day, free.trailing_zeros());
+        }
+    }
+    (Day::Never, 0)
+}

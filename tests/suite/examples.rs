@@ -1,0 +1,122 @@
+//! The programs in circuits/, garbled, against the same source as rustc compiled it.
+
+#[path = "../../circuits/auction.rs"]
+mod auction;
+#[path = "../../circuits/biometric_match.rs"]
+mod biometric_match;
+#[path = "../../circuits/credit.rs"]
+mod credit;
+#[path = "../../circuits/free_slot.rs"]
+mod free_slot;
+#[path = "../../circuits/salary_overlap.rs"]
+mod salary_overlap;
+#[path = "../../circuits/set_intersection.rs"]
+mod set_intersection;
+#[path = "../../circuits/share_shift.rs"]
+mod share_shift;
+#[path = "../../circuits/share_sign.rs"]
+mod share_sign;
+
+use crate::support::*;
+use rand::RngExt;
+use rand::rngs::StdRng;
+
+/// `case` gives both parties' rows and the native result.
+fn check(options: &str, case: fn(&mut StdRng) -> [String; 3]) {
+    let (scratch, mut rng) = (Scratch::new(), seeded(50));
+    let cases: Vec<_> = (0..60).map(|_| case(&mut rng)).collect();
+    let [garbler, evaluator, expected] = [0, 1, 2]
+        .map(|column| cases.iter().map(|case| &*case[column]).collect::<Vec<_>>().join("\n"));
+    let evaluator = if evaluator.trim().is_empty() {
+        "--repeat 60".into()
+    } else {
+        format!("--input-file {}", scratch.file(evaluator))
+    };
+    assert_eq!(
+        agreed(parties(
+            &format!("-c circuits/{options}"),
+            &format!("--input-file {}", scratch.file(garbler)),
+            &evaluator
+        )),
+        expected
+    );
+    assert!(
+        cases.iter().any(|case| case[2] != cases[0][2]),
+        "the cases should not all have one result"
+    );
+}
+
+fn small<const N: usize>(rng: &mut StdRng) -> [u32; N] {
+    std::array::from_fn(|_| rng.random_range(0..20))
+}
+
+#[test]
+fn auction() {
+    check("auction.rs", |rng| {
+        let (bids, [bid]) = (small(rng), small(rng));
+        [flattened(bids), flattened(bid), flattened(auction::circuit(bids, bid))]
+    });
+}
+
+#[test]
+fn salary_overlap() {
+    check("salary_overlap.rs", |rng| {
+        let [a, b] = [small::<2>(rng), small(rng)];
+        let range = |[low, high]: [u32; 2]| salary_overlap::Range { low, high };
+        let (overlaps, common) = salary_overlap::circuit(range(a), range(b));
+        [flattened(a), flattened(b), flattened((overlaps, common.low, common.high))]
+    });
+}
+
+#[test]
+fn biometric_match() {
+    check("biometric_match.rs --public 128", |rng| {
+        let (a, b) = rng.random();
+        [flattened(a), flattened(b), flattened(biometric_match::circuit(a, b, 128))]
+    });
+}
+
+#[test]
+fn set_intersection() {
+    check("set_intersection.rs", |rng| {
+        let (a, b) = (small(rng), small(rng));
+        [flattened(a), flattened(b), flattened(set_intersection::circuit(a, b))]
+    });
+}
+
+#[test]
+fn free_slot() {
+    check("free_slot.rs", |rng| {
+        let [a, b] = [(); 2].map(|()| rng.random::<[[u32; 3]; 5]>().map(|[x, y, z]| x | y | z));
+        [flattened(a), flattened(b), flattened(free_slot::circuit(a, b))]
+    });
+}
+
+#[test]
+fn shares_are_shifted_and_tested() {
+    check("share_shift.rs --public 20", |rng| {
+        let (a, b) = rng.random();
+        [flattened(a), flattened(b), flattened(share_shift::circuit(a, b, 20))]
+    });
+    check("share_sign.rs", |rng| {
+        let (a, b) = rng.random();
+        [flattened(a), flattened(b), flattened(share_sign::circuit(a, b))]
+    });
+}
+
+#[test]
+fn credit() {
+    check("credit.rs", |rng| {
+        let row @ (delinquent_accounts, income, years_of_credit) =
+            (rng.random_range(0..2), rng.random_range(29_998..30_003), rng.random_range(2..6));
+        [
+            flattened(row),
+            String::new(),
+            flattened(credit::circuit(credit::Applicant {
+                delinquent_accounts,
+                income,
+                years_of_credit,
+            })),
+        ]
+    });
+}

@@ -1,0 +1,164 @@
+//! The compiler: sizes, the results that Rust leaves to a panic, and refusals.
+
+use crate::support::*;
+
+fn binary(ty: &str, result: &str, body: &str) -> yaogc::Function {
+    compile(&format!("pub fn circuit(garbler: {ty}, evaluator: {ty}) -> {result} {{ let (a, b) = (garbler, evaluator); {body} }}")).unwrap()
+}
+
+#[test]
+fn and_budgets_hold() {
+    let budgets = [
+        ("u64", "u64", "a + b", 63),
+        ("u64", "bool", "a < b", 64),
+        ("u64", "bool", "a >= b", 64),
+        ("u64", "u64", "a * b", 4033),
+        ("u64", "u64", "a / b", 4300),
+        ("f64", "f64", "a + b", 1800),
+        ("f64", "f64", "a * b", 8000),
+        ("u64", "u64", "if a > b { return a; } b", 128),
+        ("u64", "u64", "let mut c = a; if a > b { c = b; } c", 128),
+        ("u8", "u64", "a as u64 * b as u64", 120),
+        (
+            "u64",
+            "u64",
+            "let mut k = 1u64; for i in 1..2000 { k = k * 3 + i / 7; } (a ^ k ^ b << 3).rotate_left(9) & 0xff00 | (a / 8) << 32",
+            0,
+        ),
+        (
+            "u64",
+            "u64",
+            "let mut x = a; for i in 0..20000 { x = (x & !i) ^ b; } x ^ (2.0f64.ln().exp() as u64)",
+            0,
+        ),
+    ];
+    for (ty, result, body, budget) in budgets {
+        let ands = binary(ty, result, body).and_gates();
+        assert!(ands <= budget, "{body}: {ands}");
+    }
+}
+
+#[test]
+fn what_would_panic_has_its_documented_result() {
+    let cases = [
+        ("i8", "(i8, i8)", "(a / b, a % b)", [-7, 0], "-1,-7"),
+        ("i8", "(i8, i8)", "(a / b, a % b)", [-128, -1], "-128,0"),
+        ("u8", "(u8, u8)", "(a / b, a / 0)", [7, 0], "255,255"),
+        ("usize", "(usize, u8)", "([a, a, a][b], [1, 2, 3][b])", [7, 3], "0,0"),
+        (
+            "usize",
+            "[usize; 3]",
+            "let mut c = [1, 2, 3]; c[b] = a; c[b + 4] += 1; c",
+            [7, 4],
+            "1,2,3",
+        ),
+        ("i8", "(i8, i8)", "(a.isqrt(), a.clamp(b, 1))", [-7, 5], "0,1"),
+    ];
+    for (ty, result, body, [a, b], expected) in cases {
+        assert_eq!(simulate(&binary(ty, result, body), &[a], &[b]), expected, "{body}");
+    }
+}
+
+#[test]
+fn a_long_loop_is_streamed_under_any_scheme() {
+    let scratch = Scratch::new();
+    let program = scratch.file("pub fn circuit(garbler: u8, evaluator: u8) -> u8 { let mut x = garbler; for i in 0..140_000u32 { x = (x ^ i as u8).rotate_left(1) + evaluator; } x }");
+    let expected =
+        (0..140_000u32).fold(5u8, |x, i| (x ^ i as u8).rotate_left(1).wrapping_add(77)).to_string();
+    for options in ["--scheme three-halves --repeat 9", "--scheme flexor"] {
+        assert!(
+            agreed(parties(&format!("-c {program} {options}"), "-i 5", "-i 77"))
+                .lines()
+                .all(|line| line == expected)
+        );
+    }
+}
+
+#[test]
+fn plans_past_the_cache_stay_right() {
+    let function = binary(
+        "u64",
+        "u64",
+        "let mut x = a; for i in 1..1500u64 { x = x * (i * 0x9e37_79b9_7f4a_7c15) + b + i; } x",
+    );
+    let expected = (1..1500u64).fold(3u64, |x, i| {
+        x.wrapping_mul(i.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_add(4 + i)
+    });
+    assert_eq!(simulate(&function, &[3], &[4]), expected.to_string());
+}
+
+#[test]
+fn comments_and_names_do_not_change_the_agreement() {
+    let scratch = Scratch::new();
+    let ours = scratch.file(
+        "pub fn circuit(garbler: u8, evaluator: u8) -> u8 { let x = garbler * 3; x - evaluator }",
+    );
+    let theirs = scratch.file("// Ours.\nfn main() { println!(\"{}\", circuit(1, 2)) }\n#[cfg(test)] mod tests {}\npub fn circuit(garbler: u8, evaluator: u8) -> u8 {\n let triple = garbler * 3;\n triple - evaluator }");
+    assert_eq!(agreed(parties("", &format!("-c {ours} -i 5"), &format!("-c {theirs} -i 1"))), "14");
+}
+
+#[test]
+fn what_is_outside_the_subset_is_refused_at_its_place() {
+    let doubling: String = (0..40)
+        .map(|n| format!("fn f{n}(x: u32) -> u32 {{ f{0}(x) ^ f{0}(x) }} ", n + 1))
+        .collect();
+    let cases = [
+        ("for _ in 0..b {} a".into(), "the loop's bound is secret"),
+        ("let mut x = a; while x > 0 { x /= 2; } x".into(), "the loop's condition is secret"),
+        ("fn f(x: u32) -> u32 { if x == 0 { 0 } else { f(x - 1) } } f(a)".into(), "recursion"),
+        ("for _ in 0..u64::MAX {} a".into(), "limit"),
+        (
+            "let mut x = a; for _ in 0..1000000 { for _ in 0..1000000 { x ^= b; } } x".into(),
+            "limit",
+        ),
+        ("loop {}".into(), "limit"),
+        (format!("{doubling} fn f40(x: u32) -> u32 {{ x }} f0(a)"), "limit"),
+        ("let x = [[a; 1000000]; 1000000]; a".into(), "limit"),
+        ("let x = [a; 1 << 40]; a".into(), "limit"),
+        (format!("{}a{}", "(".repeat(5000), ")".repeat(5000)), "limit"),
+        (format!("{}a", "!".repeat(50_000)), "limit"),
+        (format!("{}a", "!".repeat(1900)), "limit"),
+        (format!("{}a", "a + ".repeat(50_000)), "limit"),
+        (format!("let x = {}a; a", "|p, q| ".repeat(390)), "closure"),
+        (format!("let x: {}u8{} = 0; a", "A<u8, ".repeat(480), ">".repeat(480)), "generic"),
+        (format!("{} a", "let a = (a, a);".repeat(80)), "limit"),
+        ("a + 1u8".into(), "expected `u32`, found `u8`"),
+        ("let x = 3000000000; x as u32".into(), "out of range for `i32`"),
+        ("-a".into(), "unsigned"),
+        ("a = 1; a".into(), "cannot be changed"),
+        ("match a { 0 => 1, 2.. => 3 }".into(), "may not cover"),
+        ("match (a > 1, b) { (true, _) => 1, (_, x) if x > 1 => 2 }".into(), "may not cover"),
+        ("let x: u32; x".into(), "before it is set"),
+        ("[a, b][2]".into(), "index 2 is out of range"),
+        ("*(if a > b { &a } else { &b })".into(), "a reference that depends on a secret"),
+        ("assert!(a > 0); a".into(), "macro"),
+        ("let v = Vec::<u32>::new(); a".into(), "generic"),
+        ("a.checked_add(b).unwrap()".into(), "no method `checked_add`"),
+        ("[a, b].iter().sum()".into(), "`for` loop"),
+        ("#[cfg(unix)] let a = b; a".into(), "conditional compilation"),
+        ("'x: for _ in 0..2 { break 'x; } a".into(), "label"),
+        ("unsafe { a }".into(), "cannot be compiled"),
+        ("(a as f64 > 0.5) as f64 as u32".into(), "cannot be converted"),
+        ("a +".into(), "expected an expression"),
+    ];
+    for (body, cause) in cases {
+        let source = format!(
+            "pub fn circuit(garbler: u32, evaluator: u32) -> u32 {{ let (a, b) = (garbler, evaluator);\n{body} }}"
+        );
+        let error = compile(&source).expect_err(cause).to_string();
+        assert!(
+            error.starts_with("test.rs:2:")
+                && error.contains(cause)
+                && error.contains('^')
+                && error.contains("hint: "),
+            "{cause}: {error}"
+        );
+    }
+    assert!(
+        compile("pub fn circuit(alice: u8) -> u8 { alice }")
+            .unwrap_err()
+            .to_string()
+            .contains("`garbler`, `evaluator` and `public`")
+    );
+    assert!(compile("fn main() {}").unwrap_err().to_string().contains("no function `circuit`"));
+}

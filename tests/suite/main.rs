@@ -1,0 +1,18 @@
+//! Tests of the command and the library from outside, in one binary so that it links once.
+//! Those on other people's files run if `YAOGC_SHARED` names the folder that holds them.
+
+mod applications;
+mod circuits;
+mod commands;
+mod examples;
+mod faults;
+mod language;
+mod library;
+mod network;
+mod private_functions;
+mod random_programs;
+mod relay;
+mod support;
+mod tables;
+#[cfg(unix)]
+mod transcripts;

@@ -1,0 +1,367 @@
+//! Seeded random programs over the whole subset, against the same source compiled by rustc.
+
+use crate::support::*;
+use rand::RngExt;
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use std::process::Command;
+use yaogc::{FunctionOptions, Role, Scheme};
+
+const INTEGERS: [&str; 11] =
+    ["u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "usize", "u128", "i128"];
+
+/// A program is written over the stand-ins `A` and `B` (integers), `F` (a float), `bool` and `Kind`.
+const TYPES: [&str; 7] = ["A", "A", "B", "B", "F", "bool", "Kind"];
+
+const PRELUDE: &str = "
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)] pub enum Kind { Red = 7, Green = -2, Blue }
+use Kind::Blue;
+#[derive(Clone, Copy, PartialEq, PartialOrd)] struct Pair { first: A, rest: [B; 3] }
+impl Pair {
+    const EMPTY: Self = Self { rest: [1, 2, 3], first: 4 };
+    fn total(&self) -> B { sum(&self.rest) + self.first as B }
+    fn bump(&mut self, by: A) { if by == 0 { return; } self.first += by; }
+}
+const SIZE: usize = 2 + 3;
+const fn table() -> [A; SIZE] { let mut t = [0; SIZE]; let mut i = 0; while i < SIZE { t[i] = (i * i * 7 + 1) as A; i += 1; } t }
+const TABLE: [A; SIZE] = table();
+fn sum(values: &[B]) -> B { let mut total = 0; for value in values { total += value; } total }
+";
+
+/// Forms of expression, by type. `<T>` is any expression of type T, and `<#>` a literal of no stated type.
+/// None can panic, and none depends on the sign of a NaN.
+fn forms(ty: &str) -> Vec<&'static str> {
+    let any = [
+        "(if <bool> { <T> } else { <T> })",
+        "(match <Kind> { Kind::Red => <T>, Blue if <bool> => <T>, _ => <T> })",
+        "(<T>, <A>).0",
+        "[<T>, <T>][<bool> as usize]",
+        "(match (<B>, <bool>) { (0 | 3, _) => <T>, (n @ 4..=99, true) if n != 8 => <T>, (_, true) => <T>, (_, false) => <T> })",
+        "({ let v = &<T>; *v })",
+    ];
+    let own: &[&str] = match ty {
+        "bool" => &[
+            "(<A> < <A>)",
+            "(<B> >= <B>)",
+            "(<A> == <#>)",
+            "(<F> <= <F>)",
+            "(<F> != <F>)",
+            "(<F> > <F>)",
+            "(<bool> && <bool>)",
+            "(<bool> || <bool>)",
+            "(<bool> ^ <bool>)",
+            "(!<bool>)",
+            "(<Kind> < <Kind>)",
+            "(<Kind> == <Kind>)",
+            "(pair > Pair::EMPTY)",
+            "((<A>, <F>) <= (<A>, <F>))",
+            "(list != TABLE)",
+            "<F>.is_nan()",
+            "<F>.is_finite()",
+            "(<bool> && { a += 1; <bool> })",
+            "(<B> as u32).is_power_of_two()",
+            "(<A> as i16).is_positive()",
+        ],
+        "F" => &[
+            "(<F> + <F>)",
+            "(<F> - <F>)",
+            "(<F> * <F>)",
+            "(<F> / <F>)",
+            "(-<F>)",
+            "<F>.abs()",
+            "<F>.sqrt()",
+            "(<F>.min(<F>) + 0.0)",
+            "(<F>.max(1.5))",
+            "(<A> as F)",
+            "(<B> as F)",
+            "(<F> as f32 as F)",
+            "(<F> * 0.1)",
+            "<F>.floor()",
+            "<F>.round()",
+            "<F>.clamp(-2.0, 1e3)",
+            "<F>.recip()",
+            "<F>.signum()",
+            "(3.25 as F)",
+        ],
+        "Kind" => &["Kind::Red", "Kind::Green", "Blue"],
+        _ => &[
+            "(<T> + <T>)",
+            "(<T> - <T>)",
+            "(<T> * <T>)",
+            "(<T> & <T>)",
+            "(<T> | <#>)",
+            "(<T> ^ <T>)",
+            "(<T> * <#>)",
+            "(<T> + (<#> - <#>))",
+            "(!<T>)",
+            "(<T> << <A>)",
+            "(<T> >> <B>)",
+            "(<T> >> <#>)",
+            "(<T> / (<T> & 63 | 1))",
+            "(<T> % 7)",
+            "<T>.wrapping_div(<T> | 1)",
+            "<T>.wrapping_rem(<T> | 1)",
+            "<T>.wrapping_div_euclid(<T> | 1)",
+            "<T>.wrapping_rem_euclid(<T> | 1)",
+            "(<A> as T)",
+            "(<B> as T)",
+            "(<F> as T)",
+            "(<bool> as T)",
+            "(<Kind> as T)",
+            "((<#> << 27) as T)",
+            "(!0 as T)",
+            "T::from(<bool>)",
+            "T::MAX",
+            "T::MIN",
+            "<T>.min(<T>)",
+            "std::cmp::max(<T>, <T>)",
+            "<T>.clamp(3, 90)",
+            "<T>.pow(3)",
+            "<T>.wrapping_pow(<A> as u32 & 3)",
+            "<T>.saturating_pow(<A> as u32 & 3)",
+            "<T>.wrapping_neg()",
+            "<T>.saturating_add(<T>)",
+            "<T>.saturating_sub(<T>)",
+            "<T>.saturating_mul(<T>)",
+            "<T>.saturating_div(<T> | 1)",
+            "(<T>.abs_diff(<T>) as T)",
+            "<T>.max(0).isqrt()",
+            "((<T> as i16).abs() as T)",
+            "((<T> as i8).signum() as T)",
+            "((<T> as i8).saturating_neg() as T)",
+            "((<T> as i8).saturating_abs() as T)",
+            "((-(<T> as i32)) as T)",
+            "(<A>.count_ones() as T)",
+            "(<B>.leading_zeros() as T)",
+            "(<A>.trailing_zeros() as T)",
+            "(<B>.trailing_ones() as T)",
+            "<T>.rotate_left(<A> as u32)",
+            "<T>.rotate_right(<#>)",
+            "<T>.swap_bytes()",
+            "<T>.reverse_bits()",
+            "T::from_be_bytes(<T>.to_le_bytes())",
+            "(TABLE[<B> as usize % SIZE] as T)",
+            "(list[<A> as usize % list.len()] as T)",
+            "(grid[<bool> as usize][<B> as usize % 3] as T)",
+            "(pair.total() as T)",
+            "(sum(&pair.rest[1..]) as T)",
+        ],
+    };
+    [&any[..], own].concat()
+}
+
+/// `<S>` is some statements, `<L>` some inside a loop, and `<exit>` a way out.
+const STATEMENTS: [&str; 31] = [
+    "a = <A>;",
+    "b += <B>;",
+    "a ^= <A>;",
+    "b <<= <A>;",
+    "f = <F>;",
+    "f *= <F>;",
+    "flag = <bool>;",
+    "kind = <Kind>;",
+    "let mut a = <A>;",
+    "list[<B> as usize % SIZE] = <A>;",
+    "grid[<A> as usize & 1][<B> as usize % 3] -= <B>;",
+    "pair = Pair { first: <A>, ..pair };",
+    "pair.bump(a);",
+    "(a, pair.first) = (pair.first, <A>);",
+    "list.swap(0, b as usize % 5);",
+    "let [mut b, .., _] = grid[flag as usize];",
+    "std::mem::swap(&mut grid[0], &mut pair.rest);",
+    "if <bool> { <S> }",
+    "if <bool> { <S> } else if <bool> { <S> } else { <S> }",
+    "if <bool> { <S> <exit> }",
+    "b = if <bool> { <B> } else { <exit> };",
+    "match <A> { ..=9 => { <S> } 10..100 => { <exit> } _ => { <S> } }",
+    "if let (Kind::Green, x) = (<Kind>, <B>) { b = x; }",
+    "for i in 0..3 { a += i; <L> }",
+    "for (i, x) in TABLE.iter().enumerate().rev().step_by(2) { b += i as B; a -= x; <L> }",
+    "for x in &mut list { if *x > a { continue; } *x += 1; }",
+    "for (x, &y) in pair.rest.iter_mut().zip(&grid[1]).skip(1) { *x ^= y; }",
+    "let mut n = 0; for _ in 1..=3 { if <bool> { break; } n += 1; <L> } a += n;",
+    "let mut n = 0u8; while n < 2 { n += 1; b *= 3; if <bool> { return result(a, b, f, flag, kind); } }",
+    "let mut n = 0; loop { n += 1; if n > 2 { break; } if <bool> { return result(a, b, f, flag, kind); } a ^= n; }",
+    "<call>",
+];
+
+struct Generator {
+    rng: StdRng,
+    may_call: bool,
+}
+
+impl Generator {
+    /// Fills in the holes of a form.
+    fn fill(&mut self, form: &str, ty: &str, depth: u32, in_loop: bool) -> String {
+        let holes = [
+            "<T>", "<A>", "<B>", "<F>", "<bool>", "<Kind>", "<#>", "<S>", "<L>", "<exit>", "<call>",
+        ];
+        let Some((at, hole)) =
+            holes.iter().filter_map(|hole| Some((form.find(hole)?, *hole))).min()
+        else {
+            return form.into();
+        };
+        let filling = match hole {
+            "<#>" => self.rng.random_range(0..100).to_string(),
+            "<S>" | "<L>" => self.statements(depth.saturating_sub(1), in_loop || hole == "<L>"),
+            "<exit>" if in_loop && self.rng.random_ratio(2, 3) => ["break;", "continue;"].choose(&mut self.rng).unwrap().to_string(),
+            "<exit>" => self.fill("return result(a, <B>, f, flag, kind);", ty, 1, false),
+            "<call>" if self.may_call => "(a, b, _, flag, _) = helper(a, &b.clone(), f, kind, &mut list, &mut grid[flag as usize]);".into(),
+            "<call>" => "flag = !flag;".into(),
+            _ => self.expression(if hole == "<T>" { ty } else { &hole[1..hole.len() - 1] }, depth.saturating_sub(1)),
+        };
+        format!(
+            "{}{filling}{}",
+            &form[..at],
+            self.fill(&form[at + hole.len()..], ty, depth, in_loop)
+        )
+    }
+
+    fn expression(&mut self, ty: &str, depth: u32) -> String {
+        if depth > 0 && self.rng.random_ratio(4, 5) {
+            let form = forms(ty)
+                .choose(&mut self.rng)
+                .unwrap()
+                .replace("as T", &format!("as {ty}"))
+                .replace("T::", &format!("{ty}::"));
+            return self.fill(&form, ty, depth, false);
+        }
+        let leaves: &[&str] = match ty {
+            "A" => &["a", "a", "list[2]", "pair.first", "(5 as A)", "TABLE[3]"],
+            "B" => &["b", "b", "grid[1][0]", "pair.rest[2]", "(77 as B)"],
+            "F" => &["f", "f", "(0.75 as F)"],
+            "bool" => &["flag", "(a & 1 == 0)", "(b & 2 == 0)", "true"],
+            _ => &["kind"],
+        };
+        leaves.choose(&mut self.rng).unwrap().to_string()
+    }
+
+    fn statements(&mut self, depth: u32, in_loop: bool) -> String {
+        let statement = |_| {
+            let form = *STATEMENTS[..if depth == 0 { 17 } else { STATEMENTS.len() }]
+                .choose(&mut self.rng)
+                .unwrap();
+            self.fill(
+                form,
+                "",
+                if form.contains("<S>") || form.contains("<L>") { depth } else { 3 },
+                in_loop,
+            ) + "\n"
+        };
+        (0..1 + depth).map(statement).collect()
+    }
+
+    fn program(&mut self) -> String {
+        let [a, b] = [(); 2].map(|()| *INTEGERS.choose(&mut self.rng).unwrap());
+        let float = if self.rng.random() { "f32" } else { "f64" };
+        self.may_call = false;
+        let helper = self.statements(2, false);
+        self.may_call = true;
+        let (body, ty) = (self.statements(3, false), *TYPES.choose(&mut self.rng).unwrap());
+        let last = self.expression(ty, 3);
+        format!(
+            "type A = {a}; type B = {b}; type F = {float}; type Result = (A, B, F, bool, Kind); {PRELUDE}
+fn result(a: A, b: B, f: F, flag: bool, kind: Kind) -> Result {{ (a, b, f, flag, kind) }}
+fn helper(mut a: A, b: &B, mut f: F, mut kind: Kind, outer: &mut [A; SIZE], row: &mut [B; 3]) -> Result {{
+    let (mut b, mut flag, mut list, mut grid, mut pair) = (*b, a > 9, *outer, [*row; 2], Pair::EMPTY);
+    row[1] = b; {helper} *outer = list; row[0] = grid[0][1]; (a, b, f, flag, kind)
+}}
+fn body(mut a: A, mut b: B, mut f: F, mut kind: Kind, keep: &mut ([A; SIZE], [[B; 3]; 2], {ty})) -> Result {{
+    let (mut flag, mut list, mut grid, mut pair) = (b & 4 == 0, keep.0, keep.1, Pair {{ first: a, rest: [b, 1, !b] }});
+    {body} let last = {last}; *keep = (list, [grid[0], pair.rest], last); (a, b, f, flag, kind)
+}}
+pub fn circuit(garbler: (i128, f64), evaluator: [i128; 2], public: u8) -> (Result, ([A; SIZE], [[B; 3]; 2], {ty})) {{
+    let (a, b, f, flag, kind) = (garbler.0 as A, evaluator[0] as B, garbler.1 as F, true, [Kind::Red, Kind::Green, Blue][evaluator[1] as usize % 3]);
+    let mut keep = ([a, 0, evaluator[1] as A, public as A, !a], [[b, 2, 3], [a as B, 5, b]], {});
+    (body(a, b, f, kind, &mut keep), keep)
+}}",
+            self.expression(ty, 0).replace("list[2]", "a").replace("pair.first", "a").replace("grid[1][0]", "b").replace("pair.rest[2]", "b"),
+        )
+    }
+
+    fn inputs(&mut self) -> ((i128, f64), [i128; 2]) {
+        let [a, b, c] = [(); 3].map(|()| {
+            self.rng.random::<i128>() >> [0, 64, 110, 121, 124].choose(&mut self.rng).unwrap()
+        });
+        (
+            (
+                a,
+                self.rng.random_range(-3.0..3.0)
+                    * [1.0, 1e3, 1e-40, 1e19, 0.0].choose(&mut self.rng).unwrap(),
+            ),
+            [b, c],
+        )
+    }
+}
+
+fn compare_with_rustc(seeds: std::ops::Range<u64>) {
+    let generate = |seed| {
+        let mut generator = Generator { rng: seeded(seed), may_call: false };
+        (seed, generator.program(), [(); 6].map(|()| generator.inputs()))
+    };
+    let (programs, scratch): (Vec<_>, _) = (seeds.map(generate).collect(), Scratch::new());
+    let modules: String =
+        programs.iter().map(|(seed, source, _)| format!("mod p{seed} {{ {source} }}\n")).collect();
+    let calls: String = programs
+        .iter()
+        .map(|(seed, _, inputs)| {
+            format!(
+                "for (g, e) in {inputs:?} {{ println!(\"{{:?}}\", p{seed}::circuit(g, e, 9)); }}\n"
+            )
+        })
+        .collect();
+    let (source, binary) =
+        (scratch.file(format!("{modules} fn main() {{ {calls} }}")), scratch.path());
+    let mut rustc = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into()));
+    let built = rustc
+        .args([
+            "--edition=2024",
+            "--cap-lints=allow",
+            "-Coverflow-checks=off",
+            &source,
+            "-o",
+            &binary,
+        ])
+        .output()
+        .unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let native = Command::new(binary).output().unwrap();
+    assert!(native.status.success(), "{}", String::from_utf8_lossy(&native.stderr));
+
+    let (mut lines, mut options) =
+        (str::from_utf8(&native.stdout).unwrap().lines(), FunctionOptions::default());
+    options.public = vec!["9".into()];
+    for (seed, source, inputs) in programs {
+        let function = yaogc::Function::from_bytes("random.rs", &source, &options)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        for (index, (garbler, evaluator)) in inputs.into_iter().enumerate() {
+            let [garbler, evaluator] =
+                [(Role::Garbler, flattened(garbler)), (Role::Evaluator, flattened(evaluator))]
+                    .map(|(role, row)| function.input(role, row.split(',')).unwrap());
+            let output = if index == 0 && function.and_gates() < 100_000 {
+                let (garbled, encoding, decoding) =
+                    yaogc::garble(&function, Scheme::ALL[seed as usize % 7], None).unwrap();
+                decoding.decode(
+                    &garbled.evaluate(&encoding.encode(&garbler, &evaluator).unwrap()).unwrap(),
+                )
+            } else {
+                function.simulate(&garbler, &evaluator)
+            };
+            assert_eq!(
+                output.unwrap().to_string(),
+                flattened(lines.next().unwrap()),
+                "seed {seed}, input {index}:\n{source}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_first_two_hundred_programs_agree_with_rustc() {
+    compare_with_rustc(0..200);
+}
+
+#[test]
+fn a_second_two_hundred_programs_agree_with_rustc() {
+    compare_with_rustc(200..400);
+}

@@ -1,0 +1,207 @@
+//! Runs the binary, alone or as two parties.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStderr, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use yaogc::{Function, FunctionOptions, Role};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_yaogc");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// A file of other people's, if they are at hand.
+pub fn outside(path: &str) -> Option<String> {
+    let found = std::env::var("YAOGC_SHARED").ok().map(|folder| format!("{folder}/{path}"));
+    if found.is_none() {
+        eprintln!("skipped: YAOGC_SHARED is not set");
+    }
+    found
+}
+
+/// A folder that is removed afterwards.
+pub struct Scratch(tempfile::TempDir, AtomicUsize);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap(), AtomicUsize::new(0))
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn path(&self) -> String {
+        let path: PathBuf =
+            self.0.path().join(format!("file{}", self.1.fetch_add(1, Ordering::Relaxed)));
+        path.display().to_string()
+    }
+
+    pub fn file(&self, content: impl AsRef<[u8]>) -> String {
+        let path = self.path();
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+}
+
+pub fn read_json(path: &str) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+#[derive(Debug)]
+pub struct Ended {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ended {
+    /// The output of a run that must have succeeded, without its last line end.
+    #[track_caller]
+    pub fn output(&self) -> &str {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        self.stdout.trim_end()
+    }
+
+    #[track_caller]
+    pub fn assert_failed(&self, code: i32, cause: &str) {
+        assert!(
+            self.code == Some(code) && self.stderr.contains(cause) && self.stdout.is_empty(),
+            "expected exit {code} for {cause:?}: {self:?}"
+        );
+    }
+}
+
+pub struct Running {
+    pub child: Child,
+    stderr: BufReader<ChildStderr>,
+    heard: String,
+}
+
+/// Arguments are split at spaces. A word such as `YAOGC_CODE=x` sets a variable.
+pub fn start(arguments: &str) -> Running {
+    let (variables, words): (Vec<&str>, Vec<&str>) = arguments
+        .split_whitespace()
+        .partition(|word| word.starts_with("YAOGC_") || word.starts_with("RUST_LOG"));
+    let mut command = Command::new(BINARY);
+    command
+        .args(words)
+        .current_dir(ROOT)
+        .env_remove("YAOGC_CODE")
+        .env_remove("RUST_LOG")
+        .envs(variables.iter().filter_map(|word| word.split_once('=')));
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    Running { stderr: BufReader::new(child.stderr.take().unwrap()), child, heard: String::new() }
+}
+
+impl Running {
+    /// The rest of the first line of stderr that has `text`.
+    pub fn wait_for(&mut self, text: &str) -> String {
+        loop {
+            let start = self.heard.len();
+            assert!(
+                self.stderr.read_line(&mut self.heard).unwrap() > 0,
+                "never saw {text:?} in {}",
+                self.heard
+            );
+            if let Some((_, rest)) = self.heard[start..].split_once(text) {
+                return rest.trim().into();
+            }
+        }
+    }
+
+    pub fn address(&mut self) -> String {
+        self.wait_for("listening on ")
+    }
+
+    pub fn feed(mut self, input: &[u8]) -> Self {
+        self.child.stdin.take().unwrap().write_all(input).unwrap();
+        self
+    }
+
+    pub fn end(mut self) -> Ended {
+        drop(self.child.stdin.take());
+        let mut stdout = String::new();
+        self.child.stdout.take().map(|mut pipe| pipe.read_to_string(&mut stdout).unwrap());
+        self.stderr.read_to_string(&mut self.heard).unwrap();
+        assert!(!self.heard.contains("panicked"), "{}", self.heard);
+        Ended {
+            code: self.child.wait().unwrap().code(),
+            stdout,
+            stderr: std::mem::take(&mut self.heard),
+        }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+pub fn run(arguments: &str) -> Ended {
+    start(arguments).end()
+}
+
+pub fn listen(arguments: &str) -> (Running, String) {
+    let mut listener = start(&format!("{arguments} --listen 127.0.0.1:0"));
+    let address = listener.address();
+    (listener, address)
+}
+
+pub fn end_both(first: Running, second: Running) -> [Ended; 2] {
+    std::thread::scope(|scope| {
+        let first = scope.spawn(|| first.end());
+        let second = second.end();
+        [first.join().unwrap(), second]
+    })
+}
+
+/// Two processes, of which the first listens.
+pub fn pair(first: &str, second: &str) -> [Ended; 2] {
+    let (listener, address) = listen(&format!("{first} --wait 60"));
+    end_both(listener, start(&format!("{second} --connect {address}")))
+}
+
+/// A garbler and an evaluator with some options in common.
+pub fn parties(shared: &str, garbler: &str, evaluator: &str) -> [Ended; 2] {
+    pair(&format!("garble {shared} {garbler}"), &format!("evaluate {shared} {evaluator}"))
+}
+
+/// What both parties printed, which must be the same.
+#[track_caller]
+pub fn agreed([first, second]: [Ended; 2]) -> String {
+    assert_eq!(first.output(), second.output());
+    first.output().into()
+}
+
+pub fn compile(source: &str) -> yaogc::Result<Function> {
+    Function::from_bytes("test.rs", source, &FunctionOptions::default())
+}
+
+pub fn simulate(
+    function: &Function,
+    garbler: &[impl std::fmt::Display],
+    evaluator: &[impl std::fmt::Display],
+) -> String {
+    function
+        .simulate(
+            &function.input(Role::Garbler, garbler).unwrap(),
+            &function.input(Role::Evaluator, evaluator).unwrap(),
+        )
+        .unwrap()
+        .to_string()
+}
+
+/// Rust's `Debug` form of nested tuples and arrays, as a flat row.
+pub fn flattened(value: impl std::fmt::Debug) -> String {
+    format!("{value:?}").replace(['(', ')', '[', ']', ' ', '"'], "")
+}
+
+pub fn seeded(seed: u64) -> rand::rngs::StdRng {
+    rand::SeedableRng::seed_from_u64(seed)
+}
