@@ -4,6 +4,7 @@ use super::sha256::Prefixed;
 use super::{Backend, Block, gf128::double};
 use aes::cipher::{Array, BlockCipherEncrypt, KeyInit, consts::U16};
 use aes::{Aes128Enc, Aes256Enc};
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 /// How a row-based scheme derives a row's pad from its two labels.
@@ -25,19 +26,28 @@ pub enum Cipher {
 
 names!(Cipher, "cipher": TwoPrf = "two-prf", Hash = "hash", Aes256 = "aes256", FixedKey = "fixed-key");
 
-/// One row of one gate.
-#[derive(Clone, Copy, Default)]
+/// One row of one gate, laid out as the hash takes it.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Row {
+    pub gate: Block,
     pub a: Block,
     pub b: Block,
-    pub gate: u64,
 }
 
-/// 128 + 1 pseudo-random bits.
-#[derive(Clone, Copy, Default)]
+/// 128 + 1 pseudo-random bits, laid out as the hash gives them.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Pad {
     pub block: Block,
-    pub bit: bool,
+    extra: Block,
+}
+
+impl Pad {
+    #[inline]
+    pub fn bit(&self) -> bool {
+        self.extra.colour()
+    }
 }
 
 impl zeroize::DefaultIsZeroes for Row {}
@@ -71,9 +81,8 @@ impl DualKey {
         }
         for (&Row { a, b, gate }, pad) in rows.iter().zip(pads) {
             // The second block of each cipher gives the extra bit.
-            let tweaks = |detail: u128| {
-                [0, 1].map(|n| self.seed ^ Block(u128::from(gate) << 64 | detail << 1 | n))
-            };
+            let tweaks =
+                |detail: u128| [0, 1].map(|n| self.seed ^ Block(gate.0 << 64 | detail << 1 | n));
             let [block, extra] = match self.cipher {
                 Cipher::TwoPrf => {
                     // Without the colours, the four pads of a gate would XOR to zero.
@@ -93,7 +102,7 @@ impl DualKey {
                     [encrypted[0] ^ keys[0], encrypted[1] ^ keys[1]]
                 }
             };
-            *pad = Pad { block, bit: extra.colour() };
+            *pad = Pad { block, extra };
         }
     }
 
@@ -125,8 +134,7 @@ impl TaggedSha256 {
     }
 
     fn hash(&self, rows: &[Row], pads: &mut [Pad]) {
-        let pad = |[block, rest]: [Block; 2]| Pad { block, bit: rest.colour() };
-        self.0.digest_each(self.1, rows, |row| [Block(row.gate.into()), row.a, row.b], pads, pad);
+        self.0.digest_each(self.1, bytemuck::cast_slice(rows), bytemuck::cast_slice_mut(pads));
     }
 }
 
@@ -139,17 +147,17 @@ mod tests {
     fn the_hash_cipher_is_plain_sha256_on_every_backend() {
         let seed = Block(77);
         let rows: Vec<_> = (0..37)
-            .map(|i| Row { a: Block(u128::MAX / (i + 2)), b: Block(i << 70), gate: 3 * i as u64 })
+            .map(|i| Row { a: Block(u128::MAX / (i + 2)), b: Block(i << 70), gate: Block(3 * i) })
             .collect();
         let mut pads = [Pad::default(); 37];
         for backend in Backend::available() {
             DualKey::new(Cipher::Hash, seed, backend).pads(&rows, &mut pads);
             for (row, pad) in rows.iter().zip(pads) {
-                let fields = [seed, Block(row.gate.into()), row.a, row.b];
+                let fields = [seed, row.gate, row.a, row.b];
                 let digest = Sha256::digest(
                     [&b"yaogc row"[..], &[0; 39], bytemuck::cast_slice(&fields)].concat(),
                 );
-                assert_eq!((pad.block, pad.bit), (Block::read(&digest), digest[16] & 1 == 1));
+                assert_eq!((pad.block, pad.bit()), (Block::read(&digest), digest[16] & 1 == 1));
             }
         }
     }

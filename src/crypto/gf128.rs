@@ -3,12 +3,30 @@
 use super::Block;
 use super::simd::Quad;
 
-/// The sum of the products of the pairs, reduced once.
+/// In each block, the sum of the products of the pairs, reduced once.
 #[inline(always)]
-pub fn dot<Q: Quad, const N: usize>(a: &[Block; N], b: &[Block; N]) -> Block {
-    let [low, high] = Q::carryless_dot(a, b);
-    let folded = high ^ high >> 127 ^ high >> 126 ^ high >> 121;
-    Block(low ^ folded ^ folded << 1 ^ folded << 2 ^ folded << 7)
+pub fn dot<Q: Quad, const N: usize>(a: [Q; N], b: [Q; N]) -> Q {
+    let zero = Q::splat_word(0);
+    let mut sums = [zero; 3];
+    for pair in 0..N {
+        for (sum, product) in sums.iter_mut().zip(a[pair].carryless_products(b[pair])) {
+            *sum = *sum ^ product;
+        }
+    }
+    let [low, high, mixed] = sums;
+    let (low, high) = (low ^ zero.lows(mixed), high ^ mixed.highs(zero));
+    // x^128 is x^7 + x^2 + x + 1. What each word of that product carries goes into the next.
+    let high = high ^ carries(high).highs(zero);
+    low ^ high
+        ^ high.shift_words_left(1)
+        ^ high.shift_words_left(2)
+        ^ high.shift_words_left(7)
+        ^ zero.lows(carries(high))
+}
+
+#[inline(always)]
+fn carries<Q: Quad>(words: Q) -> Q {
+    words.shift_words_right(63) ^ words.shift_words_right(62) ^ words.shift_words_right(57)
 }
 
 /// Multiplies by x.
@@ -50,10 +68,11 @@ mod tests {
     struct Dot([Block; 3], [Block; 3]);
 
     impl Kernel for Dot {
-        type Output = Block;
+        type Output = [Block; 4];
         #[inline(always)]
-        fn run<Q: Quad>(self) -> Block {
-            dot::<Q, 3>(&self.0, &self.1)
+        fn run<Q: Quad>(self) -> [Block; 4] {
+            let [a, b] = [self.0, self.1].map(|blocks| blocks.map(|block| Q::splat(&block)));
+            dot(a, b).to_blocks()
         }
     }
 
@@ -76,7 +95,7 @@ mod tests {
         for _ in 0..100 {
             let expected = (0..3).fold(Block::ZERO, |sum, i| sum ^ product(a[i], b[i]));
             for backend in Backend::available() {
-                assert_eq!(backend.run(Dot(a, b)), expected);
+                assert_eq!(backend.run(Dot(a, b)), [expected; 4]);
             }
             prg.fill(&mut a);
             prg.fill(&mut b);

@@ -1,4 +1,5 @@
-//! SHA-256 of many short messages that share a first block, sixteen at once where vectors are wide.
+//! SHA-256 of many short messages that share a first block, sixteen at once on 512-bit vectors.
+//! On narrower ones the state spills from the registers, and the `sha2` crate is quicker.
 
 use super::simd::{Kernel, Quad};
 use super::{Backend, Block};
@@ -56,28 +57,17 @@ impl Prefixed {
         bytemuck::cast(state.map(u32::swap_bytes))
     }
 
-    /// Sets each of `results` from the digest of the message of the item beside it.
-    #[inline]
-    pub fn digest_each<T, R>(
-        &self,
-        backend: Backend,
-        items: &[T],
-        message: impl Fn(&T) -> Message,
-        results: &mut [R],
-        result: impl Fn([Block; 2]) -> R,
-    ) {
-        if !backend.has_wide_vectors() || items.len() < WAYS / 2 {
-            return results
-                .iter_mut()
-                .zip(items)
-                .for_each(|(slot, item)| *slot = result(self.digest(message(item))));
+    pub fn digest_each(&self, backend: Backend, messages: &[Message], digests: &mut [[Block; 2]]) {
+        let whole = if backend.has_wide_vectors() { messages.len() / WAYS * WAYS } else { 0 };
+        let ((messages, rest), (digests, other_digests)) =
+            (messages.split_at(whole), digests.split_at_mut(whole));
+        for (messages, digests) in messages.as_chunks().0.iter().zip(digests.as_chunks_mut().0) {
+            backend.run(SideBySide { state: &self.0, messages, digests });
         }
-        let (mut messages, mut digests) = ([[Block::ZERO; 3]; WAYS], [[Block::ZERO; 2]; WAYS]);
-        for (items, results) in items.chunks(WAYS).zip(results.chunks_mut(WAYS)) {
-            messages.iter_mut().zip(items).for_each(|(slot, item)| *slot = message(item));
-            backend.run(SideBySide { state: &self.0, messages: &messages, digests: &mut digests });
-            results.iter_mut().zip(&digests).for_each(|(slot, &digest)| *slot = result(digest));
-        }
+        other_digests
+            .iter_mut()
+            .zip(rest)
+            .for_each(|(digest, &message)| *digest = self.digest(message));
     }
 }
 

@@ -15,6 +15,7 @@ use crate::crypto::simd::Quad;
 pub struct Flexor;
 
 /// Moves a wire to the offset `delta`. `pads` are those of its labels by colour; colours are kept.
+#[inline]
 pub fn garble_move(wire: Pair, pads: &[Pad; 2], delta: Block, table: &mut Table) -> Pair {
     let colour_zero = pads[0].block.with_colour(false);
     table.put_blocks([pads[1].block ^ colour_zero ^ delta]);
@@ -22,6 +23,7 @@ pub fn garble_move(wire: Pair, pads: &[Pad; 2], delta: Block, table: &mut Table)
     Pair([zero, zero ^ delta])
 }
 
+#[inline]
 pub fn evaluate_move(label: Block, pad: Pad, table: &mut Table) -> Block {
     let [ciphertext] = table.take_blocks();
     Block::select([pad.block.with_colour(false), pad.block ^ ciphertext], label.colour())

@@ -25,42 +25,49 @@ fn lagrange<const N: usize>(points: [u32; N], x: u32) -> [Block; N] {
     })
 }
 
+/// For each row, its pad's weights in four results.
+type Matrix = [[Block; 4]; 4];
+
 struct Weights {
-    /// For each position of an AND's true row: the false label, the two ciphertexts and the true
-    /// label, as weights of the four pads.
-    garble_and: [[[Block; 4]; 4]; 4],
-    /// For rows 0 and 3 of an XOR, and for rows 1 and 2: the label and the ciphertext.
-    garble_xor: [[[Block; 2]; 2]; 2],
-    evaluate_and: [[Block; 3]; 4],
-    evaluate_xor: [[Block; 2]; 4],
+    /// For each position of an AND's true row: the false label, the true label, and the ciphertexts.
+    garble_and: [Matrix; 4],
+    /// The label of rows 0 and 3 of an XOR, that of rows 1 and 2, and their ciphertexts.
+    garble_xor: Matrix,
+    /// For each row: the weights of its pad and of the ciphertexts.
+    evaluate_and: Matrix,
+    evaluate_xor: Matrix,
+}
+
+/// Each row's weight in the value at `x` of the polynomial through `rows`.
+fn through<const N: usize>(rows: [usize; N], x: u32) -> [Block; 4] {
+    let weights = lagrange(rows.map(|row| row as u32 + 1), x);
+    from_fn(|row| rows.iter().position(|&own| own == row).map_or(Block::ZERO, |at| weights[at]))
 }
 
 static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
-    let evaluate_and = from_fn(|row| lagrange([row as u32 + 1, 5, 6], 0));
+    let by_row = |results: Matrix| from_fn(|row| results.map(|weights| weights[row]));
+    let padded = |weights: &[Block]| from_fn(|at| weights.get(at).copied().unwrap_or_default());
+    let evaluate_and: Matrix = from_fn(|row| padded(&lagrange([row as u32 + 1, 5, 6], 0)));
     let garble_and = from_fn(|odd: usize| {
-        let others: [u32; 3] = from_fn(|i| (i + usize::from(i >= odd)) as u32 + 1);
-        let [zero, five, six] = [0, 5, 6].map(|x| {
-            let weights = lagrange(others, x);
-            from_fn(
-                |row| if row == odd { Block::ZERO } else { weights[row - usize::from(row > odd)] },
-            )
-        });
-        let [own, by_five, by_six]: [Block; 3] = evaluate_and[odd];
-        [
+        let others: [usize; 3] = from_fn(|i| i + usize::from(i >= odd));
+        let ([zero, five, six], [own, by_five, by_six, _]) =
+            ([0, 5, 6].map(|x| through(others, x)), evaluate_and[odd]);
+        by_row([
             zero,
-            five,
-            six,
             from_fn(|row| {
                 own.times(row == odd) ^ product(by_five, five[row]) ^ product(by_six, six[row])
             }),
-        ]
+            five,
+            six,
+        ])
     });
-    let garble_xor = [[1, 4], [2, 3]].map(|points| [0, 5].map(|x| lagrange(points, x)));
+    let garble_xor =
+        by_row([through([0, 3], 0), through([1, 2], 0), through([0, 3], 5), through([1, 2], 5)]);
     Weights {
         garble_and,
         garble_xor,
         evaluate_and,
-        evaluate_xor: from_fn(|row| lagrange([row as u32 + 1, 5], 0)),
+        evaluate_xor: from_fn(|row| padded(&lagrange([row as u32 + 1, 5], 0))),
     }
 });
 
@@ -71,58 +78,49 @@ impl RowScheme for Grr2 {
     #[inline(always)]
     fn garble<Q: Quad>(Gate { kind, values, pads, random, .. }: Gate, table: &mut Table) -> Pair {
         let (all, permute) = (&*WEIGHTS, random[0].colour());
-        let points = [pads[0].block, pads[1].block, pads[2].block, pads[3].block];
-        let [zero, one] = if kind == Kind::And {
-            // Which row is true is secret, so its weights are picked out by masks.
-            let mut weights = [[0u64; 8]; 4];
-            for (candidate, value) in all.garble_and.iter().zip(values) {
-                let mask = Block(u128::MAX).times(value).0 as u64;
-                for (weight, word) in weights
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(bytemuck::cast_slice::<_, u64>(candidate))
-                {
-                    *weight ^= word & mask;
-                }
+        let ([mut weights, mut points], mut control) = ([[Q::splat_word(0); 4]; 2], 0);
+        for row in 0..4 {
+            points[row] = Q::splat(&pads[row].block);
+            control |= u32::from(pads[row].bit() ^ values[row] ^ permute) << row;
+            if kind == Kind::Xor {
+                weights[row] = Q::from_blocks(&all.garble_xor[row]);
+                continue;
             }
-            let mut results = [Block::ZERO; 4];
-            for (result, weights) in results.iter_mut().zip(weights) {
-                *result = dot::<Q, 4>(&bytemuck::cast(weights), &points);
+            // Which row is true is secret, so its weights are picked out by a mask.
+            let is_true = Q::splat_word(std::hint::black_box(values[row].into())).word_masks();
+            for (weights, candidate) in weights.iter_mut().zip(&all.garble_and[row]) {
+                *weights = *weights ^ (Q::from_blocks(candidate) & is_true);
             }
-            table.put_blocks([results[1], results[2]]);
-            [results[0], results[3]]
-        } else {
-            let ([outer, inner], lines) =
-                (&all.garble_xor, [[points[0], points[3]], [points[1], points[2]]]);
-            let ciphertexts =
-                [dot::<Q, 2>(&outer[1], &lines[0]), dot::<Q, 2>(&inner[1], &lines[1])];
-            table.put_blocks(Block::swap_if(ciphertexts, values[0] ^ permute));
-            Block::swap_if(
-                [dot::<Q, 2>(&outer[0], &lines[0]), dot::<Q, 2>(&inner[0], &lines[1])],
-                values[0],
-            )
-        };
-        table.put_bits(
-            (0..4).map(|row| u32::from(pads[row].bit ^ values[row] ^ permute) << row).sum(),
-            4,
-        );
-        Pair([zero.with_colour(permute), one.with_colour(!permute)])
+        }
+        let [first, second, five, six] = dot(weights, points).to_blocks();
+        let (mut labels, mut ciphertexts) = ([first, second], [five, six]);
+        if kind == Kind::Xor {
+            // Labels go by value, and ciphertexts by the colour of the label that they lead to.
+            (labels, ciphertexts) = (
+                Block::swap_if(labels, values[0]),
+                Block::swap_if(ciphertexts, values[0] ^ permute),
+            );
+        }
+        table.put_blocks(ciphertexts);
+        table.put_bits(control, 4);
+        Pair([labels[0].with_colour(permute), labels[1].with_colour(!permute)])
     }
 
     #[inline(always)]
     fn evaluate<Q: Quad>(kind: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
-        let ciphertexts = table.take_blocks();
-        let colour = pad.bit ^ (table.take_bits(4) >> row & 1 == 1);
-        let label = match kind {
-            Kind::And => dot::<Q, 3>(
-                &WEIGHTS.evaluate_and[row],
-                &[pad.block, ciphertexts[0], ciphertexts[1]],
-            ),
-            Kind::Xor => dot::<Q, 2>(
-                &WEIGHTS.evaluate_xor[row],
-                &[pad.block, Block::select(ciphertexts, colour)],
-            ),
+        let [first, second] = table.take_blocks();
+        let colour = pad.bit() ^ (table.take_bits(4) >> row & 1 == 1);
+        let (weights, first) = match kind {
+            Kind::And => (&WEIGHTS.evaluate_and[row], first),
+            Kind::Xor => (&WEIGHTS.evaluate_xor[row], Block::select([first, second], colour)),
         };
-        label.with_colour(colour)
+        let points = Q::gather([
+            pad.block.as_bytes(),
+            first.as_bytes(),
+            second.as_bytes(),
+            second.as_bytes(),
+        ]);
+        let terms = dot([Q::from_blocks(weights)], [points]).to_blocks();
+        (terms[0] ^ terms[1] ^ terms[2]).with_colour(colour)
     }
 }

@@ -79,38 +79,42 @@ impl<'a> Padder<'a> {
             backend,
             hasher,
             cipher,
-            rows: SecretBuffer::with_capacity(most),
+            rows: SecretBuffer::zeros(most),
             pads: SecretBuffer::zeros(most),
         }
     }
 
     /// The pads of up to a layer of gates, each given as its `N` rows.
+    #[inline(always)]
     fn pads<const N: usize>(
         &mut self,
         gates: impl Iterator<Item = [[Block; 2]; N]>,
         cipher: fn(&DualKey, &[Row], &mut [Pad]),
     ) -> &[[Pad; N]] {
-        self.rows.clear();
-        let first = self.hasher.take_gates(0);
-        for (rows, gate) in gates.zip(first..) {
-            self.rows.extend(rows.iter().map(|&[a, b]| Row { a, b, gate }));
+        let (first, rows, mut count) =
+            (self.hasher.take_gates(0), self.rows.as_chunks_mut::<N>().0, 0);
+        for labels in gates {
+            for (row, [a, b]) in rows[count].iter_mut().zip(labels) {
+                *row = Row { gate: Block(u128::from(first) + count as u128), a, b };
+            }
+            count += 1;
         }
-        self.hasher.take_gates(self.rows.len() / N);
-        let pads = &mut self.pads[..self.rows.len()];
-        cipher(&self.cipher, &self.rows, pads);
+        self.hasher.take_gates(count);
+        let pads = &mut self.pads[..N * count];
+        cipher(&self.cipher, &self.rows[..N * count], pads);
         pads.as_chunks().0
     }
 }
 
 /// Each op's slots in each lane.
+#[inline(always)]
 fn in_lanes(ops: &[Op], lanes: usize) -> impl Iterator<Item = (Op, [usize; 3])> + Clone {
-    ops.iter().flat_map(move |&op| {
-        (0..lanes).map(move |lane| {
-            (op, {
-                let [a, b, out] = op.slots();
-                [a * lanes + lane, b * lanes + lane, out * lanes + lane]
-            })
-        })
+    // Lanes come in powers of two, and one flat range compiles far better than two nested ones.
+    let shift = lanes.ilog2();
+    (0..ops.len() << shift).map(move |index| {
+        let (op, lane) = (ops[index >> shift], index & (lanes - 1));
+        let [a, b, out] = op.slots();
+        (op, [a << shift | lane, b << shift | lane, out << shift | lane])
     })
 }
 
@@ -155,8 +159,9 @@ impl<P: Party> Kernel for Work<'_, P> {
         };
         for (layer, xors, ands) in layers {
             if P::Scheme::FREE_XOR {
-                in_lanes(xors, lanes)
-                    .for_each(|(_, [a, b, out])| slots[out] = P::free_xor(slots[a], slots[b]));
+                for (_, [a, b, out]) in in_lanes(xors, lanes) {
+                    slots[out] = P::free_xor(slots[a], slots[b]);
+                }
             } else {
                 let mut table = table(xors.len(), 0);
                 for op in xors.chunks(1) {
@@ -209,6 +214,7 @@ impl<S: RowScheme> Gates for RowGarbler<'_, S> {
 impl<S: RowScheme> Party for RowGarbler<'_, S> {
     type Scheme = S;
 
+    #[inline(always)]
     fn free_xor(Pair(a): Pair, Pair(b): Pair) -> Pair {
         Pair([a[0] ^ b[0], a[0] ^ b[1]])
     }
@@ -246,6 +252,7 @@ impl<S: RowScheme> Party for RowGarbler<'_, S> {
         }
     }
 
+    #[inline(always)]
     fn moves(&mut self, ands: &[Op], slots: &mut [Pair], lanes: usize, table: &mut Table) {
         let rows =
             to_move(ands, lanes).map(|at| slots[at].by_colour().map(|label| [label, Block::ZERO]));

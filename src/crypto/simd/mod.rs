@@ -46,8 +46,8 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn encrypt<const N: usize>(keys: &RoundKeys, key: usize, quads: [Self; N]) -> [Self; N];
     /// `blocks[out] = blocks[a] ^ blocks[b]`, stored whole so that a vector load can follow at once.
     fn xor_blocks(blocks: &mut [Block], a: usize, b: usize, out: usize);
-    /// The sum of the carry-less products of the pairs, as its low and high 128 bits.
-    fn carryless_dot<const N: usize>(a: &[Block; N], b: &[Block; N]) -> [u128; 2];
+    /// In each block, the carry-less products of the low words, of the high words, and the sum of the mixed ones.
+    fn carryless_products(self, other: Self) -> [Self; 3];
 
     #[inline(always)]
     fn from_blocks(blocks: &[Block; 4]) -> Self {
@@ -151,7 +151,7 @@ impl Backend {
         }
     }
 
-    /// Whether its registers hold 256 bits or more.
+    /// Whether a quad is one register.
     pub fn has_wide_vectors(self) -> bool {
         match self {
             #[cfg(target_arch = "x86_64")]

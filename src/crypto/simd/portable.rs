@@ -122,17 +122,13 @@ impl Quad for Words {
         blocks[out] = blocks[a] ^ blocks[b];
     }
 
-    fn carryless_dot<const N: usize>(a: &[Block; N], b: &[Block; N]) -> [u128; 2] {
-        let (mut low, mut middle, mut high) = (0, 0, 0);
-        for (a, b) in a.iter().zip(b) {
-            let ([a0, a1], [b0, b1]): ([u64; 2], [u64; 2]) =
-                (bytemuck::cast(*a), bytemuck::cast(*b));
-            low ^= carryless_product(a0, b0);
-            high ^= carryless_product(a1, b1);
-            middle ^= carryless_product(a0 ^ a1, b0 ^ b1);
-        }
-        middle ^= low ^ high;
-        [low ^ middle << 64, high ^ middle >> 64]
+    fn carryless_products(self, other: Self) -> [Self; 3] {
+        let products = |mine: usize, theirs: usize| -> Self {
+            bytemuck::cast::<[u128; 4], _>(from_fn(|i| {
+                carryless_product(self.0[2 * i + mine], other.0[2 * i + theirs])
+            }))
+        };
+        [products(0, 0), products(1, 1), products(0, 1) ^ products(1, 0)]
     }
 }
 

@@ -23,7 +23,7 @@ impl Detected {
     pub fn all() -> impl Iterator<Item = Self> {
         use std::arch::is_x86_feature_detected as has;
         let aes_ni = has!("aes") && has!("pclmulqdq") && has!("sse4.1");
-        let vaes256 = aes_ni && has!("vaes") && has!("avx2");
+        let vaes256 = aes_ni && has!("vaes") && has!("vpclmulqdq") && has!("avx2");
         let vaes512 = vaes256 && has!("avx512f") && has!("avx512bw") && has!("avx512vl");
         [(vaes512, Level::Vaes512), (vaes256, Level::Vaes256), (aes_ni, Level::AesNi)]
             .into_iter()
@@ -39,7 +39,7 @@ impl Detected {
     }
 
     pub fn has_wide_vectors(self) -> bool {
-        self.0 != Level::AesNi
+        self.0 == Level::Vaes512
     }
 
     #[inline]
@@ -55,12 +55,12 @@ impl Detected {
     }
 }
 
-#[target_feature(enable = "aes,pclmulqdq,avx2,vaes,avx512f,avx512bw,avx512vl")]
+#[target_feature(enable = "aes,pclmulqdq,avx2,vaes,vpclmulqdq,avx512f,avx512bw,avx512vl")]
 fn run_vaes512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Zmm>()
 }
 
-#[target_feature(enable = "aes,pclmulqdq,avx2,vaes")]
+#[target_feature(enable = "aes,pclmulqdq,avx2,vaes,vpclmulqdq")]
 fn run_vaes256<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Ymm>()
 }
@@ -93,7 +93,7 @@ macro_rules! quad {
         $name:ident: [$register:ty; $count:tt],
         $load:ident, $store:ident, $xor:ident, $and:ident, $sub:ident, $left:ident, $right:ident,
         $lows:ident, $highs:ident, $shuffle:ident, $bytes_left:ident, $round:ident, $last:ident,
-        $parts_left:ident, $parts_right:ident, $add_parts:ident,
+        $parts_left:ident, $parts_right:ident, $add_parts:ident, $carryless:ident,
         splat: |$block:ident| $splat:expr,
         gather: |$blocks:ident, $i:ident| $gather:expr,
         word_signs: |$value:ident| $signs:expr,
@@ -256,27 +256,14 @@ macro_rules! quad {
             }
 
             #[inline(always)]
-            fn carryless_dot<const N: usize>(a: &[Block; N], b: &[Block; N]) -> [u128; 2] {
-                // SAFETY: every backend here is detected together with PCLMULQDQ.
-                unsafe { carryless_dot(a, b) }
+            fn carryless_products(self, other: Self) -> [Self; 3] {
+                let low = each!($count, i => $carryless::<0x00>(self.0[i], other.0[i]));
+                let high = each!($count, i => $carryless::<0x11>(self.0[i], other.0[i]));
+                let mixed = each!($count, i => $carryless::<0x01>(self.0[i], other.0[i]));
+                [low, high, mixed ^ each!($count, i => $carryless::<0x10>(self.0[i], other.0[i]))]
             }
         }
     };
-}
-
-#[inline]
-#[target_feature(enable = "pclmulqdq")]
-fn carryless_dot<const N: usize>(a: &[Block; N], b: &[Block; N]) -> [u128; 2] {
-    let [mut low, mut middle, mut high] = [_mm_setzero_si128(); 3];
-    for i in 0..N {
-        let (a, b) = (load_block(a[i].as_bytes()), load_block(b[i].as_bytes()));
-        low = _mm_xor_si128(low, _mm_clmulepi64_si128::<0x00>(a, b));
-        middle = _mm_xor_si128(middle, _mm_clmulepi64_si128::<0x01>(a, b));
-        middle = _mm_xor_si128(middle, _mm_clmulepi64_si128::<0x10>(a, b));
-        high = _mm_xor_si128(high, _mm_clmulepi64_si128::<0x11>(a, b));
-    }
-    let low = _mm_xor_si128(low, _mm_slli_si128::<8>(middle));
-    bytemuck::cast([low, _mm_xor_si128(high, _mm_srli_si128::<8>(middle))])
 }
 
 quad! {
@@ -284,7 +271,7 @@ quad! {
     _mm_loadu_si128, _mm_storeu_si128, _mm_xor_si128, _mm_and_si128, _mm_sub_epi64,
     _mm_sll_epi64, _mm_srl_epi64, _mm_unpacklo_epi64, _mm_unpackhi_epi64,
     _mm_shuffle_epi8, _mm_slli_si128, _mm_aesenc_si128, _mm_aesenclast_si128,
-    _mm_sll_epi32, _mm_srl_epi32, _mm_add_epi32,
+    _mm_sll_epi32, _mm_srl_epi32, _mm_add_epi32, _mm_clmulepi64_si128,
     splat: |block| block,
     gather: |blocks, i| blocks[i],
     word_signs: |value| _mm_movemask_pd(_mm_castsi128_pd(value)),
@@ -295,7 +282,7 @@ quad! {
     _mm256_loadu_si256, _mm256_storeu_si256, _mm256_xor_si256, _mm256_and_si256, _mm256_sub_epi64,
     _mm256_sll_epi64, _mm256_srl_epi64, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64,
     _mm256_shuffle_epi8, _mm256_bslli_epi128, _mm256_aesenc_epi128, _mm256_aesenclast_epi128,
-    _mm256_sll_epi32, _mm256_srl_epi32, _mm256_add_epi32,
+    _mm256_sll_epi32, _mm256_srl_epi32, _mm256_add_epi32, _mm256_clmulepi64_epi128,
     splat: |block| _mm256_broadcastsi128_si256(block),
     gather: |blocks, i| _mm256_set_m128i(blocks[2 * i + 1], blocks[2 * i]),
     word_signs: |value| _mm256_movemask_pd(_mm256_castsi256_pd(value)),
@@ -306,7 +293,7 @@ quad! {
     _mm512_loadu_si512, _mm512_storeu_si512, _mm512_xor_si512, _mm512_and_si512, _mm512_sub_epi64,
     _mm512_sll_epi64, _mm512_srl_epi64, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64,
     _mm512_shuffle_epi8, _mm512_bslli_epi128, _mm512_aesenc_epi128, _mm512_aesenclast_epi128,
-    _mm512_sll_epi32, _mm512_srl_epi32, _mm512_add_epi32,
+    _mm512_sll_epi32, _mm512_srl_epi32, _mm512_add_epi32, _mm512_clmulepi64_epi128,
     splat: |block| _mm512_broadcast_i32x4(block),
     gather: |blocks, _i| _mm512_inserti64x4::<1>(
         _mm512_castsi256_si512(_mm256_set_m128i(blocks[1], blocks[0])),
