@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 const BUFFER: usize = 1 << 17;
 const MAX_LINE: usize = 1 << 31;
@@ -21,10 +22,11 @@ pub fn unreadable(error: io::Error) -> Error {
         .hint("check the path and the file's permissions")
 }
 
-/// A line as text. Bytes that are not UTF-8 are taken for Windows-1252.
+/// A line as text, with accents composed. Bytes that are not UTF-8 are taken for Windows-1252.
 pub fn decode(line: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(line) {
-        Ok(text) => Cow::Borrowed(text),
+        Ok(text) if text.is_ascii() => Cow::Borrowed(text),
+        Ok(text) => text.nfc().collect(),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
     }
 }

@@ -33,7 +33,8 @@ struct Running {
 
 pub struct Machine<G: Gates> {
     pub gates: G,
-    zero: G::Wire,
+    /// As a garbler has it, it may hold the offset.
+    zero: zeroize::Zeroizing<G::Wire>,
     lanes: usize,
     store: SecretBuffer<G::Wire>,
     slots: SecretBuffer<G::Wire>,
@@ -51,7 +52,7 @@ impl<G: Gates> Machine<G> {
         let slots = SecretBuffer::zeros(program.slots * lanes + ALIGNMENT_SLACK);
         Self {
             gates,
-            zero,
+            zero: zero.into(),
             lanes,
             store,
             slots,
@@ -76,7 +77,7 @@ impl<G: Gates> Machine<G> {
     /// Works until the stage is over, or the next layer does not fit in what is left of `table`.
     pub fn advance(&mut self, table: &mut [u8]) -> Advance {
         let Self { gates, lanes, store, .. } = self;
-        let (lanes, constants) = (*lanes, [self.zero, gates.invert(self.zero)]);
+        let (lanes, constants) = (*lanes, [*self.zero, gates.invert(*self.zero)]);
         let misalignment = self.slots.as_ptr().align_offset(64).min(ALIGNMENT_SLACK);
         let slots = &mut self.slots[misalignment..];
         let mut used = 0;
@@ -94,7 +95,7 @@ impl<G: Gates> Machine<G> {
                         continue;
                     }
                     Some(Step::Call { plan, inputs, outputs }) => {
-                        slots[..lanes].fill(self.zero);
+                        slots[..lanes].fill(constants[0]);
                         let mut at = lanes;
                         for wires in inputs
                             .iter()

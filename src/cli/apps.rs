@@ -13,6 +13,7 @@ use crate::values::Table;
 use crate::{Error, Party, Role};
 use anyhow::Result;
 use std::path::Path;
+use std::process::ExitCode;
 
 /// The longest state, schema or tree.
 const MAX_TEXT_BYTES: usize = 1 << 28;
@@ -33,7 +34,7 @@ fn role(network: &Network) -> Role {
     if network.listens() { Role::Garbler } else { Role::Evaluator }
 }
 
-pub fn conjunction(args: &ConjunctionArgs) -> Result<()> {
+pub fn conjunction(args: &ConjunctionArgs) -> Result<ExitCode> {
     let radius = args.radius.trim().parse().ok().filter(|radius| (0.0..=1e7).contains(radius));
     let radius = radius.ok_or_else(|| {
         Error::input("--radius is not a number of metres from 0 to 1e7")
@@ -54,18 +55,22 @@ pub fn conjunction(args: &ConjunctionArgs) -> Result<()> {
     block_on(async {
         let mut party = Party::new(role, network.connect(&command).await?);
         console::show_progress(&mut party, 1);
-        let line = match conjunction.run(&mut party).await? {
+        let verdict = conjunction.run(&mut party).await?;
+        let undefined = || {
+            Error::input("the probability is undefined: the objects have the same velocity, or no spread across it").hint("check that the two sides did not give the same object")
+        };
+        let line = match verdict {
             Verdict::Probability(probability) => format!("{probability:e}\n"),
             Verdict::Exceeds(exceeds) => format!("{exceeds}\n"),
+            Verdict::Undefined if args.test => return Err(undefined().into()),
             Verdict::Undefined => {
-                tracing::warn!(
-                    "the probability is undefined: the objects have the same velocity, or no spread across it; did both sides give the same object?"
-                );
+                tracing::warn!("{}", undefined());
                 "undefined\n".into()
             }
         };
         files.output.put(line.as_bytes())?;
-        Ok(files.commit(stats_json(&party.statistics()))?)
+        files.commit(stats_json(&party.statistics()))?;
+        Ok(ExitCode::from(u8::from(args.test && matches!(verdict, Verdict::Exceeds(false)))))
     })
 }
 

@@ -358,14 +358,16 @@ pub enum ReportFormat {
 
 #[derive(Args)]
 pub struct InspectArgs {
+    /// Give the traffic of a batch of N runs
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    pub repeat: u64,
     /// How the report is written
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
     #[command(flatten)]
     pub function: FunctionArgs,
-    /// Show what it would cost as a private function, too
-    #[arg(long, help_heading = "Protocol")]
-    pub private_function: bool,
+    #[command(flatten)]
+    pub protocol: ProtocolArgs,
     #[command(flatten)]
     pub padding: PaddingArgs,
 }
@@ -414,6 +416,9 @@ pub struct ConjunctionArgs {
     /// Reveal only whether the probability exceeds this
     #[arg(long, value_name = "P", value_parser = probability)]
     pub threshold: Option<f64>,
+    /// With --threshold: exit 0 if it is exceeded, and 1 if it is not
+    #[arg(long, requires = "threshold")]
+    pub test: bool,
     #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]

@@ -83,8 +83,10 @@ fn interrupt() -> ! {
         std::iter::repeat_with(|| WRITING.try_lock().inspect_err(|_| std::thread::yield_now()))
             .take_while(|_| Instant::now() < deadline)
             .find_map(Result::ok);
-    if let Ok(Some(bar)) = BAR.try_lock().as_deref() {
-        bar.abandon();
+    // Kept to the end, so that nothing draws the bar again.
+    let bar = BAR.try_lock();
+    if let Ok(Some(bar)) = bar.as_deref() {
+        bar.finish_and_clear();
     }
     std::process::exit(INTERRUPTED)
 }
@@ -114,9 +116,9 @@ pub fn can_ask() -> bool {
     io::stdin().is_terminal()
 }
 
-/// Asks on the terminal without echo, until `read` accepts the answer or has refused three.
+/// Asks on the terminal without echo, until `read` accepts the answer . Were it to give up, the next
+/// try would be typed into the shell, in the clear.
 pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result<T> {
-    let mut tries = 0;
     loop {
         let mut config = rpassword::ConfigBuilder::new().output_writer(io::stderr());
         if cfg!(unix) && std::fs::File::open("/dev/tty").is_err() {
@@ -129,15 +131,16 @@ pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result
             Ok(answer) => Zeroizing::new(answer),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => interrupt(),
             Err(error) => {
+                say("");
                 return Err(Error::input(format!("no answer came from the terminal: {error}"))
                     .hint("give the value with an option; see --help")
                     .into());
             }
         };
-        tries += 1;
+
         match read(&answer) {
-            Err(error) if tries < 3 => say(error),
-            result => return Ok(result?),
+            Ok(value) => return Ok(value),
+            Err(error) => say(error),
         }
     }
 }

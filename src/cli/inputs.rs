@@ -43,6 +43,9 @@ pub struct Inputs {
 /// A file, or stdin for `-`, with its name for messages.
 pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
     if path == "-" {
+        if console::can_ask() {
+            console::say("reading from the terminal, which shows what you type; end with Ctrl-D");
+        }
         Ok((Box::new(io::stdin()), "stdin".into()))
     } else {
         Ok((Box::new(text::open(path)?), path.display().to_string()))
@@ -106,7 +109,11 @@ impl Source<'_> {
             } else {
                 format!(" {number} of {}", types.len())
             };
-            let question = format!("The {}'s value{which}, {ty}", self.role);
+            let question = format!(
+                "The {}'s value{which}, {ty}{}",
+                self.role,
+                if ty.is_composite() { ", as JSON" } else { "" }
+            );
             bits.append(&console::ask(&question, |answer| {
                 parse_values(std::slice::from_ref(ty), &[answer])
             })?);

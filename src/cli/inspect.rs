@@ -4,8 +4,9 @@ use super::args::{InspectArgs, ReportFormat};
 use super::destination::Destination;
 use crate::ot::{base, column_bytes};
 use crate::protocol::private::{NandCircuit, switch_count, wirings};
+use crate::text::counted;
 use crate::values::Type;
-use crate::{Function, Owner, Scheme};
+use crate::{Function, Owner, Role, Scheme};
 use anyhow::Result;
 use serde_json::{Map, Value as Json, json};
 
@@ -34,16 +35,24 @@ fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Jso
 }
 
 fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
-    let ot_bytes = base::PARTS * base::PART_BYTES
-        + 32
-        + column_bytes(function.widths_of(Owner::Evaluator).sum());
+    let choices =
+        u128::from(args.repeat) * function.widths_of(Owner::Evaluator).sum::<usize>() as u128;
+    let ot_bytes =
+        (base::PARTS * base::PART_BYTES + 32) as u128 + 16 * choices.next_multiple_of(128);
+    let (runs, lanes) = (args.repeat, function.lanes(args.repeat));
+    args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
     let traffic = |&scheme: &Scheme| {
-        let bytes = function.program.cost.table_bytes(scheme.tariff(), 1);
+        let of = |groups: u64, lanes| {
+            u128::from(groups)
+                .saturating_mul(function.program.cost.table_bytes(scheme.tariff(), lanes))
+        };
+        let bytes = of(runs / lanes as u64, lanes).saturating_add(of(runs % lanes as u64, 1));
         (
             scheme.name().to_owned(),
             json!({ "table_bytes": bytes, "ciphertexts_per_gate": ciphertexts_per_gate(function, scheme) }),
         )
     };
+    let schemes = args.protocol.scheme.as_ref().map_or(Scheme::ALL, std::slice::from_ref);
     let mut report = json!({
         "name": function.name,
         "format": function.origin,
@@ -55,10 +64,11 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "xor_gates": function.xor_gates(),
         "and_depth": function.program.and_depth(),
         "digest": function.digest().to_hex().as_str(),
+        "runs": runs,
         "ot_bytes": ot_bytes,
-        "schemes": Scheme::ALL.iter().map(traffic).collect::<Map<_, _>>(),
+        "schemes": schemes.iter().map(traffic).collect::<Map<_, _>>(),
     });
-    if args.private_function {
+    if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;
         let (switches, count) = (
             switch_count(circuit.inputs, circuit.gates()),
@@ -68,7 +78,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
             "nand_gates": circuit.real_gates,
             "padded_gates": circuit.gates(),
             "switches": switches,
-            "traffic_bytes": ot_bytes + column_bytes(switches) + 16 * switches + 48 * circuit.gates(),
+            "traffic_bytes": ot_bytes + u128::from(runs) * (column_bytes(switches) + 16 * switches + 48 * circuit.gates()) as u128,
             "wirings_upper_bound_log2": count.log2,
             "wirings_upper_bound": count.exact.map(|count| count.to_string()),
         });
@@ -110,7 +120,8 @@ fn as_text(report: &Json) -> String {
             .map(|(label, key)| format!("  {label:<11} {}", plain(&report[key]))),
     );
     lines.push(format!(
-        "\ntraffic for one run: {} bytes of oblivious transfer, and tables of",
+        "\ntraffic for {}: {} bytes of oblivious transfer, and tables of",
+        counted(&report["runs"], "run"),
         report["ot_bytes"]
     ));
     for (scheme, cost) in report["schemes"].as_object().into_iter().flatten() {

@@ -71,6 +71,15 @@ impl Setup {
         if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
             return Err(Error::input("both parties need an input, and only one can read stdin").hint("give the garbler's with -g or --garbler-file, and the evaluator's with -e or --evaluator-file").into());
         }
+        if !input.column.is_empty()
+            && sources
+                .iter()
+                .all(|(source, types)| source.file.is_none() && !source.reads_stdin(types))
+        {
+            return Err(Error::input("--column picks from a table, and there is none")
+                .hint("give one with --garbler-file or --evaluator-file")
+                .into());
+        }
         let mut inputs = [sources[0].0.load(&sources[0].1)?, sources[1].0.load(&sources[1].1)?];
         let runs = inputs[0].runs.max(inputs[1].runs);
         if inputs.iter().any(|side| side.runs != runs && !side.is_empty()) {

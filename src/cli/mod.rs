@@ -65,7 +65,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Convert(args) => function::convert(&args),
         Command::List => function::list(),
         Command::Bench(args) => bench::run(&args),
-        Command::Conjunction(args) => apps::conjunction(&args),
+        Command::Conjunction(args) => return apps::conjunction(&args),
         Command::Id3(args) => apps::id3(&args),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),

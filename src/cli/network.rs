@@ -2,6 +2,7 @@
 
 use super::args::NetworkArgs;
 use super::console;
+use crate::net::Refusal;
 use crate::net::tcp::{self, DEFAULT_PORT, Listener, is_loopback};
 use crate::text::{self, Lines};
 use crate::{Code, Connection, Error, Security};
@@ -39,10 +40,17 @@ impl<'a> Network<'a> {
                     .and_then(|lines| lines.into_string(4096)?.parse())
                     .map_err(|error| error.at(path.display()))?,
             ),
-            _ => std::env::var_os("YAOGC_CODE")
-                .filter(|code| !args.no_encryption && !code.is_empty())
-                .map(|code| code.to_string_lossy().parse())
-                .transpose()?,
+            _ => match std::env::var_os("YAOGC_CODE") {
+                Some(_) if args.no_encryption => {
+                    tracing::warn!("--no-encryption overrides YAOGC_CODE");
+                    None
+                }
+                // An empty one is refused: it is more likely a failed script than a wish for no code.
+                code => code
+                    .map(|code| code.to_string_lossy().parse::<Code>())
+                    .transpose()
+                    .map_err(|error| error.at("YAOGC_CODE"))?,
+            },
         };
         Ok(Self { args, code })
     }
@@ -60,25 +68,35 @@ impl<'a> Network<'a> {
             .expect("one of them is checked to be given")
             .resolve()?;
         let may_be_plain = *no_encryption || addresses.iter().all(is_loopback);
-        let mut security =
-            self.code.map(Security::Code).or(may_be_plain.then_some(Security::Plain));
+        let security = self.code.map(Security::Code).or(may_be_plain.then_some(Security::Plain));
         if listen.is_none() {
-            if security.is_none() && console::can_ask() {
-                security = Some(Security::Code(console::ask(
-                    "The code that the listener printed",
-                    str::parse,
-                )?));
+            let dial = async |security: Option<&Security>| {
+                let connecting =
+                    tcp::connect(&addresses, security, wait.unwrap_or(CONNECT_WAIT), *timeout);
+                tokio::pin!(connecting);
+                if let Ok(connection) =
+                    tokio::time::timeout(Duration::from_secs(2), &mut connecting).await
+                {
+                    return connection;
+                }
+                console::say_unless_quiet(format_args!("waiting for the peer at {}", addresses[0]));
+                connecting.await
+            };
+            if security.is_some() || !console::can_ask() {
+                // A listener on every interface wants its code even from this machine.
+                let mut connection = dial(security.as_ref()).await?;
+                let may_ask = console::can_ask()
+                    && !no_encryption
+                    && matches!(security, Some(Security::Plain));
+                if !(may_ask && connection.0.is_refused_as(Refusal::NeedsCode).await?) {
+                    return Ok(connection);
+                }
             }
-            let connecting =
-                tcp::connect(&addresses, security.as_ref(), wait.unwrap_or(CONNECT_WAIT), *timeout);
-            tokio::pin!(connecting);
-            if let Ok(connection) =
-                tokio::time::timeout(Duration::from_secs(2), &mut connecting).await
-            {
-                return Ok(connection?);
-            }
-            console::say_unless_quiet(format_args!("waiting for the peer at {}", addresses[0]));
-            return Ok(connecting.await?);
+            return Ok(dial(Some(&Security::Code(console::ask(
+                "The code that the listener printed",
+                str::parse,
+            )?)))
+            .await?);
         }
 
         let listener = Listener::bind(&addresses)?;

@@ -49,7 +49,7 @@ impl PartyArgs {
     }
 
     /// What the peer of `role` is to run. A private function's options are not the peer's to know.
-    fn peer_command(&self, role: Role) -> Vec<String> {
+    fn peer_command(&self, role: Role, runs: u64) -> Vec<String> {
         let mut words = vec![if role == Role::Garbler { "evaluate" } else { "garble" }.to_owned()];
         match (self.protocol.private_function, role) {
             (false, _) => words.extend(self.function.words()),
@@ -58,6 +58,7 @@ impl PartyArgs {
             }
             (true, Role::Evaluator) => words.push("--private-function".into()),
         }
+        push_list(&mut words, "--repeat", Some(runs).filter(|&runs| runs > 1));
         push_list(&mut words, "--reveal", &self.protocol.reveal);
         if role == Role::Evaluator {
             push_list(&mut words, "--scheme", self.protocol.scheme);
@@ -96,7 +97,8 @@ fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<
         .then(|| PrivateFunction::new(&function, pad_to))
         .transpose()?;
     block_on(async {
-        let mut party = Party::new(role, network.connect(&args.peer_command(role)).await?);
+        let mut party =
+            Party::new(role, network.connect(&args.peer_command(role, inputs.runs)).await?);
         console::show_progress(&mut party, inputs.runs);
         run_known(&mut party, (&function, private.as_ref()), &inputs, &options, |outputs| {
             results.write(outputs)
@@ -130,7 +132,10 @@ pub fn garble(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCod
         super::inputs::open(path)?;
     }
     block_on(async {
-        let mut party = Party::new(role, network.connect(&args.peer_command(role)).await?);
+        let mut party = Party::new(
+            role,
+            network.connect(&args.peer_command(role, args.input.repeat.unwrap_or(1))).await?,
+        );
         let offer = party.hear_private_offer((*limits).into(), &options).await?;
         let inputs = args.source(role).load(&offer.input_types)?;
         check_test(&results, &offer.output_types(), &options, role, inputs.runs)?;

@@ -6,7 +6,7 @@
 //! and never again. An XOR thus costs 0, 1 or 2 ciphertexts. Circular security is assumed.
 
 use super::grr2::Grr2;
-use super::rows::{Gate, Kind, Pair, RowScheme};
+use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;
@@ -41,7 +41,7 @@ impl RowScheme for Flexor {
     }
 
     #[inline(always)]
-    fn evaluate<Q: Quad>(kind: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
+    fn evaluate<Q: Quad>(kind: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block {
         Grr2::evaluate::<Q>(kind, row, pad, table)
     }
 }

@@ -4,7 +4,7 @@
 //! XOR. The cipher must stay secure when its keys and messages are related by that offset.
 
 use super::grr3::{Grr3, garble_with_offset};
-use super::rows::{Gate, Kind, Pair, RowScheme};
+use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;
@@ -20,7 +20,7 @@ impl RowScheme for FreeXor {
         garble_with_offset(&gate, gate.delta, table)
     }
 
-    fn evaluate<Q: Quad>(kind: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
+    fn evaluate<Q: Quad>(kind: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block {
         Grr3::evaluate::<Q>(kind, row, pad, table)
     }
 }

@@ -4,7 +4,7 @@
 //! whose value at 0 is their label. The table holds further points, at 5 and 6, from which one row
 //! is enough to interpolate. Each row's colour is sent under that row's own extra pad bit.
 
-use super::rows::{Gate, Kind, Pair, RowScheme};
+use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;
@@ -107,12 +107,12 @@ impl RowScheme for Grr2 {
     }
 
     #[inline(always)]
-    fn evaluate<Q: Quad>(kind: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
+    fn evaluate<Q: Quad>(kind: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block {
         let [first, second] = table.take_blocks();
-        let colour = pad.bit() ^ (table.take_bits(4) >> row & 1 == 1);
-        let (weights, first) = match kind {
-            Kind::And => (&WEIGHTS.evaluate_and[row], first),
-            Kind::Xor => (&WEIGHTS.evaluate_xor[row], Block::select([first, second], colour)),
+        let colour = pad.bit() ^ (table.take_bits(4) >> row.number() & 1 == 1);
+        let (candidates, first) = match kind {
+            Kind::And => (&WEIGHTS.evaluate_and, first),
+            Kind::Xor => (&WEIGHTS.evaluate_xor, Block::select([first, second], colour)),
         };
         let points = Q::gather([
             pad.block.as_bytes(),
@@ -120,7 +120,12 @@ impl RowScheme for Grr2 {
             second.as_bytes(),
             second.as_bytes(),
         ]);
-        let terms = dot([Q::from_blocks(weights)], [points]).to_blocks();
+        let (mut weights, chosen) = (Q::splat_word(0), std::hint::black_box(1u64 << row.number()));
+        for (row, candidate) in candidates.iter().enumerate() {
+            weights =
+                weights ^ (Q::from_blocks(candidate) & Q::splat_word(chosen >> row).word_masks());
+        }
+        let terms = dot([weights], [points]).to_blocks();
         (terms[0] ^ terms[1] ^ terms[2]).with_colour(colour)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The first row's pad *is* the label of its output value, so that row is zero and is not sent.
 
-use super::rows::{Gate, Kind, Pair, RowScheme};
+use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;
@@ -28,8 +28,8 @@ impl RowScheme for Grr3 {
         garble_with_offset(&gate, gate.random[0].with_colour(true), table)
     }
 
-    fn evaluate<Q: Quad>(_: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
+    fn evaluate<Q: Quad>(_: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block {
         let [first, second, third] = table.take_blocks();
-        pad.block ^ [Block::ZERO, first, second, third][row]
+        pad.block ^ row.pick([Block::ZERO, first, second, third])
     }
 }

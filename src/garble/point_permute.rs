@@ -3,7 +3,7 @@
 //! Every wire has two independent labels. Each row encrypts the label of its output value, and the
 //! colours of the evaluator's labels point at the one row that it can open.
 
-use super::rows::{Gate, Kind, Pair, RowScheme};
+use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;
@@ -22,7 +22,7 @@ impl RowScheme for PointPermute {
         Pair(labels)
     }
 
-    fn evaluate<Q: Quad>(_: Kind, row: usize, pad: Pad, table: &mut Table) -> Block {
-        pad.block ^ table.take_blocks::<4>()[row]
+    fn evaluate<Q: Quad>(_: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block {
+        pad.block ^ row.pick(table.take_blocks())
     }
 }

@@ -30,6 +30,23 @@ pub enum Kind {
     Xor,
 }
 
+/// The colours of the evaluator's labels. The garbler knows what they stand for, so they are no index.
+#[derive(Clone, Copy)]
+pub struct RowChoice([bool; 2]);
+
+impl RowChoice {
+    #[inline(always)]
+    pub fn number(self) -> u8 {
+        2 * u8::from(self.0[0]) + u8::from(self.0[1])
+    }
+
+    #[inline(always)]
+    pub fn pick(self, [first, second, third, fourth]: [Block; 4]) -> Block {
+        let [a, b] = self.0;
+        Block::select([Block::select([first, second], b), Block::select([third, fourth], b)], a)
+    }
+}
+
 /// A gate as its garbler sees it.
 pub struct Gate<'a> {
     pub kind: Kind,
@@ -59,7 +76,7 @@ pub trait RowScheme: Send + 'static {
     };
 
     fn garble<Q: Quad>(gate: Gate, table: &mut Table) -> Pair;
-    fn evaluate<Q: Quad>(kind: Kind, row: usize, pad: Pad, table: &mut Table) -> Block;
+    fn evaluate<Q: Quad>(kind: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block;
 }
 
 /// Pads rows in batches, and gives each gate a number that is never used again.
@@ -336,8 +353,7 @@ impl<S: RowScheme> Party for RowEvaluator<'_, S> {
         for ((_, [a, b, out]), &[pad]) in
             in_lanes(ops, lanes).zip(self.padder.pads(rows, DualKey::pads))
         {
-            // Colours are uniform whatever the values, so the row may serve as an index.
-            let row = 2 * usize::from(slots[a].colour()) + usize::from(slots[b].colour());
+            let row = RowChoice([slots[a].colour(), slots[b].colour()]);
             slots[out] = S::evaluate::<Q>(kind, row, pad, table);
         }
     }

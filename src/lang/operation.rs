@@ -30,6 +30,21 @@ impl Scalar {
         u128::MAX >> (128 - self.width())
     }
 
+    /// Whether `to` holds each of its values exactly.
+    pub fn widens_to(self, to: Self) -> bool {
+        match (self, to) {
+            (Self::Int { width, signed }, Self::Int { .. }) => {
+                width + u8::from(signed != to.is_signed()) <= to.width()
+                    && (to.is_signed() || !signed)
+            }
+            (Self::Int { width, .. }, Self::Float(format)) => {
+                usize::from(width) <= format.fraction_bits()
+            }
+            (Self::Float(_), Self::Float(_)) => self.width() <= to.width(),
+            (Self::Float(_), Self::Int { .. }) => false,
+        }
+    }
+
     /// An integer's bits, mapped so that unsigned order is its own order. Its own inverse.
     #[inline]
     pub fn ordered(self, bits: u128) -> u128 {

@@ -156,6 +156,17 @@ pub enum Items {
     Copied(Box<Items>, Ty),
 }
 
+impl Pattern {
+    pub fn has_alternatives(&self) -> bool {
+        match self {
+            Self::Either(_) => true,
+            Self::Bind { inner, .. } | Self::Target(inner) => inner.has_alternatives(),
+            Self::Parts(parts) => parts.iter().any(|(_, part)| part.has_alternatives()),
+            Self::Anything | Self::Range { .. } => false,
+        }
+    }
+}
+
 impl Expr {
     pub fn new(node: Node, ty: Ty, site: Site) -> Self {
         let diverges = match &node {

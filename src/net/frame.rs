@@ -11,6 +11,7 @@ use std::ops::Range;
 
 pub const HEADER: usize = 8;
 const PREFIX: usize = 5;
+pub const PLAIN_OVERHEAD: usize = HEADER + PREFIX;
 
 /// The longest payload. The table of any layer fits in it.
 pub const MAX_PAYLOAD: usize = 4 * NOISE_TEXT - PREFIX;
@@ -173,6 +174,11 @@ pub fn body_length(header_bytes: &[u8], limit: usize, is_encrypted: bool) -> Res
         return Err(Error::peer_sent("a frame of the wrong size"));
     }
     Ok(length as usize)
+}
+
+/// Whether a plain frame is of this kind, with this first byte of payload.
+pub fn begins_with(frame: &[u8], kind: Kind, first: u8) -> bool {
+    (frame[HEADER], frame[PLAIN_OVERHEAD]) == (kind as u8, first)
 }
 
 /// Decrypts a body into `text`, and gives its place there.

@@ -187,7 +187,8 @@ pub async fn accept(
     let refusal = examine(link, security, wrong_codes).await?;
     if let Some(refusal) = refusal {
         link.send(Kind::Refusal, &[refusal as u8, VERSION]);
-        link.linger().await;
+        // An initiator that has left is refused all the same.
+        let _ = link.flush().await;
     }
     Ok(refusal)
 }
@@ -231,8 +232,10 @@ async fn examine(
 /// A byte stream to the other party, ready for a [`Party`](crate::Party).
 ///
 /// One side initiates and the other accepts, whichever their roles. `timeout` is how long the peer
-/// may stay silent, then and later; a peer that is busy computing is not silent. It needs a Tokio
-/// runtime with timers.
+/// may stay silent, then and later. Within a run, a peer that is busy is not silent; between runs, see
+/// [`Party::announce_next_run`](crate::Party::announce_next_run).
+/// It needs a Tokio runtime with timers, and one with several threads if your callbacks may block for
+/// longer than the peer's timeout.
 pub struct Connection(pub(crate) Link);
 
 impl Connection {
@@ -254,9 +257,11 @@ impl Connection {
         timeout: Duration,
     ) -> Result<Self> {
         let mut link = Link::new(stream, timeout, "the peer".into());
-        accept(&mut link, security, &AtomicU32::new(0))
-            .await?
-            .map_or(Ok(Self(link)), |refusal| Err(refusal.error("the peer")))
+        let Some(refusal) = accept(&mut link, security, &AtomicU32::new(0)).await? else {
+            return Ok(Self(link));
+        };
+        link.linger().await;
+        Err(refusal.error("the peer"))
     }
 }
 

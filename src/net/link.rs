@@ -4,7 +4,7 @@
 //! itself. So a party that keeps receiving can send any amount ahead, and cannot deadlock.
 
 use super::frame::{self, Frame, HEADER, Kind, MAX_PAYLOAD};
-use super::handshake::refused;
+use super::handshake::{Refusal, refused};
 use super::meter::{Meter, Phase};
 use super::outbox::{Heartbeat, Outbox, Stream};
 use crate::{Error, ErrorKind, Result};
@@ -39,6 +39,8 @@ pub struct Link {
     decrypted: Vec<u8>,
     is_encrypted: bool,
     has_heard: bool,
+    /// Until the peer has this side's terms, it has no cause to send keep-alives.
+    pub takes_keep_alives: bool,
 }
 
 fn lock(outbox: &Mutex<Outbox>) -> MutexGuard<'_, Outbox> {
@@ -59,6 +61,7 @@ impl Link {
             decrypted: Vec::new(),
             is_encrypted: false,
             has_heard: false,
+            takes_keep_alives: false,
         }
     }
 
@@ -90,8 +93,13 @@ impl Link {
                     .hint("raise the limit on processes")
             })?);
         }
-        lock(&self.outbox).activity.is_expected = true;
+        self.resume_keeping_alive();
         Ok(())
+    }
+
+    /// Starts the keep-alives again, when it is certain that the peer will read more.
+    pub fn resume_keeping_alive(&self) {
+        lock(&self.outbox).activity.is_expected = true;
     }
 
     /// Call this before sending the last message that the peer will read.
@@ -113,6 +121,21 @@ impl Link {
             let mut frame = self.frame(part.len());
             frame.payload().copy_from_slice(part);
             self.send_frame(kind, frame, part.len());
+        }
+    }
+
+    /// Marks all that is queued so far.
+    pub fn mark(&self) -> u64 {
+        lock(&self.outbox).last_message
+    }
+
+    /// Call this once the peer has answered what was queued before `mark`. One that answers without
+    /// reading could otherwise make the queue grow for ever.
+    pub fn expect_sent(&self, mark: u64) -> Result<()> {
+        if lock(&self.outbox).packets_sent >= mark {
+            Ok(())
+        } else {
+            Err(Error::peer_sent("an answer to a message that it has not read"))
         }
     }
 
@@ -259,10 +282,19 @@ impl Link {
                 } else {
                     &mut self.inbox[payload]
                 });
-            } else if found != Kind::KeepAlive as u8 || !payload.is_empty() {
+            } else if found != Kind::KeepAlive as u8
+                || !payload.is_empty()
+                || !self.takes_keep_alives
+            {
                 return Err(self.unless_a_stranger(Error::peer_sent("a message out of turn")));
             }
         }
+    }
+
+    /// Waits for the first answer on a plain link, and says whether it is this refusal. It takes nothing.
+    pub async fn is_refused_as(&mut self, refusal: Refusal) -> Result<bool> {
+        self.fill(frame::PLAIN_OVERHEAD + 1).await?;
+        Ok(frame::begins_with(&self.inbox[self.start..], Kind::Refusal, refusal as u8))
     }
 
     fn unless_a_stranger(&self, error: Error) -> Error {
@@ -299,11 +331,10 @@ impl Link {
         }
     }
 
-    /// Sends what is queued, then gives the peer a moment to read it: closing a socket that has
+    /// Gives the peer a moment to read what was sent: closing a socket that has
     /// unread bytes would reset the connection, and could lose the last message.
     pub async fn linger(&mut self) {
         let drain = async {
-            self.flush().await?;
             while self.end < MAX_PAYLOAD {
                 self.fill(self.end - self.start + 1).await?;
             }

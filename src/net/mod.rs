@@ -6,9 +6,10 @@ mod handshake;
 mod link;
 mod meter;
 mod outbox;
+mod socket;
 pub mod tcp;
 
 pub use code::Code;
-pub use handshake::{Connection, Security, VERSION};
+pub use handshake::{Connection, Refusal, Security, VERSION};
 pub use link::Link;
 pub use meter::{Meter, Phase, Usage};

@@ -22,6 +22,9 @@ pub struct Outbox {
     pub meter: Meter,
     queue: VecDeque<Packet>,
     needs_flush: bool,
+    pub packets_sent: u64,
+    /// The count that `packets_sent` has once the last frame other than a keep-alive is sent.
+    pub last_message: u64,
     pub activity: Activity,
 }
 
@@ -45,6 +48,8 @@ impl Outbox {
             meter: Meter::start(),
             queue: VecDeque::new(),
             needs_flush: false,
+            packets_sent: 0,
+            last_message: 0,
             activity: Activity::default(),
         }
     }
@@ -54,6 +59,9 @@ impl Outbox {
         self.meter.current().sent += packet.unsent.len() as u64;
         self.queue.push_back(packet);
         self.needs_flush = true;
+        if kind != Kind::KeepAlive {
+            self.last_message = self.packets_sent + self.queue.len() as u64;
+        }
     }
 
     /// Writes what it can, and sets `progressed` if that was anything. Ready once all is written.
@@ -79,6 +87,7 @@ impl Outbox {
             {
                 written -= packet.unsent.len();
                 self.pool.give(packet.buffer);
+                self.packets_sent += 1;
             }
             self.queue.front_mut().into_iter().for_each(|packet| packet.unsent.start += written);
         }

@@ -1,14 +1,15 @@
 //! Finds the peer over TCP: a listener that outlives strangers, and a connector that retries.
 
 use super::handshake::{self, MAX_WRONG_CODES, Refusal};
+use super::socket::Socket;
 use super::{Connection, Link, Security};
 use crate::{Error, Result};
-use socket2::{Domain, Socket, Type};
+use socket2::{Domain, Type};
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, JoinSet};
@@ -64,7 +65,7 @@ impl Address {
         let mut addresses: Vec<_> = found
             .map_err(|error| {
                 Error::network(format!("cannot find the host {host}: {error}"))
-                    .hint("check its spelling, or give its IP address")
+                    .hint("check its spelling, or give its IP address; an IPv6 one goes in brackets before a port, as in [::1]:7766")
             })?
             .collect();
         addresses.sort_by_key(SocketAddr::is_ipv6);
@@ -95,18 +96,17 @@ pub fn own_addresses() -> Vec<IpAddr> {
     interfaces.iter().map(if_addrs::Interface::ip).collect()
 }
 
-pub fn link(stream: TcpStream, peer: SocketAddr, silence: Duration) -> Link {
-    // Frames are written whole, so delaying them gains nothing. Failing to say so only costs time.
-    let _ = stream.set_nodelay(true);
-    Link::new(
-        stream,
-        silence,
-        format!("the peer at {}", SocketAddr::new(peer.ip().to_canonical(), peer.port())),
-    )
+/// An IPv4 peer of an IPv6 socket, as IPv4.
+fn canonical(peer: SocketAddr) -> SocketAddr {
+    SocketAddr::new(peer.ip().to_canonical(), peer.port())
+}
+
+fn link(stream: TcpStream, peer: SocketAddr, silence: Duration) -> Link {
+    Link::new(Socket::new(stream), silence, format!("the peer at {}", canonical(peer)))
 }
 
 fn bind_one(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
-    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     if address.is_ipv6() {
         socket.set_only_v6(false)?;
     }
@@ -169,47 +169,80 @@ impl Listener {
 
     async fn serve(&self, security: &Security, silence: Duration) -> Result<Connection> {
         let (mut handshakes, mut pending) = (JoinSet::new(), VecDeque::<AbortHandle>::new());
-        let (guesses, mut wrong_codes, mut warnings) = (Arc::new(AtomicU32::new(0)), 0, 0);
-        loop {
-            tokio::select! {
+        let (wrong_codes, mut warnings) = (Arc::new(AtomicU32::new(0)), 0);
+        // The handshakes do the counting, since one may be cut off between a guess and its end.
+        while wrong_codes.load(Ordering::SeqCst) < MAX_WRONG_CODES {
+            let accepted = tokio::select! {
                 biased;
-                Some(ended) = handshakes.join_next() => match ended {
-                    Ok((peer, Ok(Ok(link)))) => {
-                        tracing::info!("connected to {peer}");
-                        return Ok(Connection(link));
-                    }
-                    Ok((peer, Ok(Err(refusal)))) => {
-                        let report = Refusal::error(refusal, &format!("turned away {peer}, which"));
-                        (warnings, wrong_codes) = (warnings + 1, wrong_codes + u32::from(refusal == Refusal::WrongCode));
-                        if warnings <= MAX_WARNINGS || refusal == Refusal::WrongCode { tracing::warn!("{report}") } else { tracing::info!("{report}") }
-                        if wrong_codes == MAX_WRONG_CODES {
-                            return Err(Error::mismatch("gave up after three wrong codes").hint("someone may be guessing: start again with a new code"));
-                        }
-                    }
-                    Ok((peer, Err(error))) => tracing::info!("ignored {peer}: {}", Error::to_string(&error).lines().next().unwrap_or_default()),
-                    Err(_) => tracing::debug!("dropped the oldest handshake, to make room"),
-                },
-                accepted = self.socket.accept() => {
+                Some(ended) = handshakes.join_next() => Err(ended),
+                accepted = self.socket.accept() => Ok(accepted),
+            };
+            match accepted {
+                Ok(accepted) => {
                     pending.retain(|handshake| !handshake.is_finished());
                     if pending.len() >= MAX_PENDING || accepted.is_err() {
                         pending.pop_front().inspect(AbortHandle::abort);
                     }
-                    let Ok((stream, peer)) = accepted else {
+                    match accepted {
+                        Ok((stream, peer)) => pending.push_back(handshakes.spawn(greet(
+                            stream,
+                            peer,
+                            security.clone(),
+                            wrong_codes.clone(),
+                        ))),
                         // Most likely there are no file descriptors left, until that handshake is gone.
-                        sleep(Duration::from_millis(1)).await;
-                        continue;
-                    };
-                    let (mut link, security, guesses) = (link(stream, peer, HANDSHAKE_TIME), security.clone(), guesses.clone());
-                    pending.push_back(handshakes.spawn(async move {
-                        let outcome = timeout(HANDSHAKE_TIME, handshake::accept(&mut link, &security, &guesses)).await;
-                        link.timeout = silence;
-                        let outcome = outcome.unwrap_or_else(|_| Err(Error::network("its handshake took too long")));
-                        (SocketAddr::new(peer.ip().to_canonical(), peer.port()), outcome.map(|refusal| refusal.map_or(Ok(link), Err)))
-                    }));
+                        Err(_) => sleep(Duration::from_millis(1)).await,
+                    }
                 }
+                Err(Ok(Greeted::Peer(mut link))) => {
+                    link.timeout = silence;
+                    return Ok(Connection(*link));
+                }
+                Err(Ok(Greeted::Refused(refusal, report))) => {
+                    warnings += 1;
+                    if warnings <= MAX_WARNINGS || refusal == Refusal::WrongCode {
+                        tracing::warn!("{report}")
+                    } else {
+                        tracing::info!("{report}")
+                    }
+                }
+                Err(Ok(Greeted::Stranger) | Err(_)) => {}
             }
         }
+        Err(Error::mismatch("gave up after three wrong codes")
+            .hint("someone may be guessing: start again with a new code"))
     }
+}
+
+enum Greeted {
+    Peer(Box<Link>),
+    Refused(Refusal, Error),
+    Stranger,
+}
+
+async fn greet(
+    stream: TcpStream,
+    peer: SocketAddr,
+    security: Security,
+    wrong_codes: Arc<AtomicU32>,
+) -> Greeted {
+    let (mut link, peer) = (link(stream, peer, HANDSHAKE_TIME), canonical(peer));
+    match timeout(HANDSHAKE_TIME, handshake::accept(&mut link, &security, &wrong_codes)).await {
+        Ok(Ok(None)) => {
+            tracing::info!("connected to {peer}");
+            return Greeted::Peer(Box::new(link));
+        }
+        Ok(Ok(Some(refusal))) => {
+            link.linger().await;
+            return Greeted::Refused(refusal, refusal.error(&format!("turned away {peer}, which")));
+        }
+        Ok(Err(error)) => tracing::info!(
+            "ignored {peer}: {}",
+            error.to_string().lines().next().unwrap_or_default()
+        ),
+        Err(_) => tracing::info!("ignored {peer}: its handshake took too long"),
+    }
+    Greeted::Stranger
 }
 
 /// Connects to one of `addresses`, trying again for `wait`.

@@ -155,9 +155,9 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             {
                 let choices = self.own_bits(&chunk, chunk.evaluator_labels)?;
                 labels.send(self.link, &choices, &mut spare);
-                ahead.push_back((chunk, std::mem::take(&mut spare)));
+                ahead.push_back((chunk, std::mem::take(&mut spare), self.link.mark()));
             }
-            let Some((chunk, own)) = ahead.pop_front() else { return Ok(()) };
+            let Some((chunk, own, mark)) = ahead.pop_front() else { return Ok(()) };
             labels.garblers(chunk.garbler_labels, &mut theirs);
 
             self.link.enter(Phase::Tables);
@@ -184,6 +184,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                 .decode(self.link, &mut self.gather, ahead.is_empty() && chunks.peek().is_none())
                 .await?;
             self.gather.deliver(&mut self.deliver)?;
+            self.link.expect_sent(mark)?;
             spare = own;
         }
     }

@@ -178,8 +178,15 @@ impl Party {
         }
     }
 
-    pub(crate) fn role(&self) -> Role {
+    /// Which party this is.
+    pub fn role(&self) -> Role {
         self.role
+    }
+
+    /// Keeps the peer from timing out while this side prepares a run that is sure to follow. If none
+    /// follows, the peer may see the connection reset as it closes.
+    pub fn announce_next_run(&self) {
+        self.link.resume_keeping_alive();
     }
 
     pub(crate) fn observe(&mut self, observer: Observer) {
@@ -211,6 +218,7 @@ impl Party {
         (ours.nonce, ours.timeout_ms) =
             (os_random(), u64::try_from(self.link.timeout.as_millis()).unwrap_or(u64::MAX));
         self.link.send(Kind::Terms, &ours.encode()?);
+        self.link.takes_keep_alives = true;
         let peer = match heard {
             Some(peer) => peer,
             None => self.hear_terms().await?,

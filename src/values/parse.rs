@@ -1,7 +1,9 @@
 //! From text to bits. A value that does not fit is refused, never cut, and never quoted.
 
 use super::Type;
-use super::number::{Decimal, Notation, ambiguous, not_a_number, split_sign, without_spacers};
+use super::number::{
+    Decimal, Mark, Notation, ambiguous, not_a_number, split_sign, without_spacers,
+};
 use crate::bits::Bits;
 use crate::circuit::gadgets::FloatFormat;
 use crate::text::counted;
@@ -25,10 +27,18 @@ pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
     }
     let mut bits = Bits::default();
     for (index, (target, text)) in targets.into_iter().zip(texts).enumerate() {
-        parse(target, text.as_ref(), Notation::DECIMAL_POINT, &mut bits)
+        parse(target, text.as_ref(), typed_notation(target), &mut bits)
             .map_err(|error| error.at(format_args!("value {}", index + 1)))?;
     }
     Ok(bits)
+}
+
+/// A typed `1,234` can only be a grouped integer, but may be either of two floats.
+fn typed_notation(target: &Type) -> Notation {
+    Notation {
+        comma: if matches!(target, Type::Float(_)) { Mark::Unsure } else { Mark::Groups },
+        point: Mark::Decimal,
+    }
 }
 
 /// Appends the bits of one value.

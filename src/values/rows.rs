@@ -30,19 +30,21 @@ pub struct InputRows<'a> {
 /// Whether a cell could be a value, perhaps a damaged or missing one, rather than a heading.
 fn is_like_a_value(cell: &str, target: Option<&Type>) -> bool {
     let count = |class: fn(&char) -> bool| cell.chars().filter(class).count();
-    let (digits, letters) = (count(char::is_ascii_digit), count(|c| c.is_alphabetic()));
+    let (digits, letters) = (count(|c| c.is_numeric()), count(|c| c.is_alphabetic()));
     let first_mark = cell.chars().find(|c| c.is_alphanumeric());
-    let is_missing = ["n/a", "na", "nan", "null", "none", "-", "?"]
+    let is_missing = ["n/a", "na", "nan", "null", "none", "inf", "-inf", "infinity", "-", "?"]
         .iter()
         .any(|word| word.eq_ignore_ascii_case(cell));
     let is_spreadsheet_error = cell.starts_with("##")
         || cell == "#N/A"
+        || cell.starts_with("Err:")
         || (cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' '));
     is_missing
         || is_spreadsheet_error
         || split_radix(split_sign(cell).1).is_some()
-        || (digits > 0 && letters < 3 && first_mark.is_some_and(|c| c.is_ascii_digit()))
-        || (digits > letters && !cell.contains(' '))
+        || (digits > 0 && letters < 3 && first_mark.is_some_and(char::is_numeric))
+        || digits >= letters.max(2)
+        || (cell.len() >= 8 && cell.bytes().all(|byte| byte.is_ascii_hexdigit()))
         || target.is_some_and(|target| {
             parse(target, cell, Notation::DECIMAL_POINT, &mut Bits::default()).is_ok()
         })
@@ -71,7 +73,8 @@ impl<'a> InputRows<'a> {
         let (mut table, leaves) = (Table::new(source)?, Type::leaves(types));
         let mut grouped_commas = false;
         if columns.is_empty() && table.delimiter == Some(',') {
-            grouped_commas = leaves.len() == 1 && commas_group_digits(&table);
+            grouped_commas = matches!(leaves[..], [Type::Int { .. } | Type::Raw(_)])
+                && commas_group_digits(&table);
             let is_json = types.len() == 1
                 && table.sample_lines().last().is_some_and(|line| line.starts_with(['[', '{']));
             table.delimiter.take_if(|_| grouped_commas || is_json);
@@ -85,8 +88,8 @@ impl<'a> InputRows<'a> {
         let has_json = |record: &Record| {
             picked.iter().any(|&column| record.cell(column).starts_with(['[', '{']))
         };
-        let targets =
-            if sample.last().is_some_and(has_json) { types.iter().collect() } else { leaves };
+        let has_json = sample.last().is_some_and(has_json);
+        let targets = if has_json { types.iter().collect() } else { leaves };
         if header.is_some() && picked.len() != targets.len() {
             return Err(Error::input(format!(
                 "{} named, for {}",
@@ -126,8 +129,28 @@ impl<'a> InputRows<'a> {
         };
         if rows.header.is_none() {
             rows.skip_headings(&sample)?;
+            if let ([Type::Struct(fields)], Some(header)) =
+                (types, rows.heading_rows.len().checked_sub(1).and_then(|last| sample.get(last)))
+            {
+                rows.follow_field_names(fields, header);
+            }
         }
         Ok(rows)
+    }
+
+    /// If a header names exactly a struct's fields, it gives their order.
+    fn follow_field_names(&mut self, fields: &[(String, Type)], header: &Record) {
+        let column = |(name, _): &(String, Type)| {
+            header.cells().position(|cell| cell.eq_ignore_ascii_case(name))
+        };
+        let columns: Option<Vec<usize>> = fields.iter().map(column).collect();
+        let is_one_each = |columns: &Vec<usize>| {
+            columns.len() == self.cells.len()
+                && (0..header.filled()).all(|column| columns.contains(&column))
+        };
+        if let Some(columns) = columns.filter(is_one_each) {
+            self.cells.iter_mut().zip(columns).for_each(|(cell, column)| cell.1 = column);
+        }
     }
 
     fn skip_headings(&mut self, sample: &[Record]) -> Result<()> {
@@ -140,22 +163,27 @@ impl<'a> InputRows<'a> {
                 .count()
         };
         // A title such as "Bids, 2024" has a number in it, but a header below it shows what it is.
-        let mut above_data = sample.iter().take(MAX_HEADING_ROWS).take_while(|record| {
-            values_in(record) < record.cells().filter(|cell| !cell.is_empty()).count()
-        });
-        let titles = above_data
-            .position(|record| values_in(record) == 0 && record.filled() >= self.cells.len())
-            .unwrap_or(0);
+        let is_data = |record: &&Record| {
+            (1..=values_in(record))
+                .contains(&record.cells().filter(|cell| !cell.is_empty()).count())
+        };
+        let above_data: Vec<_> =
+            sample.iter().take(MAX_HEADING_ROWS).take_while(|record| !is_data(record)).collect();
+        let header = above_data
+            .iter()
+            .rposition(|record| values_in(record) == 0 && record.filled() >= self.cells.len());
+        let titles = header.unwrap_or(0);
         while self.table.next_record(&mut self.record)? {
             if self.heading_rows.len() >= titles
                 && (values_in(&self.record) > 0 || self.record.filled() == 0)
             {
-                (self.pending, self.table.first_gap) = (true, None);
+                self.pending = true;
                 return Ok(());
             } else if self.heading_rows.len() == MAX_HEADING_ROWS {
                 break;
             }
             self.heading_rows.push(self.record.row);
+            self.table.first_gap = None;
         }
         // With no data below them, those rows were meant as data.
         match (self.heading_rows.first(), self.cells.first()) {
@@ -171,20 +199,17 @@ impl<'a> InputRows<'a> {
             return Ok(false);
         }
         let record = &self.record;
-        match &self.header {
-            Some(header) => record.check_width(header)?,
-            None if record.filled() > self.cells.len() => {
-                let cause = format!(
-                    "row {}, column {}: the row has {}, for {}",
-                    record.row,
-                    self.cells.len() + 1,
-                    counted(record.filled(), "cell"),
-                    counted(self.cells.len(), "value")
-                );
-                return Err(Error::input(cause).hint("pick columns with --column NAME; quote a number whose digits are grouped by commas"));
-            }
-            None => {}
+        if self.header.is_none() && record.filled() > self.cells.len() {
+            let cause = format!(
+                "row {}, column {}: the row has {}, for {}",
+                record.row,
+                self.cells.len() + 1,
+                counted(record.filled(), "cell"),
+                counted(self.cells.len(), "value")
+            );
+            return Err(Error::input(cause).hint("pick columns with --column NAME; quote a number whose digits are grouped by commas"));
         }
+
         for (target, column) in &self.cells {
             parse(target, record.cell(*column), self.notation, bits).map_err(|error| {
                 let name = self

@@ -5,11 +5,28 @@
 
 use crate::text::{Lines, counted, decode};
 use crate::{Error, Result};
+use encoding_rs::*;
 use std::collections::{HashMap, VecDeque};
 use std::io::Read;
 
 /// How many lines are looked at to tell the delimiter and the notation.
 const SAMPLE_LINES: usize = 200;
+
+static CODE_PAGES: [&Encoding; 13] = [
+    WINDOWS_1250,
+    WINDOWS_1251,
+    WINDOWS_1253,
+    WINDOWS_1254,
+    WINDOWS_1255,
+    WINDOWS_1256,
+    WINDOWS_1257,
+    WINDOWS_1258,
+    WINDOWS_874,
+    SHIFT_JIS,
+    GBK,
+    BIG5,
+    EUC_KR,
+];
 
 /// One row's cells, trimmed and unquoted.
 #[derive(Clone, Default)]
@@ -19,6 +36,8 @@ pub struct Record {
     text: String,
     ends: Vec<usize>,
     has_quotes: bool,
+    /// Whether text follows a closing quote, as when two stray quotes pair up.
+    is_misquoted: bool,
 }
 
 impl Record {
@@ -53,38 +72,37 @@ impl Record {
             (0..self.ends.len()).filter(|&index| matches(self.cell(index))).collect::<Vec<_>>()
         };
         let (exact, lower) = (such(&|cell| cell == name.trim()), name.trim().to_lowercase());
-        if exact.is_empty() { such(&|cell| cell.to_lowercase() == lower) } else { exact }
-    }
-
-    /// Refuses a row that is longer than its header: its cells may have slipped.
-    pub fn check_width(&self, header: &Record) -> Result<()> {
-        if self.filled() <= header.filled() {
-            return Ok(());
-        }
-        Err(Error::input(format!(
-            "row {}: it has {}, but the header has {}",
-            self.row,
-            counted(self.filled(), "cell"),
-            header.filled()
-        ))
-        .hint("quote any cell that holds the delimiter, and give every column a name"))
+        // A header in another code page than 1252 was decoded wrongly, but can be decoded again.
+        let recoded = |cell: &str| {
+            let bytes = WINDOWS_1252.encode(cell).0;
+            !cell.is_ascii()
+                && CODE_PAGES
+                    .iter()
+                    .any(|page| page.decode_without_bom_handling(&bytes).0.to_lowercase() == lower)
+        };
+        [exact, such(&|cell| cell.to_lowercase() == lower), such(&recoded)]
+            .into_iter()
+            .find(|columns| !columns.is_empty())
+            .unwrap_or_default()
     }
 
     /// Adds a line's cells. `in_quotes` carries a quoted cell from one line into the next.
     fn push_line(&mut self, line: &str, delimiter: Option<char>, in_quotes: &mut bool) {
         let mut characters = line.chars().peekable();
-        let mut at_start = !*in_quotes;
+        let (mut at_start, mut is_closed) = (!*in_quotes, false);
         while let Some(character) = characters.next() {
             match character {
                 '"' if *in_quotes && characters.next_if_eq(&'"').is_some() => self.text.push('"'),
                 '"' if *in_quotes || at_start => {
-                    (*in_quotes, self.has_quotes, at_start) = (!*in_quotes, true, false)
+                    (is_closed, *in_quotes, self.has_quotes, at_start) =
+                        (*in_quotes, !*in_quotes, true, false)
                 }
                 _ if !*in_quotes && Some(character) == delimiter => {
                     self.ends.push(self.text.len());
-                    at_start = true;
+                    (at_start, is_closed) = (true, false);
                 }
                 _ => {
+                    self.is_misquoted |= is_closed && !character.is_whitespace();
                     self.text.push(character);
                     at_start &= character.is_whitespace();
                 }
@@ -106,8 +124,11 @@ pub struct Table<'a> {
     sample: VecDeque<String>,
     taken: u64,
     pub delimiter: Option<char>,
-    /// The first empty row that has rows on both sides.
+    /// Once there is a header: its number of names, and of cells in each row.
+    widths: Option<[usize; 2]>,
+    /// The first empty row with a row after it, and the first row that spans lines.
     pub first_gap: Option<u64>,
+    first_long_row: Option<u64>,
 }
 
 impl<'a> Table<'a> {
@@ -117,13 +138,16 @@ impl<'a> Table<'a> {
             sample: VecDeque::new(),
             taken: 0,
             delimiter: None,
+            widths: None,
             first_gap: None,
+            first_long_row: None,
         };
         while table.sample.len() < SAMPLE_LINES
             && let Some(line) = table.lines.next_line()?
         {
             if table.sample.is_empty() && line.is_empty() {
                 table.taken += 1;
+                table.first_gap = Some(1);
             } else {
                 table.sample.push_back(decode(line).into_owned());
             }
@@ -179,13 +203,13 @@ impl<'a> Table<'a> {
 
     /// Reads the next row that is not empty, and says whether there was one.
     pub fn next_record(&mut self, record: &mut Record) -> Result<bool> {
-        let (mut in_quotes, expected_row, has_predecessor) =
-            (false, self.taken + 1, record.row > 0);
+        let (mut in_quotes, expected_row) = (false, self.taken + 1);
         loop {
             if !in_quotes {
                 record.text.clear();
                 record.ends.clear();
-                (record.row, record.has_quotes) = (self.taken + 1, false);
+                (record.row, record.has_quotes, record.is_misquoted) =
+                    (self.taken + 1, false, false);
             }
             if let Some(line) = self.sample.pop_front() {
                 record.push_line(&line, self.delimiter, &mut in_quotes);
@@ -202,11 +226,38 @@ impl<'a> Table<'a> {
             }
             self.taken += 1;
             if !in_quotes && !record.is_blank() {
-                if has_predecessor && record.row > expected_row {
+                if record.row > expected_row {
                     self.first_gap.get_or_insert(expected_row);
                 }
-                return Ok(true);
+                return self.check(record).map(|()| true);
             }
+        }
+    }
+
+    /// Refuses a row whose cells may have slipped, or that may have swallowed other rows.
+    fn check(&mut self, record: &Record) -> Result<()> {
+        let (row, last) = (record.row, self.taken);
+        if row < last && record.is_misquoted {
+            return Err(Error::input(format!(
+                "row {row}: a quote opens here, and closes within a cell of row {last}"
+            ))
+            .hint("remove stray quotes, or double them within a quoted cell"));
+        } else if row < last && *self.first_long_row.get_or_insert(row) == row {
+            tracing::warn!("lines {row} to {last} are one row, since a quoted cell spans them");
+        }
+        match self.widths {
+            Some([names, cells])
+                if record.filled() > names || ![names, cells].contains(&record.ends.len()) =>
+            {
+                Err(Error::input(format!(
+                    "row {row}: it has {}, but the header has {names}",
+                    counted(record.ends.len(), "cell")
+                ))
+                .hint(
+                    "give each row a cell for each column, and quote any that holds the delimiter",
+                ))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -240,6 +291,13 @@ impl<'a> Table<'a> {
                         header.row
                     );
                 }
+                // Some programs end every row of data with a delimiter.
+                let widths: Vec<usize> =
+                    self.sample_records().iter().map(|record| record.ends.len()).collect();
+                let all_have_more =
+                    widths.len() > 1 && widths.iter().all(|&width| width == header.ends.len() + 1);
+                (self.widths, self.first_gap) =
+                    (Some([header.filled(), header.ends.len() + usize::from(all_have_more)]), None);
                 return Ok((header, found.concat()));
             }
         }

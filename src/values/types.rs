@@ -4,6 +4,8 @@ use crate::circuit::gadgets::FloatFormat;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
+const MAX_PARTS: usize = 1 << 22;
+
 /// The type of an input or output. A composite's parts lie on the wires in declaration order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Type {
@@ -18,7 +20,7 @@ pub enum Type {
     /// So many bytes, written in hex with the most significant first.
     Bytes(usize),
     /// The index of a variant.
-    Enum(Vec<String>),
+    Enum(std::sync::Arc<[String]>),
     Array(Box<Type>, usize),
     Tuple(Vec<Type>),
     Struct(Vec<(String, Type)>),
@@ -73,19 +75,21 @@ impl Type {
         leaves
     }
 
-    /// Whether its parts can be listed in bounded time and its scalars be read.
+    /// Whether its parts can be listed in little time, and its scalars be read.
     pub fn is_well_formed(&self) -> bool {
-        match self {
-            Self::Int { width, .. } | Self::Raw(width) | Self::Bytes(width) => *width > 0,
-            Self::Array(element, count) => {
-                element.is_well_formed() && (element.width() > 0 || *count <= 1)
-            }
-            Self::Enum(names) => names.iter().all(|name| is_identifier(name)),
-            Self::Struct(fields) => {
-                fields.iter().all(|(name, field)| is_identifier(name) && field.is_well_formed())
-            }
-            _ => self.parts().all(Type::is_well_formed),
-        }
+        self.count_parts().is_some_and(|parts| parts <= MAX_PARTS)
+    }
+
+    /// Itself and all within it, with every element of an array. `None` if any is malformed.
+    fn count_parts(&self) -> Option<usize> {
+        let within = match self {
+            Self::Int { width: 0, .. } | Self::Raw(0) | Self::Bytes(0) => None,
+            Self::Enum(names) if !names.iter().all(|name| is_identifier(name)) => None,
+            Self::Struct(fields) if !fields.iter().all(|(name, _)| is_identifier(name)) => None,
+            Self::Array(element, count) => element.count_parts()?.checked_mul(*count),
+            _ => self.parts().try_fold(0usize, |sum, part| sum.checked_add(part.count_parts()?)),
+        };
+        within?.checked_add(1)
     }
 
     /// The type of an XOR share of such a value: any bits must be valid, and survive printing.
@@ -131,5 +135,19 @@ impl fmt::Display for Type {
                 )
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_description_cannot_stand_for_endless_parts() {
+        let hollow =
+            Type::Tuple([vec![Type::Bool], vec![Type::Tuple(Vec::new()); 15_000]].concat());
+        assert!(hollow.is_well_formed());
+        assert!(!Type::Array(Box::new(hollow), 1 << 22).is_well_formed());
+        assert!(!Type::Array(Box::new(Type::Tuple(Vec::new())), usize::MAX).is_well_formed());
     }
 }

@@ -46,7 +46,11 @@ fn parallel_velocities_get_the_exact_answer_and_equal_ones_none() {
     let probability: f64 = agreed(conjunction(&scratch, [&slow, &fast], "")).parse().unwrap();
     assert!((probability - (1.0 - (-1f64).exp())).abs() < 1e-9);
     assert_eq!(agreed(conjunction(&scratch, [&slow, &fast], "--threshold 0.63")), "true");
-    assert_eq!(agreed(conjunction(&scratch, [&slow, &fast], "--threshold 0.64")), "false");
+    assert!(
+        conjunction(&scratch, [&slow, &fast], "--threshold 0.64 --test")
+            .iter()
+            .all(|party| party.code == Some(1) && party.stdout == "false\n")
+    );
     assert_eq!(agreed(conjunction(&scratch, [&slow, &slow], "")), "undefined");
     assert_eq!(agreed(conjunction(&scratch, [&slow, &slow], "--threshold 0.5")), "undefined");
 }

@@ -190,6 +190,11 @@ fn tables_on_the_wire_are_as_pinned_as_inspect_predicts_and_as_stats_report() {
                 &format!("evaluate -c add -i 7 --repeat {runs} --stats {stats}"),
             );
             assert_eq!(payloads(&relayed.traffic[0], TABLES).len(), expected, "{scheme} x {runs}");
+            assert!(
+                run(&format!("inspect -c add --scheme {scheme} --repeat {runs}"))
+                    .output()
+                    .contains(&format!(" {expected} bytes"))
+            );
             let stats = read_json(&stats);
             let counted = ["table_bytes", "bytes_received", "bytes_sent", "and_gates"]
                 .map(|key| stats[key].as_u64().unwrap() as usize);

@@ -21,6 +21,18 @@ fn and_budgets_hold() {
         ("u8", "u64", "a as u64 * b as u64", 120),
         (
             "u64",
+            "(u64, u64)",
+            "let mut pair = [a, b]; if a > b { pair.swap(0, 1); } (pair[0], pair[1])",
+            128,
+        ),
+        (
+            "u128",
+            "usize",
+            "let mut n = 0; for i in 0..128 { if (a ^ b) >> i & 1 == 1 { n += 1; } } n",
+            1700,
+        ),
+        (
+            "u64",
             "u64",
             "let mut k = 1u64; for i in 1..2000 { k = k * 3 + i / 7; } (a ^ k ^ b << 3).rotate_left(9) & 0xff00 | (a / 8) << 32",
             0,
@@ -56,6 +68,52 @@ fn what_would_panic_has_its_documented_result() {
     ];
     for (ty, result, body, [a, b], expected) in cases {
         assert_eq!(simulate(&binary(ty, result, body), &[a], &[b]), expected, "{body}");
+    }
+}
+
+/// The answers are rustc's, for 3 and 7.
+#[test]
+fn corners_of_rust_are_compiled_as_rustc_does() {
+    let cases = [
+        ("", "let mut n = 200; if a < b { n += 100; } n /= 2; u8::from(n)", "22"),
+        ("", "let mut n = 200; if a < b { n += 100; } n /= 2; n.into()", "22"),
+        (
+            "const N: usize = 4; fn f(x: [u8; N]) -> u8 { const N: usize = 2; (x.len() + N) as u8 }",
+            "f([a; 4])",
+            "6",
+        ),
+        (
+            "fn next(i: &mut usize) -> usize { *i += 1; *i }",
+            "let (from, mut to, mut i) = ([a, b], [0; 2], 0); to[next(&mut i)] += &from[i]; to[1]",
+            "7",
+        ),
+        ("#[repr(u8, align(2))] enum E { A = 1, B = !0 }", "(E::B as u32 / 2) as u8 + a", "130"),
+        (
+            "struct S { x: [u8; Self::N] } impl S { const N: usize = 2; }",
+            "S { x: [a, b] }.x[1]",
+            "7",
+        ),
+        (
+            "enum D { Up, Down } const Up: u8 = 9;",
+            "use D::*; match if a < b { Down } else { Up } { Up => 1, Down => 2 }",
+            "2",
+        ),
+        (
+            "",
+            "let (x, mut i) = ([a, b, 1, b], 0); loop { if i == 4 || x[i] == b { break; } i += 1; } i as u8",
+            "1",
+        ),
+        (
+            "",
+            "let mut x = [b, 9, a, 5]; for i in 1..4 { let mut j = i; while j > 0 { if x[j - 1] <= x[j] { break; } x.swap(j - 1, j); j -= 1; } } x[1] * 10 + x[2]",
+            "57",
+        ),
+    ];
+    for (items, body, expected) in cases {
+        let function = compile(&format!(
+            "{items} pub fn circuit(garbler: u8, evaluator: u8) -> u8 {{ let (a, b) = (garbler, evaluator); {body} }}"
+        ));
+        assert_eq!(simulate(&function.unwrap(), &[3], &[7]), expected, "{body}");
     }
 }
 
@@ -112,6 +170,13 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
             "limit",
         ),
         ("loop {}".into(), "limit"),
+        ("let mut x = a; loop { if x == b { break; } x += 1; } x".into(), "limit"),
+        ("use std::f64::RADIX; match a { RADIX => 1, _ => 2 }".into(), "`RADIX` is not found"),
+        (
+            "let mut n = 0; match a { 3 | 1..=5 if { n += 1; false } => {} _ => {} } n".into(),
+            "a guard that changes",
+        ),
+        ("u32::from(a as u64)".into(), "does not widen"),
         (format!("{doubling} fn f40(x: u32) -> u32 {{ x }} f0(a)"), "limit"),
         ("let x = [[a; 1000000]; 1000000]; a".into(), "limit"),
         ("let x = [a; 1 << 40]; a".into(), "limit"),

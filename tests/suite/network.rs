@@ -132,6 +132,18 @@ fn a_connector_says_what_it_met() {
 }
 
 #[test]
+fn keep_alives_cannot_hold_a_connector_before_the_code_is_proven() {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let connector =
+        start(&format!("evaluate -i 4 --code a --connect {}", server.local_addr().unwrap()));
+    let mut socket = server.accept().unwrap().0;
+    socket.write_all(&frame(4, &[])).unwrap();
+    connector.end().assert_failed(4, "not a yaogc peer");
+    run("evaluate -i 4 YAOGC_CODE= --connect 127.0.0.1:1")
+        .assert_failed(2, "YAOGC_CODE: the code is empty");
+}
+
+#[test]
 fn errors_name_the_address_and_the_cure() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap();
@@ -148,15 +160,25 @@ fn errors_name_the_address_and_the_cure() {
 
 #[test]
 fn a_peer_that_is_held_up_is_not_taken_for_silent() {
-    for held_up in [0, 1] {
-        let shared = "-c add -i 4000000000 --repeat 60000 --timeout 1";
+    // The wide inputs leave the evaluator with more to send than a socket holds.
+    let (narrow, wide) = (
+        "-c add -i 4000000000 --repeat 60000 --timeout 1",
+        "-c max:u524288 -i 1 --format hex --repeat 5 --timeout 1",
+    );
+    for (held_up, shared, length) in
+        [(0, narrow, 60_000 * 11), (1, narrow, 60_000 * 11), (1, wide, 5 * 131_075)]
+    {
         let (listener, address) = listen(&format!("garble {shared}"));
         let mut parties = vec![listener, start(&format!("evaluate {shared} --connect {address}"))];
-        let (stuck, free) = (parties.remove(held_up), parties.remove(0));
+        let (mut stuck, free) = (parties.remove(held_up), parties.remove(0));
         // Nobody reads one side's stdout, so it stops there for longer than the timeout.
         let free = std::thread::spawn(|| free.end());
+        stuck.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
         std::thread::sleep(Duration::from_millis(2500));
-        assert_eq!(agreed([stuck.end(), free.join().unwrap()]).len(), 60_000 * 11 - 1);
+        assert_eq!(
+            [stuck.end().output().len() + 1, free.join().unwrap().output().len()],
+            [length - 1; 2]
+        );
     }
 }
 

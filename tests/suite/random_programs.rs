@@ -151,7 +151,7 @@ fn forms(ty: &str) -> Vec<&'static str> {
 }
 
 /// `<S>` is some statements, `<L>` some inside a loop, and `<exit>` a way out.
-const STATEMENTS: [&str; 31] = [
+const STATEMENTS: [&str; 32] = [
     "a = <A>;",
     "b += <B>;",
     "a ^= <A>;",
@@ -182,6 +182,7 @@ const STATEMENTS: [&str; 31] = [
     "let mut n = 0; for _ in 1..=3 { if <bool> { break; } n += 1; <L> } a += n;",
     "let mut n = 0u8; while n < 2 { n += 1; b *= 3; if <bool> { return result(a, b, f, flag, kind); } }",
     "let mut n = 0; loop { n += 1; if n > 2 { break; } if <bool> { return result(a, b, f, flag, kind); } a ^= n; }",
+    "let (mut n, mut m) = (0, 5); while n < 3 { n += 1; if <bool> { m = 1; break; } if n == 2 { m += 2; } a ^= m; for _ in 0..2 { m += 1; <L> } } a += m; b ^= n as B;",
     "<call>",
 ];
 

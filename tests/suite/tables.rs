@@ -6,7 +6,7 @@ use crate::support::*;
 fn echo(ty: &str, options: &str, table: impl AsRef<[u8]>) -> Ended {
     let scratch = Scratch::new();
     let program = scratch.file(format!(
-        "enum Size {{ Small, Large }} pub fn circuit(garbler: {ty}) -> {ty} {{ garbler }}"
+        "enum Size {{ Small, Large, Médium }} struct Span {{ low: u8, high: u8 }} pub fn circuit(garbler: {ty}) -> {ty} {{ garbler }}"
     ));
     run(&format!("simulate -c {program} --garbler-file {} {options}", scratch.file(table)))
 }
@@ -64,6 +64,14 @@ fn untidy_tables_read_as_the_clean_one() {
 }
 
 #[test]
+fn headers_and_accents_are_understood() {
+    assert_eq!(echo("u8", "--column сумма", b"id;\xd1\xf3\xec\xec\xe0\n1;20\n").output(), "20");
+    assert_eq!(echo("Span", "", "High,Low\n9,1\n").output(), "1,9");
+    assert_eq!(echo("u8", "", "A title\n\"\"\namount\n5\n").output(), "5");
+    assert_eq!(echo("Size", "", "Me\u{301}dium\n").output(), "Médium");
+}
+
+#[test]
 fn nothing_is_skipped_in_silence() {
     assert!(
         echo("u8", "", "five\n7\n")
@@ -71,6 +79,11 @@ fn nothing_is_skipped_in_silence() {
             .contains("row 1 holds no value, so it is taken for a header")
     );
     assert!(echo("u8", "", "5\n\n7\n").stderr.contains("row 2 is empty"));
+    assert!(echo("u8", "--column a", "a\n\n7\n").stderr.contains("row 2 is empty"));
+    assert!(echo("u8", "", "\n7\n").stderr.contains("row 1 is empty"));
+    assert!(
+        echo("u8", "--column b", "a,b\n\",6\n\",7\n").stderr.contains("lines 2 to 3 are one row")
+    );
     assert_eq!(echo("u8", "", "5\n7\n\n").stderr, "");
 }
 
@@ -97,12 +110,20 @@ fn doubtful_cells_are_refused_by_row_column_and_cause() {
         ("u64", "", "5\n\"\"\n7\n", "row 2, column 1: it is empty"),
         ("u64", "", "5\ntotal\n", "row 2, column 1"),
         ("u64", "", "five\n", "row 1, column 1"),
+        ("u64", "", "amount\ninf\n7\n", "row 2, column 1"),
+        ("u64", "", "amount\nabout 5000000\n7\n", "row 2, column 1"),
+        ("u64", "", "amount\n５０\n7\n", "row 2, column 1"),
         ("u64", "", "5\n\"7\n", "row 2: a quote opens"),
         ("u8", "", "255\n256\n", "row 2, column 1: it does not fit u8, whose range is 0 to 255"),
         ("u8", "--column b", "a,b\n1,2\n1,000,2\n", "row 3: it has 3 cells"),
         ("u8", "--column b", "a,b\n1,\n", "row 2, column 2 (b): it is empty"),
         ("u8", "--column c", "a,b\n1,2\n", "no header has a column named \"c\""),
         ("u8", "--column a", "a,a\n1,2\n", "two columns are named"),
+        ("u8", "--column b", "a,b,c\n1,2\n", "row 2: it has 2 cells"),
+        ("u8", "--column b", "a,b,c\nx,1,200,\ny,5,\n", "row 2: it has 4 cells"),
+        ("u8", "--column b", "a,b\n\"x,5\ny,6\n\"z\",7\n", "row 2: a quote opens here"),
+        ("u64", "", "USD 500\n600\n", "row 1, column 1"),
+        ("f64", "", "x\n1,234\n2,345\n", "row 2, column 2"),
         ("u8", "", "PK\x03\x04", "workbook"),
     ];
     for (ty, options, table, cause) in cases {

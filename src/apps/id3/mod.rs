@@ -116,6 +116,7 @@ impl Learner<'_> {
         parent: &[u32],
         attributes: Vec<usize>,
     ) -> Result<()> {
+        self.party.announce_next_run();
         let (classes, parent) = (self.schema.classes(), self.class_counts(parent));
         let function = &self.leaf_functions
             [usize::from(self.schema.columns.len() - 1 - attributes.len() == self.max_depth)];
@@ -148,6 +149,7 @@ impl Learner<'_> {
     }
 
     async fn split(&mut self, Open { node, rows, mut attributes }: Open) -> Result<()> {
+        self.party.announce_next_run();
         let (columns, classes) = (&self.schema.columns, self.schema.classes().len());
         let sizes: Vec<usize> =
             attributes.iter().map(|&column| columns[column].values.len()).collect();

@@ -122,7 +122,6 @@ impl Schema {
         }
         let (mut seen, mut record) = (vec![BTreeSet::new(); named.len()], Record::default());
         while table.next_record(&mut record)? {
-            record.check_width(&header)?;
             for (values, &(column, name)) in seen.iter_mut().zip(&named) {
                 match record.cell(column) {
                     "" => {
@@ -171,7 +170,7 @@ impl Schema {
 
     /// Reads the schema's columns of a table, in whatever order it has them.
     pub fn read(&self, mut table: Table) -> Result<Rows> {
-        let (header, places) = table
+        let (_, places) = table
             .find_header(&self.columns.iter().map(|column| &column.name).collect::<Vec<_>>())?;
         let indexes: Vec<HashMap<&str, u16>> = self
             .columns
@@ -181,7 +180,6 @@ impl Schema {
         let (mut rows, mut record) =
             (Rows { values: Vec::new().into(), columns: self.columns.len() }, Record::default());
         while table.next_record(&mut record)? {
-            record.check_width(&header)?;
             for ((column, index), value) in self
                 .columns
                 .iter()

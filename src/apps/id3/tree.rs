@@ -174,11 +174,10 @@ impl Tree {
             if let Node::Split { attribute, .. } = node { Some(attribute) } else { None }
         });
         let names: Vec<&String> = tested.collect::<BTreeSet<_>>().into_iter().collect();
-        let (header, columns) = table.find_header(&names)?;
+        let (_, columns) = table.find_header(&names)?;
         let columns: HashMap<&String, usize> = names.into_iter().zip(columns).collect();
         let (mut lines, mut record) = (String::new(), Record::default());
         while table.next_record(&mut record)? {
-            record.check_width(&header)?;
             let mut node = &self.0[0];
             while let Node::Split { attribute, branches } = node {
                 let value = record.cell(columns[attribute]);

@@ -78,10 +78,15 @@ pub fn read(source: impl Read + Send, size: u64) -> Result<Content> {
     }
     let lines = Lines::new(source)?;
     let mut first_lines = lines.buffered().split(|&byte| byte == b'\n' || byte == b'\r');
-    let header: Vec<&[u8]> = first_lines
-        .find_map(|line| Some(words(line).collect::<Vec<_>>()).filter(|words| !words.is_empty()))
+    // A Rust attribute looks like a circuit's comment.
+    let is_attribute = |line: &[u8]| {
+        [&b"#["[..], b"#!["].iter().any(|start| line.trim_ascii_start().starts_with(start))
+    };
+    let first = first_lines
+        .find(|line| is_attribute(line) || words(line).next().is_some())
         .unwrap_or_default();
-    if header.first().is_some_and(|word| number(word).is_none()) {
+    let header: Vec<&[u8]> = words(first).collect();
+    if is_attribute(first) || header.first().is_some_and(|word| number(word).is_none()) {
         if memchr::memmem::find(lines.buffered(), b"fn").is_none()
             && size <= lines.buffered().len() as u64
         {

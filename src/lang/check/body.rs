@@ -31,6 +31,8 @@ pub enum Requirement {
     Unsigned,
     Comparable,
     CastsTo(Ty),
+    /// By `from` or `into`, which lose nothing.
+    WidensTo(Ty),
     CoveredBy(Vec<Pattern>),
 }
 
@@ -40,7 +42,9 @@ pub struct BodyState {
     pub locals: Vec<Local>,
     /// The locals in sight under each name, the innermost last.
     visible: HashMap<String, Vec<usize>>,
-    declared: Vec<String>,
+    pub declared: Vec<String>,
+    /// How many places have been checked as changed.
+    pub writes: std::cell::Cell<usize>,
     literals: Vec<(Literal, Ty, Site)>,
     unknowns: Vec<Ty>,
     requirements: Vec<(Requirement, Ty, Site)>,
@@ -183,6 +187,10 @@ impl Checker<'_> {
                 site.unsupported("an async, unsafe or variadic function", "write a plain `fn`")
             );
         }
+        // The function's own items are not in sight of its signature.
+        let inner = self.body.scope.function.take();
+        self.body.scope.function =
+            inner.as_deref().and_then(|key| key.rsplit_once('/')).map(|(outer, _)| outer.into());
         let parameters = signature
             .inputs
             .iter()
@@ -196,7 +204,7 @@ impl Checker<'_> {
         } else {
             Ty::UNIT
         };
-        self.body.result = Some(result);
+        (self.body.result, self.body.scope.function) = (Some(result), inner);
         self.body.require(Requirement::Sized, result, site);
 
         let mut steps = Vec::new();
@@ -264,6 +272,18 @@ impl Checker<'_> {
     }
 
     fn finish(&mut self, value: Expr, parameters: Vec<Ty>) -> Checked<Body> {
+        // No other number converts to these, so rustc infers that what does is of the same type.
+        for (requirement, from, _) in &self.body.requirements {
+            if let Requirement::WidensTo(to) = *requirement
+                && matches!(
+                    self.kind(to),
+                    Kind::Int { width: 8, .. } | Kind::Float(FloatFormat::F32)
+                )
+                && matches!(self.kind(*from), Kind::Unknown(_))
+            {
+                self.library.types.unify(*from, to);
+            }
+        }
         std::mem::take(&mut self.body.unknowns)
             .into_iter()
             .for_each(|ty| self.library.types.fall_back(ty));
@@ -359,6 +379,16 @@ impl Checker<'_> {
                         "casts go from a number, a bool or an enum to a number; for a bool write `x != 0`",
                     ),
                 }
+            }
+            Requirement::WidensTo(to)
+                if types.class(to) == Class::Any
+                    || matches!(types.kind(ty), Kind::Enum { .. })
+                    || !types
+                        .scalar(ty)
+                        .zip(types.scalar(to))
+                        .is_some_and(|(from, to)| from.widens_to(to)) =>
+            {
+                (format!("does not widen to {}", self.describe(to)), "convert it with `as`")
             }
             Requirement::CoveredBy(patterns)
                 if !super::exhaustive::covers(types, literals, &patterns, ty) =>

@@ -76,6 +76,11 @@ impl Checker<'_> {
         }
     }
 
+    fn widen(&mut self, value: Expr, ty: Ty, site: Site) -> Expr {
+        self.body.require(Requirement::WidensTo(ty), value.ty, site);
+        Expr::new(Node::Cast(Box::new(value)), ty, site)
+    }
+
     fn standard_function(
         &mut self,
         owner: Option<Ty>,
@@ -102,16 +107,7 @@ impl Checker<'_> {
                     site,
                 ))
             }
-            ("from", [value]) => {
-                let value = self.expression(value)?;
-                // Rust converts a bool to a float this way, but not with `as`.
-                let value = if matches!(self.kind(value.ty), Kind::Bool) {
-                    self.convert(value, Ty::U8, site)
-                } else {
-                    value
-                };
-                Ok(self.convert(value, ty, site))
-            }
+            ("from", [value]) => self.expression(value).map(|value| self.widen(value, ty, site)),
             ("from_bits", [bits]) if class == Class::Float => {
                 let bits = self
                     .unsigned_like(ty, site)
@@ -159,6 +155,16 @@ impl Checker<'_> {
             && let Some(Meaning::Function(function @ Function { takes_self: true, .. })) =
                 self.member(ty, &name, site)?
         {
+            // A trait's method that takes `self` would come before one that borrows it.
+            let may_be_hidden = name == "into"
+                || (["min", "max", "clamp"].contains(&&*name)
+                    && function.parameters.get(1) == Some(&ty));
+            if may_be_hidden && function.parameters[0] != ty {
+                return Err(site.unsupported(
+                    "a method with the name of a standard trait's",
+                    "rename it, or let it take `self`",
+                ));
+            }
             let receiver =
                 if let Kind::Reference { mutable, .. } = *self.kind(function.parameters[0]) {
                     self.borrow(receiver, mutable)?
@@ -171,7 +177,7 @@ impl Checker<'_> {
             ("clone", []) => Ok(Expr::sequence(Vec::new(), receiver, 0..0)),
             ("into", []) => {
                 let target = self.unknown(Class::Any);
-                Ok(self.convert(receiver, target, site))
+                Ok(self.widen(receiver, target, site))
             }
             ("len" | "is_empty", []) => {
                 self.element_of(&receiver)?;

@@ -4,7 +4,7 @@ use super::Checker;
 use super::body::Requirement;
 use super::expression::unwrapped;
 use crate::lang::source::{Checked, Site};
-use crate::lang::tree::{Arm, Expr, Items, Node, Pattern};
+use crate::lang::tree::{Arm, Expr, Items, Node, Pattern, Place};
 use crate::lang::types::{Class, Kind, Ty};
 
 const ITERATORS: &str = "loop over a range or an array, with iter, iter_mut, into_iter, copied, enumerate, zip, rev, step_by, skip or take";
@@ -31,7 +31,8 @@ impl Checker<'_> {
                         return Err(Site::of(ident)
                             .fault("this constant has a variable's name", "rename it"));
                     }
-                    syn::Stmt::Item(syn::Item::Const(_) | syn::Item::Fn(_)) if is_outermost => {}
+                    syn::Stmt::Item(syn::Item::Const(_) | syn::Item::Fn(_) | syn::Item::Use(_))
+                        if is_outermost => {}
                     syn::Stmt::Item(item) => {
                         return Err(Site::of(item).unsupported(
                             "an item in this place",
@@ -108,7 +109,7 @@ impl Checker<'_> {
         };
         self.matching(&test.expr, site, |this, subject| {
             let ((pattern, value), _) = this.scoped(|this| {
-                Ok((this.pattern(&test.pat, subject, None)?, this.block(&syntax.then_branch)?))
+                Ok((this.arm_pattern(&test.pat, subject)?, this.block(&syntax.then_branch)?))
             })?;
             let rest =
                 Arm { pattern: Pattern::Anything, guard: None, value: otherwise(this, &value)? };
@@ -124,8 +125,15 @@ impl Checker<'_> {
             } else {
                 (&arm.pat, None)
             };
-            let pattern = this.pattern(pattern, subject, None)?;
+            let (pattern, writes) = (this.arm_pattern(pattern, subject)?, this.body.writes.get());
             let guard = guard.map(|guard| this.expression_of(guard, Ty::BOOL)).transpose()?;
+            // Rust would run such a guard once for each alternative that matches.
+            if this.body.writes.get() > writes && pattern.has_alternatives() {
+                return Err(Site::of(&arm.pat).unsupported(
+                    "a guard that changes a variable, after a pattern with `|`,",
+                    "write an arm for each case",
+                ));
+            }
             Ok(Arm { pattern, guard, value: this.expression_of(&arm.body, ty)? })
         };
         self.matching(&syntax.expr, Site::of(&syntax.match_token), |this, subject| {
@@ -144,7 +152,13 @@ impl Checker<'_> {
         arms: impl FnOnce(&mut Self, Ty) -> Checked<Vec<Arm>>,
     ) -> Checked<Expr> {
         let (value, locals) = self.scoped(|this| {
-            let subject = this.expression(subject).map(|subject| this.body.in_place(subject))?;
+            // A copy is read once, where an element at a secret index would be read for each arm.
+            let subject = this.expression(subject)?;
+            let subject = if matches!(subject.node, Node::Place(Place::Local(_))) {
+                subject
+            } else {
+                this.body.temporary(subject)
+            };
             let mut arms = arms(this, subject.ty)?;
             // The last arm is taken untested, so it must be one without a guard. Later ones are dead.
             arms.truncate(

@@ -31,8 +31,16 @@ pub struct Items<'s> {
     by_key: HashMap<String, (Item<'s>, Scope)>,
     constant_names: HashSet<String>,
     function_names: HashSet<String>,
-    /// The path that each imported name stands for.
-    pub imports: HashMap<String, Vec<String>>,
+    /// By the key of the function that they stand in; the file's are under the empty key.
+    pub imports: HashMap<String, Imports>,
+    /// The type that each `impl` names.
+    implemented: Vec<(String, Site)>,
+}
+
+#[derive(Default)]
+pub struct Imports {
+    /// The path that each name stands for.
+    pub names: HashMap<String, Vec<String>>,
     /// The paths that are imported with `*`.
     pub globs: Vec<Vec<String>>,
 }
@@ -47,7 +55,14 @@ impl<'s> Items<'s> {
         for item in &file.items {
             items.add(item, "", &Scope::default())?;
         }
-        Ok(items)
+        match items.implemented.iter().find(|(name, _)| {
+            !matches!(items.by_key.get(name), Some((Item::Struct(_) | Item::Enum(_), _)))
+        }) {
+            Some((_, site)) => {
+                Err(site.unsupported("an `impl` of an alias", "name the struct or the enum itself"))
+            }
+            None => Ok(items),
+        }
     }
 
     pub fn signature(&self, key: &str) -> Option<&'s syn::Signature> {
@@ -58,6 +73,10 @@ impl<'s> Items<'s> {
         }
     }
 
+    pub fn is_struct(&self, key: &str) -> bool {
+        matches!(self.by_key.get(key), Some((Item::Struct(_), _)))
+    }
+
     pub fn has_function(&self, name: &str) -> bool {
         self.function_names.contains(name)
     }
@@ -65,8 +84,10 @@ impl<'s> Items<'s> {
     /// Whether the file has a constant of this name in any scope, or might import one.
     pub fn may_name_a_value(&self, name: &str) -> bool {
         self.constant_names.contains(name)
-            || self.imports.contains_key(name)
-            || (!self.globs.is_empty() && !self.has_function(name))
+            || self.imports.values().any(|imports| {
+                imports.names.contains_key(name)
+                    || (!imports.globs.is_empty() && !self.has_function(name))
+            })
     }
 
     fn insert(
@@ -86,7 +107,9 @@ impl<'s> Items<'s> {
             self.function_names.insert(name(identifier));
             scope.function = Some(key.clone());
             for statement in &block.stmts {
-                if let syn::Stmt::Item(inner @ (syn::Item::Const(_) | syn::Item::Fn(_))) = statement
+                if let syn::Stmt::Item(
+                    inner @ (syn::Item::Const(_) | syn::Item::Fn(_) | syn::Item::Use(_)),
+                ) = statement
                 {
                     self.add(inner, &format!("{key}/"), &scope)?;
                 }
@@ -111,11 +134,19 @@ impl<'s> Items<'s> {
             syn::Item::Static(item) if matches!(item.mutability, syn::StaticMutability::None) => {
                 self.insert(prefix, &item.ident, Item::Constant(&item.ty, &item.expr), scope)
             }
-            syn::Item::Struct(item) => self.insert(prefix, &item.ident, Item::Struct(item), scope),
+            syn::Item::Struct(item) => self.insert(
+                prefix,
+                &item.ident,
+                Item::Struct(item),
+                &Scope { function: None, self_type: Some(name(&item.ident)) },
+            ),
             syn::Item::Enum(item) => self.insert(prefix, &item.ident, Item::Enum(item), scope),
             syn::Item::Type(item) => self.insert(prefix, &item.ident, Item::Alias(&item.ty), scope),
             syn::Item::Use(item) => {
-                self.import(&item.tree, Vec::new());
+                self.imports
+                    .entry(scope.function.clone().unwrap_or_default())
+                    .or_default()
+                    .import(&item.tree, Vec::new());
                 Ok(())
             }
             syn::Item::Impl(block) if block.trait_.is_none() => {
@@ -127,6 +158,7 @@ impl<'s> Items<'s> {
                 let Some(self_type) = self_type else {
                     return unsupported("a generic `impl`", "write it for one type");
                 };
+                self.implemented.push((self_type.clone(), Site::of(&block.self_ty)));
                 let (prefix, scope) = (
                     format!("{self_type}::"),
                     Scope { function: None, self_type: Some(self_type) },
@@ -163,7 +195,9 @@ impl<'s> Items<'s> {
             ),
         }
     }
+}
 
+impl Imports {
     fn import(&mut self, tree: &syn::UseTree, mut path: Vec<String>) {
         let (original, local) = match tree {
             syn::UseTree::Path(step) => {
@@ -178,7 +212,7 @@ impl<'s> Items<'s> {
             syn::UseTree::Rename(leaf) => (&leaf.ident, Some(name(&leaf.rename))),
         };
         path.extend(Some(name(original)).filter(|original| original != "self"));
-        self.imports.extend(local.or(path.last().cloned()).map(|local| (local, path)));
+        self.names.extend(local.or(path.last().cloned()).map(|local| (local, path)));
     }
 }
 
@@ -253,11 +287,16 @@ impl<'s> Checker<'s> {
     fn enumeration(&mut self, item: &syn::ItemEnum) -> Checked<Ty> {
         let representation =
             item.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
-        let mut named = representation.filter_map(|attribute| {
-            Ty::primitive(&attribute.parse_args::<syn::Ident>().ok()?.to_string())
-        });
-        let representation =
-            named.find(|&ty| matches!(self.kind(ty), Kind::Int { .. })).unwrap_or(Ty::ISIZE);
+        let words: Vec<String> = representation
+            .filter_map(|attribute| Some(attribute.meta.require_list().ok()?.tokens.clone()))
+            .flatten()
+            .map(|word| word.to_string())
+            .collect();
+        let representation = words
+            .iter()
+            .filter_map(|word| Ty::primitive(word))
+            .find(|&ty| matches!(self.kind(ty), Kind::Int { .. }))
+            .unwrap_or(Ty::ISIZE);
         let (mut variants, mut next) = (Vec::new(), 0i128);
         for variant in &item.variants {
             if !variant.fields.is_empty() {

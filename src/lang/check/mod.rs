@@ -102,9 +102,7 @@ pub fn module(file: &syn::File) -> Checked<Module> {
             && external.is_well_formed();
         fits.then_some(external).ok_or_else(|| {
             site.fault(
-                format!(
-                    "this is past the limit of {MAX_VALUE_WIRES} bits, or is an array of nothing"
-                ),
+                format!("this is past the limit of {MAX_VALUE_WIRES} bits, or has too many parts"),
                 "use a smaller type",
             )
         })

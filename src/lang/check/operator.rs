@@ -111,6 +111,8 @@ impl Checker<'_> {
         let left =
             if assigns { self.expression(&syntax.left)? } else { self.operand(&syntax.left)? };
         let right = self.operand(&syntax.right)?;
+        let is_by_reference = matches!(right.node, Node::Place(Place::Target(_)))
+            && !matches!(unwrapped(&syntax.right), syn::Expr::Unary(_));
         if !operation.takes_distance() {
             self.unify(right.ty, left.ty, || Site::of(&syntax.right))?;
         }
@@ -128,6 +130,17 @@ impl Checker<'_> {
             return Ok(Expr::new(Node::Apply(operation, vec![left, right]), ty, site));
         }
         self.require_mutable(&left)?;
+        if is_by_reference {
+            // With a reference on the right this is a call of a trait's method, whose left side comes first.
+            let (target, hold) =
+                self.borrow(left, true).map(|reference| self.body.hold(reference))?;
+            let sides = [self.through_references(self.body.local(target, site)), right];
+            return Ok(Expr::sequence(
+                vec![hold],
+                Expr::new(Node::Assign(Some(operation), Box::new(sides)), Ty::UNIT, site),
+                target..target + 1,
+            ));
+        }
         Ok(Expr::new(Node::Assign(Some(operation), Box::new([left, right])), Ty::UNIT, site))
     }
 

@@ -50,28 +50,40 @@ impl Checker<'_> {
     }
 
     pub(super) fn resolve(&mut self, segments: &[String], site: Site) -> Checked<Option<Meaning>> {
-        if let [name] = segments {
-            let mut function = self.body.scope.function.clone();
-            while let Some(key) = function {
-                if let Some(meaning) = self.item(&format!("{key}/{name}"), site)? {
+        let (items, mut scope) = (self.items, self.body.scope.function.clone().unwrap_or_default());
+        loop {
+            let own = match segments {
+                [name] if !scope.is_empty() => self.item(&format!("{scope}/{name}"), site)?,
+                _ => None,
+            };
+            if own.is_some() {
+                return Ok(own);
+            }
+            let imports = items.imports.get(&scope);
+            if let Some(path) = imports.and_then(|imports| imports.names.get(&segments[0])) {
+                return self.absolute(
+                    &[path, &segments[1..]].concat().iter().map(String::as_str).collect::<Vec<_>>(),
+                    site,
+                );
+            }
+            let through_globs = imports
+                .into_iter()
+                .flat_map(|imports| &imports.globs)
+                .map(|path| [path, segments].concat());
+            for candidate in
+                scope.is_empty().then(|| segments.to_vec()).into_iter().chain(through_globs)
+            {
+                if let Some(meaning) =
+                    self.absolute(&candidate.iter().map(String::as_str).collect::<Vec<_>>(), site)?
+                {
                     return Ok(Some(meaning));
                 }
-                function = key.rsplit_once('/').map(|(outer, _)| outer.into());
             }
-        }
-        let items = self.items;
-        let imported = items.imports.get(&segments[0]).map(|path| [path, &segments[1..]].concat());
-        let through_globs = items.globs.iter().map(|path| [path, segments].concat());
-        for candidate in
-            [imported.unwrap_or_else(|| segments.to_vec())].into_iter().chain(through_globs)
-        {
-            if let Some(meaning) =
-                self.absolute(&candidate.iter().map(String::as_str).collect::<Vec<_>>(), site)?
-            {
-                return Ok(Some(meaning));
+            if scope.is_empty() {
+                return Ok(None);
             }
+            scope.truncate(scope.rfind('/').unwrap_or(0));
         }
-        Ok(None)
     }
 
     fn absolute(&mut self, segments: &[&str], site: Site) -> Checked<Option<Meaning>> {
@@ -87,6 +99,19 @@ impl Checker<'_> {
             [float @ ("f32" | "f64"), "consts", name] => Ty::primitive(float)
                 .zip(mathematical(name))
                 .map(|(ty, value)| self.float(ty, value)),
+            // A struct's own constant may be needed to define it.
+            [owner, name]
+                if let owner = self
+                    .body
+                    .scope
+                    .self_type
+                    .clone()
+                    .filter(|_| owner == "Self")
+                    .unwrap_or(owner.into())
+                    && self.items.is_struct(&owner) =>
+            {
+                self.item(&format!("{owner}::{name}"), site)?
+            }
             [owner, name] if let Some(Meaning::Type(ty)) = self.absolute(&[owner], site)? => {
                 self.member(ty, name, site)?
             }

@@ -25,6 +25,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn require_mutable(&self, place: &Expr) -> Checked<()> {
+        self.body.writes.update(|writes| writes + 1);
         let is_mutable = match &place.node {
             Node::Place(Place::Local(local)) => self.body.locals[*local].mutable,
             Node::Place(Place::Temporary(..)) => true,

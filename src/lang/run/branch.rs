@@ -8,6 +8,7 @@
 use super::emit::Word;
 use super::memory::Cell;
 use super::{Flow, Frame, Interpreter, MAX_MEMORY, Stop};
+use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::Body;
 use std::rc::Rc;
@@ -89,6 +90,26 @@ impl<'a> Interpreter<'a> {
             .collect();
         changes.sort_unstable_by_key(|&(address, _)| address);
         (changes, stopped)
+    }
+
+    /// Up to `limit` variables that the scopes from `first` on have written, and that are now public.
+    pub(super) fn public_writes(&self, first: usize, limit: usize) -> Vec<(usize, Word)> {
+        let flags = self.frame.base..self.result_address();
+        let written = self.scopes[first..]
+            .iter()
+            .rev()
+            .flat_map(|scope| &scope.journal)
+            .map(|&(address, _)| address);
+        let public = |address| match self.load(address) {
+            Cell::Word(word) if word.public().is_some() && !flags.contains(&address) => {
+                Some((address, word))
+            }
+            _ => None,
+        };
+        let mut found: Vec<_> = written.filter_map(public).take(limit).collect();
+        found.sort_by_key(|&(address, _)| address);
+        found.dedup_by_key(|&mut (address, _)| address);
+        found
     }
 
     /// Goes on with the paths that have not stopped, if there are any.
@@ -185,6 +206,16 @@ impl<'a> Interpreter<'a> {
                     if a.is_same(last_a) && b.is_same(last_b) =>
                 {
                     Cell::Word(merged.clone())
+                }
+                // Two values that change places need one selection between them.
+                (Cell::Word(a), Cell::Word(b), Some([last_a, last_b, merged]))
+                    if a.is_same(last_b)
+                        && b.is_same(last_a)
+                        && a.public().or(b.public()).is_none() =>
+                {
+                    let scalar = Scalar::Int { width: a.width(), signed: false };
+                    let both = self.emitter.apply(Operation::Xor, scalar, &[&a, &b]);
+                    Cell::Word(self.emitter.apply(Operation::Xor, scalar, &[&both, merged]))
                 }
                 (Cell::Word(a), Cell::Word(b), _) => {
                     let merged = self.emitter.select(condition, &a, &b);

@@ -14,6 +14,9 @@ use std::sync::Arc;
 const BUDGET_EACH: usize = 1 << 19;
 const BUDGET_ALL: usize = 1 << 21;
 
+/// How much of public tables gets plans of its own. Later ones are read as secret arrays are.
+const MAX_TABLE_BITS: usize = 1 << 23;
+
 /// Where steps go.
 pub trait Sink {
     /// False if no more are wanted.
@@ -66,12 +69,18 @@ impl Shape {
 pub struct Word {
     shape: Shape,
     wires: Option<Rc<Wires>>,
+    /// The most that it can be, if that is known and below `u64::MAX`. It keeps counters narrow.
+    ceiling: u64,
 }
 
 impl Word {
     #[inline]
     pub fn known(bits: u128, width: u8) -> Self {
-        Self { shape: Shape { known: u128::MAX >> (128 - width), bits, width }, wires: None }
+        Self {
+            shape: Shape { known: u128::MAX >> (128 - width), bits, width },
+            wires: None,
+            ceiling: u64::MAX,
+        }
     }
 
     pub fn truth(value: bool) -> Self {
@@ -85,7 +94,27 @@ impl Word {
 
     /// The most that it can be, as an unsigned number.
     pub fn upper_bound(&self) -> u128 {
-        self.shape.bits | (!self.shape.known & u128::MAX >> (128 - self.shape.width))
+        let by_bits = self.shape.bits | (!self.shape.known & u128::MAX >> (128 - self.shape.width));
+        if self.ceiling == u64::MAX { by_bits } else { by_bits.min(self.ceiling.into()) }
+    }
+
+    /// Notes what the result of an operation cannot exceed. Its higher bits are then public zeros.
+    fn bounded(mut self, operation: Operation, scalar: Scalar, operands: &[&Word]) -> Self {
+        let bound = match (operation, scalar) {
+            (Operation::Add, Scalar::Int { .. }) => {
+                operands[0].upper_bound().saturating_add(operands[1].upper_bound())
+            }
+            (Operation::Select, _) => operands[0].upper_bound().max(operands[1].upper_bound()),
+            _ => return self,
+        };
+        if bound < self.upper_bound().min(u64::MAX.into()) && self.wires.is_some() {
+            let known =
+                self.shape.known | (scalar.mask() & u128::MAX << (128 - bound.leading_zeros()));
+            if !(Shape { known, ..self.shape }).is_public() {
+                (self.shape.known, self.ceiling) = (known, bound as u64);
+            }
+        }
+        self
     }
 
     pub fn width(&self) -> u8 {
@@ -125,6 +154,7 @@ pub struct Emitter<'a> {
     spent: FxHashMap<(Operation, Scalar), usize>,
     spent_in_all: usize,
     tables: Vec<Vec<u128>>,
+    table_bits: usize,
     table_numbers: FxHashMap<Vec<u128>, u32>,
     pub steps: u64,
     pub is_abandoned: bool,
@@ -140,6 +170,7 @@ impl<'a> Emitter<'a> {
             recipes,
             spent,
             spent_in_all: 0,
+            table_bits: 0,
             tables,
             table_numbers,
             steps: 0,
@@ -158,7 +189,14 @@ impl<'a> Emitter<'a> {
             store.size - width
         });
         let span = Span::new(at, width);
-        (Word { shape, wires: Some(Rc::new(Wires { span, store: self.store.clone() })) }, span)
+        (
+            Word {
+                shape,
+                wires: Some(Rc::new(Wires { span, store: self.store.clone() })),
+                ceiling: u64::MAX,
+            },
+            span,
+        )
     }
 
     /// A secret word. Before any word is dropped, they lie one after another.
@@ -174,15 +212,24 @@ impl<'a> Emitter<'a> {
     /// The word on wires, as if none of it were public.
     pub fn in_store(&mut self, word: &Word) -> Word {
         let shape = Shape::secret(word.width());
-        let Some(bits) = word.public() else { return Word { shape, wires: word.wires.clone() } };
+        let Some(bits) = word.public() else {
+            return Word { shape, wires: word.wires.clone(), ceiling: u64::MAX };
+        };
         let (word, span) = self.allocate(shape);
         self.emit(Step::Constant { span, bits });
         word
     }
 
+    /// Whether a plan for one more table is worth its memory.
+    pub fn has_room_for(&self, table: &[u128], entry: Scalar) -> bool {
+        self.table_bits + table.len() * usize::from(entry.width()) <= MAX_TABLE_BITS
+            || self.table_numbers.contains_key(table)
+    }
+
     pub fn lookup(&mut self, table: Vec<u128>, entry: Scalar, index: &Word) -> Word {
         self.steps += table.len() as u64 / 8;
         let table = *self.table_numbers.entry(table).or_insert_with_key(|table| {
+            self.table_bits += table.len() * usize::from(entry.width().max(32));
             self.tables.push(table.clone());
             self.tables.len() as u32 - 1
         });
@@ -216,7 +263,7 @@ impl<'a> Emitter<'a> {
         {
             return Word::known(bits, width);
         }
-        self.apply_circuit(operation, scalar, operands)
+        self.apply_circuit(operation, scalar, operands).bounded(operation, scalar, operands)
     }
 
     fn apply_circuit(&mut self, operation: Operation, scalar: Scalar, operands: &[&Word]) -> Word {
@@ -313,7 +360,7 @@ impl<'a> Emitter<'a> {
 
     fn follow(&mut self, recipe: Recipe, operands: &[&Word]) -> Word {
         match recipe {
-            Recipe::Public(shape) => Word { shape, wires: None },
+            Recipe::Public(shape) => Word { shape, wires: None, ceiling: u64::MAX },
             Recipe::Operand(index) => operands[index].clone(),
             Recipe::Call(plan, shape) => {
                 let mut inputs = [Span::default(); 5];

@@ -11,8 +11,15 @@ use crate::lang::types::Ty;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// The most turns of one `while` or `loop`, whose end cannot be foreseen.
+/// The most turns and steps of one `while` or `loop`, whose end cannot be foreseen.
 const MAX_TURNS: u128 = 1 << 22;
+const MAX_LOOP_STEPS: u64 = 1 << 25;
+
+/// The most turns of one once a secret may have ended it. Most likely nothing else will.
+const MAX_GUARDED_TURNS: u128 = 1 << 16;
+
+/// The most scalars that stay public from turn to turn after a secret exit.
+const MAX_CARRIED: usize = 64;
 
 /// A `for` that has taken this many steps is refused if it is on course to pass the limit.
 const FORECAST_AFTER: u64 = 1 << 22;
@@ -142,6 +149,38 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    /// One turn. After a secret `break` a counter is secret, but on the paths that are still running it
+    /// is not: `carried` takes such values from the end of one turn into the next.
+    fn guarded_turn(
+        &mut self,
+        carried: &mut Vec<(usize, Word)>,
+        site: Site,
+        turn: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let scopes = self.scopes.len();
+        self.resume()?;
+        let restore = |(address, word): (usize, Word)| {
+            let merged = self.load(address);
+            self.store(address, Cell::Word(word.clone()));
+            (address, word, merged)
+        };
+        let restored: Vec<_> = carried.drain(..).map(restore).collect();
+        let completed = self.settled(site, |this| {
+            turn(this)?;
+            if !this.has_continued {
+                *carried = this.public_writes(scopes, MAX_CARRIED);
+            }
+            Ok(())
+        })?;
+        // What the turn left alone needs no merging again.
+        for (address, word, merged) in restored {
+            if matches!(self.load(address), Cell::Word(now) if now.is_same(&word)) {
+                self.store(address, merged);
+            }
+        }
+        if completed { Ok(()) } else { Err(Stop::Exit) }
+    }
+
     /// Runs `turn` for the paths that are still in the loop, up to `turns` times.
     fn repeat_turns(
         &mut self,
@@ -149,10 +188,12 @@ impl<'a> Interpreter<'a> {
         site: Site,
         mut turn: impl FnMut(&mut Self, u128) -> Flow,
     ) -> Flow {
+        let mut carried = Vec::new();
         for position in 0..turns {
             let outer = std::mem::take(&mut self.has_continued);
-            let completed =
-                self.settled(site, |this| this.resume().and_then(|()| turn(this, position)))?;
+            let completed = self.settled(site, |this| {
+                this.guarded_turn(&mut carried, site, |this| turn(this, position))
+            })?;
             // Once no path gets to the next turn, the loop is over, even if a secret decides how each left.
             if !(std::mem::replace(&mut self.has_continued, outer) || completed) {
                 break;
@@ -197,9 +238,11 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn while_loop(&mut self, [condition, body]: &'a [Expr; 2], site: Site) -> Flow {
+        let (scopes, steps_before) = (self.scopes.len(), self.emitter.steps);
         self.repeat_turns(u128::MAX, site, |this, position| {
-            if position > MAX_TURNS {
-                let cause = format!("this loop is still turning after the limit of {MAX_TURNS} turns");
+let limit = if this.scopes.len() > scopes { MAX_GUARDED_TURNS } else { MAX_TURNS };
+if position > limit || this.emitter.steps - steps_before > MAX_LOOP_STEPS {
+let cause = format!("this loop is still turning after the limit of {limit} turns or {MAX_LOOP_STEPS} steps");
                 return Err(site.fault(cause, "it must end on a public condition; if a secret ends it, write `for _ in 0..MAX` with a `break`").into());
             }
             if this.public(condition, "the loop's condition")? == 1 { this.evaluate(body) } else { this.exit(Flag::Broke) }

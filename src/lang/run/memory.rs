@@ -257,7 +257,9 @@ impl<'a> Interpreter<'a> {
             self.pick(address + element * choice.stride, inner, &decoded[1..], scalar, site)
         };
         let mut words = (0..choice.count).map(element).collect::<Checked<Vec<_>>>()?;
-        if let Some(table) = words.iter().map(Word::public).collect() {
+        if let Some(table) = words.iter().map(Word::public).collect::<Option<Vec<_>>>()
+            && (table.is_empty() || self.emitter.has_room_for(&table, scalar))
+        {
             return Ok(self.emitter.lookup(table, scalar, &choice.index));
         }
         let (in_range, bits) = decoded[0].get_or_init(|| self.decode(choice));

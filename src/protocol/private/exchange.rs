@@ -346,9 +346,9 @@ async fn evaluate_run(
             && let Some(bits) = batches.next()
         {
             labels.send(link, &bits, &mut spare);
-            ahead.push_back((bits, std::mem::take(&mut spare)));
+            ahead.push_back((bits, std::mem::take(&mut spare), link.mark()));
         }
-        let Some((bits, rows)) = ahead.pop_front() else { break };
+        let Some((bits, rows, mark)) = ahead.pop_front() else { break };
         context.hasher.hash_each(context.backend, &rows, &mut keys);
         let corrections =
             link.receive_exactly(Kind::Corrections, Block::BYTES * rows.len()).await?;
@@ -361,6 +361,7 @@ async fn evaluate_run(
             apply(switch, &mut shares, change);
         }
         tally.advance(32 * rows.len());
+        link.expect_sent(mark)?;
         spare = rows;
     }
 

@@ -1,0 +1,64 @@
+//! A TCP stream that can be written while its runtime's only thread is held up.
+
+use socket2::SockRef;
+use std::io::{self, IoSlice};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::TcpStream;
+
+/// Once a write has found a socket full, Tokio tries no other until its reactor has run. Keep-alives
+/// are written just when it does not run, so from any thread but its owner's this asks the system itself.
+pub struct Socket(TcpStream, std::thread::ThreadId);
+
+impl Socket {
+    pub fn new(stream: TcpStream) -> Self {
+        // Frames are written whole, so delaying them gains nothing. Failing to say so only costs time.
+        let _ = stream.set_nodelay(true);
+        Self(stream, std::thread::current().id())
+    }
+}
+
+impl AsyncRead for Socket {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.0).poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for Socket {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        context: &mut Context,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        self.poll_write_vectored(context, &[IoSlice::new(bytes)])
+    }
+
+    fn poll_write_vectored(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        slices: &[IoSlice],
+    ) -> Poll<io::Result<usize>> {
+        match Pin::new(&mut self.0).poll_write_vectored(context, slices) {
+            Poll::Pending if std::thread::current().id() != self.1 => {
+                match SockRef::from(&self.0).send_vectored(slices) {
+                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
+                    result => Poll::Ready(result),
+                }
+            }
+            result => result,
+        }
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.0).poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.0).poll_shutdown(context)
+    }
+}
