@@ -1,4 +1,5 @@
-//! The first hour of the week that two calendars both have free. Bit h of a day is set if hour h is busy.
+//! The first hour of the week that two calendars both have free. Bit h of a day is set if hour h is
+//! busy.
 
 #[derive(Clone, Copy, Debug)]
 pub enum Day {

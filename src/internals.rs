@@ -125,8 +125,8 @@ pub fn read_values(selector: u8, text: &[u8]) {
 }
 
 /// Plays a party against a peer that sends `script` and no more. With bit 0 of `selector` set the
-/// script is raw bytes; otherwise it is messages, each a kind and a 16-bit length, and is framed well.
-/// The other bits choose the party. Says whether it finished.
+/// script is raw bytes; otherwise it is messages, each a kind and a 16-bit length, and is framed
+/// well. The other bits choose the party. Says whether it finished.
 pub async fn face_peer(selector: u8, mut script: &[u8], function: &Function) -> bool {
     use tokio::io::AsyncWriteExt;
     let (timeout, (near, mut far)) = (Duration::from_secs(5), tokio::io::duplex(1 << 24));

@@ -1,4 +1,5 @@
-//! Circuits of XOR and AND gates, and the graph that builds them. Inversions and constants fold away.
+//! Circuits of XOR and AND gates, and the graph that builds them. Inversions and constants fold
+//! away.
 
 use std::cell::RefCell;
 use std::ops::Not;

@@ -117,7 +117,8 @@ impl Program {
         deepest
     }
 
-    /// The whole program as one circuit of `inputs` wires. `wire(value, bit)` places each input bit.
+    /// The whole program as one circuit of `inputs` wires. `wire(value, bit)` places each input
+    /// bit.
     pub fn flatten(&self, inputs: usize, wire: impl Fn(usize, usize) -> Bit) -> Circuit {
         let (graph, mut outputs) = (Graph::new(inputs), Vec::new());
         let place = |port: &Port, wires: &mut [Bit]| {

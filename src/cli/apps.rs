@@ -57,7 +57,11 @@ pub fn conjunction(args: &ConjunctionArgs) -> Result<ExitCode> {
         console::show_progress(&mut party, 1);
         let verdict = conjunction.run(&mut party).await?;
         let undefined = || {
-            Error::input("the probability is undefined: the objects have the same velocity, or no spread across it").hint("check that the two sides did not give the same object")
+            Error::input(
+                "the probability is undefined: the objects have the same velocity, or no spread \
+                 across it",
+            )
+            .hint("check that the two sides did not give the same object")
         };
         let line = match verdict {
             Verdict::Probability(probability) => format!("{probability:e}\n"),

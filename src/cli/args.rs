@@ -70,10 +70,12 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// Say more on stderr; repeat for still more. RUST_LOG works too
-    #[arg(short, long, action = ArgAction::Count, global = true, help_heading = "Logging", display_order = 900)]
+    #[arg(short, long, action = ArgAction::Count)]
+    #[arg(global = true, help_heading = "Logging", display_order = 900)]
     pub verbose: u8,
     /// Say less on stderr: no progress; repeat to hide warnings too
-    #[arg(short, long, action = ArgAction::Count, global = true, help_heading = "Logging", display_order = 901)]
+    #[arg(short, long, action = ArgAction::Count)]
+    #[arg(global = true, help_heading = "Logging", display_order = 901)]
     pub quiet: u8,
 }
 
@@ -83,9 +85,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  yaogc garble --listen -c gt:u32")]
     Garble(GarbleArgs),
     /// Be the party that evaluates
-    #[command(
-        after_help = "Example:\n  yaogc evaluate --connect alice.example --code 4821-amber-otter-maple -c gt:u32"
-    )]
+    #[command(after_help = "Example:\n  yaogc evaluate --connect alice.example --code \
+                            4821-amber-otter-maple -c gt:u32")]
     Evaluate(EvaluateArgs),
     /// Run both parties here, over loopback TCP, and print what they learn between them
     #[command(after_help = "Example:\n  yaogc local -c add -g 5 -e 7")]
@@ -109,14 +110,13 @@ pub enum Command {
     #[command(after_help = "Example:\n  yaogc conjunction --listen --state ours.opm --radius 5")]
     Conjunction(ConjunctionArgs),
     /// Learn a decision tree on two parties' rows. The listener garbles
-    #[command(
-        after_help = "Examples:\n  yaogc id3 --table ours.csv --write-schema schema.json --class type\n  yaogc id3 --listen --table ours.csv --schema schema.json"
-    )]
+    #[command(after_help = "Examples:\n  yaogc id3 --table ours.csv --write-schema schema.json \
+                            --class type\n  yaogc id3 --listen --table ours.csv --schema \
+                            schema.json")]
     Id3(Id3Args),
     /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  yaogc completions bash > ~/.local/share/bash-completion/completions/yaogc"
-    )]
+    #[command(after_help = "Example:\n  yaogc completions bash > \
+                            ~/.local/share/bash-completion/completions/yaogc")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -156,7 +156,8 @@ pub struct FunctionArgs {
 #[command(next_help_heading = "Protocol")]
 pub struct ProtocolArgs {
     /// Who learns the output; a list sets it for each output value [default: both]
-    #[arg(long, value_name = "WHO", value_delimiter = ',', ignore_case = true, value_parser = named!(Reveal))]
+    #[arg(long, value_name = "WHO", value_delimiter = ',')]
+    #[arg(ignore_case = true, value_parser = named!(Reveal))]
     pub reveal: Vec<Reveal>,
     /// The garbler's choice; an evaluator that names one insists on it [default: half-gates]
     #[arg(long, ignore_case = true, value_parser = named!(Scheme))]
@@ -191,8 +192,8 @@ pub struct LimitArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputArgs {
-    /// One of this party's values; repeat it for several. Others on this machine can see it with `ps`.
-    /// With no input given, a terminal is asked without echo, and a pipe is read as a table
+    /// One of this party's values; repeat it for several. Others on this machine can see it with
+    /// `ps`. With no input given, a terminal is asked without echo, and a pipe is read as a table
     #[arg(
         short,
         long,
@@ -281,7 +282,8 @@ pub struct OutputArgs {
 #[command(next_help_heading = "Network")]
 pub struct NetworkArgs {
     /// Wait for the peer at HOST:PORT, HOST or PORT [default: every interface, port 7766]
-    #[arg(long, value_name = "ADDR", num_args = 0..=1, default_missing_value = "", value_parser = Address::parse, conflicts_with = "connect")]
+    #[arg(long, value_name = "ADDR", num_args = 0..=1)]
+    #[arg(default_missing_value = "", value_parser = Address::parse, conflicts_with = "connect")]
     pub listen: Option<Address>,
     /// Connect to the peer at HOST[:PORT], trying again until it appears
     #[arg(long, value_name = "ADDR", value_parser = Address::parse)]
@@ -359,7 +361,8 @@ pub enum ReportFormat {
 #[derive(Args)]
 pub struct InspectArgs {
     /// Give the traffic of a batch of N runs
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N")]
+    #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     pub repeat: u64,
     /// How the report is written
     #[arg(long, default_value = "text")]
@@ -393,7 +396,8 @@ pub struct BenchArgs {
     #[arg(long, ignore_case = true, value_parser = named!(Cipher))]
     pub cipher: Option<Cipher>,
     /// Measure batches of N runs; from 8 up, runs go side by side
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N")]
+    #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     pub repeat: u64,
     /// How the scoreboard is written
     #[arg(long, default_value = "text")]
@@ -447,13 +451,15 @@ pub struct Id3Args {
     #[arg(long, default_value = "text")]
     pub format: TreeFormat,
     /// Draft a schema from --table into this file; - is stdout
-    #[arg(long, value_name = "FILE", help_heading = "Offline", requires = "class", conflicts_with_all = ["schema", "tree", "listen", "connect", "output", "stats"])]
+    #[arg(long, value_name = "FILE", help_heading = "Offline")]
+    #[arg(requires = "class", conflicts_with_all = ["schema", "tree", "listen", "connect", "output", "stats"])]
     pub write_schema: Option<PathBuf>,
     /// The column that the drafted schema is to predict
     #[arg(long, value_name = "NAME", help_heading = "Offline", requires = "write_schema")]
     pub class: Option<String>,
     /// A tree that was saved with --format json
-    #[arg(long, value_name = "FILE", help_heading = "Offline", requires = "predict", conflicts_with_all = ["table", "listen", "connect", "stats"])]
+    #[arg(long, value_name = "FILE", help_heading = "Offline")]
+    #[arg(requires = "predict", conflicts_with_all = ["table", "listen", "connect", "stats"])]
     pub tree: Option<PathBuf>,
     /// Print the class that --tree gives each row of this table
     #[arg(long, value_name = "TABLE", help_heading = "Offline", requires = "tree")]

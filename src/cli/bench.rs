@@ -31,7 +31,8 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         function.xor_gates(),
         backend.name()
     );
-    text += "scheme         cipher            bytes  ciphertexts/gate   garble ms  evaluate ms   garble M AND/s  evaluate M AND/s\n";
+    text += "scheme         cipher            bytes  ciphertexts/gate   garble ms  evaluate ms   \
+             garble M AND/s  evaluate M AND/s\n";
     let mut scores = Vec::new();
     for method in methods {
         let (score, scheme, cipher) = (
@@ -44,7 +45,8 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         let seconds = score.times.map(|time| time.as_secs_f64() / score.runs as f64);
         let rates = seconds.map(|seconds| function.and_gates() as f64 / seconds.max(1e-12));
         text += &format!(
-            "{scheme:<14} {:<10} {bytes:>12} {ciphertexts:>17.3} {:>11.4} {:>12.4} {:>16.1} {:>17.1}\n",
+            "{scheme:<14} {:<10} {bytes:>12} {ciphertexts:>17.3} {:>11.4} {:>12.4} {:>16.1} \
+             {:>17.1}\n",
             cipher.unwrap_or("-"),
             1e3 * seconds[0],
             1e3 * seconds[1],
@@ -63,8 +65,14 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         }));
     }
     if args.format == ReportFormat::Json {
-        let (and_gates, xor_gates) = (function.and_gates(), function.xor_gates());
-        text = json!({ "name": function.name, "backend": backend.name(), "and_gates": and_gates, "xor_gates": xor_gates, "schemes": scores }).to_string() + "\n";
+        let report = json!({
+            "name": function.name,
+            "backend": backend.name(),
+            "and_gates": function.and_gates(),
+            "xor_gates": function.xor_gates(),
+            "schemes": scores,
+        });
+        text = format!("{report}\n");
     }
     Ok(Destination::Stdout.finish_with(text)?)
 }

@@ -116,8 +116,8 @@ pub fn can_ask() -> bool {
     io::stdin().is_terminal()
 }
 
-/// Asks on the terminal without echo, until `read` accepts the answer . Were it to give up, the next
-/// try would be typed into the shell, in the clear.
+/// Asks on the terminal without echo, until `read` accepts the answer . Were it to give up, the
+/// next try would be typed into the shell, in the clear.
 pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result<T> {
     loop {
         let mut config = rpassword::ConfigBuilder::new().output_writer(io::stderr());

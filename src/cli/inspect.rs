@@ -74,11 +74,12 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
             switch_count(circuit.inputs, circuit.gates()),
             wirings(circuit.inputs, circuit.gates(), circuit.outputs),
         );
+        let each_run = column_bytes(switches) + 16 * switches + 48 * circuit.gates();
         report["private_function"] = json!({
             "nand_gates": circuit.real_gates,
             "padded_gates": circuit.gates(),
             "switches": switches,
-            "traffic_bytes": ot_bytes + u128::from(runs) * (column_bytes(switches) + 16 * switches + 48 * circuit.gates()) as u128,
+            "traffic_bytes": ot_bytes + u128::from(runs) * each_run as u128,
             "wirings_upper_bound_log2": count.log2,
             "wirings_upper_bound": count.exact.map(|count| count.to_string()),
         });
@@ -137,8 +138,15 @@ fn as_text(report: &Json) -> String {
             .map(|count| format!(" = {count}"))
             .unwrap_or_default();
         lines.push(format!(
-            "\nas a private function\n  NAND gates  {}, padded to {}\n  switches    {}\n  traffic     {} bytes\n  wirings     at most 2^{:.1}{exact}\n{:14}an upper bound, not a security level: most are not circuits",
-            private["nand_gates"], private["padded_gates"], private["switches"], private["traffic_bytes"], private["wirings_upper_bound_log2"].as_f64().unwrap_or(0.0), "",
+            "\nas a private function\n  NAND gates  {}, padded to {}\n  switches    {}\n  \
+                 traffic     {} bytes\n  wirings     at most 2^{:.1}{exact}\n{:14}an upper bound, \
+                 not a security level: most are not circuits",
+            private["nand_gates"],
+            private["padded_gates"],
+            private["switches"],
+            private["traffic_bytes"],
+            private["wirings_upper_bound_log2"].as_f64().unwrap_or(0.0),
+            "",
         ));
     }
     lines.join("\n")

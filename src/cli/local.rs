@@ -69,7 +69,12 @@ impl Setup {
             )
         });
         if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
-            return Err(Error::input("both parties need an input, and only one can read stdin").hint("give the garbler's with -g or --garbler-file, and the evaluator's with -e or --evaluator-file").into());
+            return Err(Error::input("both parties need an input, and only one can read stdin")
+                .hint(
+                    "give the garbler's with -g or --garbler-file, and the evaluator's with -e or \
+                     --evaluator-file",
+                )
+                .into());
         }
         if !input.column.is_empty()
             && sources
@@ -89,7 +94,8 @@ impl Setup {
             );
             return Err(Error::mismatch(cause)
                 .hint(format!(
-                    "give both as many rows, or run one value against them all with --repeat {runs}"
+                    "give both as many rows, or run one value against them all with --repeat \
+                     {runs}"
                 ))
                 .into());
         }

@@ -51,7 +51,12 @@ fn usage_error(error: clap::Error) -> anyhow::Error {
     }) {
         error.exit();
     }
-    Error::input("there is an argument that no option takes").hint("put an option before each value, as in -i 5 -i 7 or -c FILE, and quote one with spaces; see --help").into()
+    Error::input("there is an argument that no option takes")
+        .hint(
+            "put an option before each value, as in -i 5 -i 7 or -c FILE, and quote one with \
+             spaces; see --help",
+        )
+        .into()
 }
 
 fn run(command: Command) -> Result<ExitCode> {
@@ -73,7 +78,8 @@ fn run(command: Command) -> Result<ExitCode> {
     .map(|()| ExitCode::SUCCESS)
 }
 
-/// Runs one party's work on this thread. Handing tables between threads would cost more than it gains.
+/// Runs one party's work on this thread. Handing tables between threads would cost more than it
+/// gains.
 fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -27,9 +27,18 @@ fn shell_quoted(word: &str) -> String {
 impl<'a> Network<'a> {
     pub fn new(args: &'a NetworkArgs) -> Result<Self> {
         match (&args.listen, &args.connect) {
-            (None, None) => return Err(Error::input("neither --listen nor --connect is given").hint("one side passes --listen, and the other --connect HOST; `yaogc local` runs both here").into()),
+            (None, None) => {
+                return Err(Error::input("neither --listen nor --connect is given")
+                    .hint(
+                        "one side passes --listen, and the other --connect HOST; `yaogc local` \
+                         runs both here",
+                    )
+                    .into());
+            }
             (_, Some(address)) if address.host.is_none() || address.port == 0 => {
-                return Err(Error::input("--connect needs a host, and a port other than 0").hint("write HOST or HOST:PORT, as in --connect localhost:7766").into());
+                return Err(Error::input("--connect needs a host, and a port other than 0")
+                    .hint("write HOST or HOST:PORT, as in --connect localhost:7766")
+                    .into());
             }
             _ => {}
         }
@@ -45,7 +54,8 @@ impl<'a> Network<'a> {
                     tracing::warn!("--no-encryption overrides YAOGC_CODE");
                     None
                 }
-                // An empty one is refused: it is more likely a failed script than a wish for no code.
+                // An empty one is refused: it is more likely a failed script than a wish for no
+                // code.
                 code => code
                     .map(|code| code.to_string_lossy().parse::<Code>())
                     .transpose()
@@ -147,7 +157,8 @@ fn announce(address: SocketAddr, command: &[String], options: &[String], has_cod
             others.iter().take(4).map(IpAddr::to_string).collect::<Vec<_>>().join(", ")
         );
     }
-    // Scripts read the port from the first line, and nobody can connect without a code that was made up.
+    // Scripts read the port from the first line, and nobody can connect without a code that was
+    // made up.
     console::say(format_args!("listening on {address}"));
     if has_code && !options.is_empty() {
         console::say(advice)

@@ -34,7 +34,11 @@ pub fn stats_json(stats: &Statistics) -> Json {
     let phase = |(name, usage): (&str, crate::net::Usage)| {
         (
             name.to_owned(),
-            json!({ "bytes_sent": usage.sent, "bytes_received": usage.received, "seconds": usage.time.as_secs_f64() }),
+            json!({
+                "bytes_sent": usage.sent,
+                "bytes_received": usage.received,
+                "seconds": usage.time.as_secs_f64(),
+            }),
         )
     };
     json!({

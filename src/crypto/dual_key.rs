@@ -24,7 +24,12 @@ pub enum Cipher {
     FixedKey,
 }
 
-names!(Cipher, "cipher": TwoPrf = "two-prf", Hash = "hash", Aes256 = "aes256", FixedKey = "fixed-key");
+names!(Cipher, "cipher":
+    TwoPrf = "two-prf",
+    Hash = "hash",
+    Aes256 = "aes256",
+    FixedKey = "fixed-key",
+);
 
 /// One row of one gate, laid out as the hash takes it.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]

@@ -8,7 +8,8 @@ use sha2::block_api::compress256;
 /// How many messages fit in a quad of 32-bit parts.
 const WAYS: usize = 16;
 
-/// The first 32 fraction bits of the `degree`th roots of the primes, as FIPS 180-4 defines its constants.
+/// The first 32 fraction bits of the `degree`th roots of the primes, as FIPS 180-4 defines its
+/// constants.
 const fn root_fractions<const N: usize>(degree: u32) -> [u32; N] {
     let (mut fractions, mut found, mut candidate) = ([0; N], 0, 2u128);
     while found < N {

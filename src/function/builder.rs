@@ -7,7 +7,8 @@ use crate::values::Type;
 use crate::{Error, Result};
 use std::cell::{Cell, RefCell};
 
-/// A circuit under construction. Constants and inversions cost nothing, and unused gates are dropped.
+/// A circuit under construction. Constants and inversions cost nothing, and unused gates are
+/// dropped.
 ///
 /// A word is a slice of bits, least significant first, and is unsigned. Arithmetic wraps. A [`Bit`]
 /// has meaning only in the builder that made it.

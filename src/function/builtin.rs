@@ -143,7 +143,11 @@ impl Builtin {
             .filter(|digits| !digits.starts_with('+'))
             .and_then(|digits| digits.parse().ok());
         let width = width.filter(|width| (1..=max_width).contains(width)).ok_or_else(|| {
-            Error::input(format!("`{text}` is not a type for {}", self.name)).hint(format!("write uN or iN, with N from 1 to {max_width}, as in {}:u32; for floats, write a program", self.name))
+            Error::input(format!("`{text}` is not a type for {}", self.name)).hint(format!(
+                "write uN or iN, with N from 1 to {max_width}, as in {}:u32; for floats, write a \
+                 program",
+                self.name
+            ))
         })?;
         Ok(Type::Int { width, signed: text.starts_with('i') })
     }

@@ -33,7 +33,12 @@ impl Function {
         let (gates, output_wires) =
             (self.program.cost.gates(), self.outputs.iter().map(Type::width).sum::<usize>());
         if gates + (wires + output_wires) as u64 > MAX_GATES as u64 {
-            return Err(Error::circuit(format!("{} has {gates} gates, too many to write out: the limit is {MAX_GATES}, with its inputs and outputs", self.name)).hint("run it as it is"));
+            return Err(Error::circuit(format!(
+                "{} has {gates} gates, too many to write out: the limit is {MAX_GATES}, with its \
+                 inputs and outputs",
+                self.name
+            ))
+            .hint("run it as it is"));
         }
         let mut circuit = self.program.flatten(wires, |value, wire| {
             let input = &self.inputs[value];
@@ -60,8 +65,8 @@ impl Function {
         Ok(circuit)
     }
 
-    /// Writes it as a circuit file, least significant bit first. A sequential circuit or a program is
-    /// unrolled, and public values that were given become constants.
+    /// Writes it as a circuit file, least significant bit first. A sequential circuit or a program
+    /// is unrolled, and public values that were given become constants.
     pub fn write(&self, format: CircuitFormat, out: impl Write) -> Result<()> {
         if let (Some(error), Some(_)) = (&self.lacking, self.clock) {
             return Err(error.clone());

@@ -1,4 +1,5 @@
-//! Two-row reduction (Pinkas, Schneider, Smart and Williams, 2009): two ciphertexts and 4 bits a gate.
+//! Two-row reduction (Pinkas, Schneider, Smart and Williams, 2009): two ciphertexts and 4 bits a
+//! gate.
 //!
 //! Row r's pad is a point at r + 1 over GF(2^128). Rows of one output value lie on one polynomial,
 //! whose value at 0 is their label. The table holds further points, at 5 and 6, from which one row
@@ -29,7 +30,8 @@ fn lagrange<const N: usize>(points: [u32; N], x: u32) -> [Block; N] {
 type Matrix = [[Block; 4]; 4];
 
 struct Weights {
-    /// For each position of an AND's true row: the false label, the true label, and the ciphertexts.
+    /// For each position of an AND's true row: the false label, the true label, and the
+    /// ciphertexts.
     garble_and: [Matrix; 4],
     /// The label of rows 0 and 3 of an XOR, that of rows 1 and 2, and their ciphertexts.
     garble_xor: Matrix,

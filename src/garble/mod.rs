@@ -53,8 +53,15 @@ pub enum Scheme {
     PointPermute,
 }
 
-names!(Scheme, "scheme": HalfGates = "half-gates", ThreeHalves = "three-halves", Flexor = "flexor", Grr2 = "grr2",
-    FreeXor = "free-xor", Grr3 = "grr3", PointPermute = "point-permute");
+names!(Scheme, "scheme":
+    HalfGates = "half-gates",
+    ThreeHalves = "three-halves",
+    Flexor = "flexor",
+    Grr2 = "grr2",
+    FreeXor = "free-xor",
+    Grr3 = "grr3",
+    PointPermute = "point-permute",
+);
 
 impl Scheme {
     pub(crate) fn tariff(self) -> Tariff {
@@ -84,13 +91,24 @@ pub struct Method {
 impl Method {
     pub fn new(scheme: Scheme, cipher: Option<Cipher>) -> Result<Self> {
         match (scheme, cipher) {
-            (_, Some(_)) if !scheme.takes_cipher() => Err(Error::input(format!("{scheme} has its own hash and takes no cipher"))
-                .hint("drop --cipher, or pick a row-based --scheme: flexor, grr2, free-xor, grr3 or point-permute")),
-            (Scheme::FreeXor | Scheme::Flexor, Some(Cipher::TwoPrf)) => {
-                Err(Error::input(format!("two-prf is not sound for {scheme}: a PRF promises nothing for keys that differ by one offset"))
-                    .hint("use --cipher hash, or a scheme with independent labels: grr2, grr3 or point-permute"))
+            (_, Some(_)) if !scheme.takes_cipher() => {
+                Err(Error::input(format!("{scheme} has its own hash and takes no cipher")).hint(
+                    "drop --cipher, or pick a row-based --scheme: flexor, grr2, free-xor, grr3 or \
+                     point-permute",
+                ))
             }
-            _ => Ok(Self { scheme, cipher: scheme.takes_cipher().then(|| cipher.unwrap_or_default()) }),
+            (Scheme::FreeXor | Scheme::Flexor, Some(Cipher::TwoPrf)) => Err(Error::input(format!(
+                "two-prf is not sound for {scheme}: a PRF promises nothing for keys that differ \
+                 by one offset"
+            ))
+            .hint(
+                "use --cipher hash, or a scheme with independent labels: grr2, grr3 or \
+                 point-permute",
+            )),
+            _ => Ok(Self {
+                scheme,
+                cipher: scheme.takes_cipher().then(|| cipher.unwrap_or_default()),
+            }),
         }
     }
 
@@ -152,7 +170,8 @@ trait Side: Gates + Send {
     fn export(wires: &[Self::Wire], labels: &mut Labels);
 }
 
-/// A program being garbled or evaluated. Labels come wire by wire, with all lanes of a wire together.
+/// A program being garbled or evaluated. Labels come wire by wire, with all lanes of a wire
+/// together.
 pub trait Engine: Send {
     fn start(&mut self, steps: Steps, lanes: usize);
     /// Sets inputs: the garbler gives false labels, the evaluator those that it holds.

@@ -30,7 +30,8 @@ pub enum Kind {
     Xor,
 }
 
-/// The colours of the evaluator's labels. The garbler knows what they stand for, so they are no index.
+/// The colours of the evaluator's labels. The garbler knows what they stand for, so they are no
+/// index.
 #[derive(Clone, Copy)]
 pub struct RowChoice([bool; 2]);
 

@@ -1,9 +1,9 @@
 //! Compiles a subset of Rust to a [`Program`].
 //!
 //! `check` turns the syntax into a typed tree. `run` interprets that tree: public values are simply
-//! computed, and each operation on a secret becomes a call of a cached plan. A first run finds every
-//! fault, the cost and the digest. A short program's calls are kept; a long one is interpreted again,
-//! on a thread of its own, as its calls are needed.
+//! computed, and each operation on a secret becomes a call of a cached plan. A first run finds
+//! every fault, the cost and the digest. A short program's calls are kept; a long one is
+//! interpreted again, on a thread of its own, as its calls are needed.
 
 mod check;
 mod operation;

@@ -1,4 +1,5 @@
-//! The operations on scalars: the circuit of each, and a shortcut for the common ones on public values.
+//! The operations on scalars: the circuit of each, and a shortcut for the common ones on public
+//! values.
 
 use crate::circuit::gadgets::{Float, FloatFormat, Rounding, constant, extend, invert};
 use crate::circuit::{Bit, Graph};

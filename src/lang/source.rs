@@ -150,7 +150,8 @@ fn scan(
             usize::from(!is_attribute && punct != ',' && !matches!(token, TokenTree::Literal(_)));
         if open > MAX_OPEN_TOKENS || depth > MAX_BRACKET_DEPTH {
             let cause = format!(
-                "this is nested past the limit of {MAX_BRACKET_DEPTH} brackets, or {MAX_OPEN_TOKENS} tokens in one expression"
+                "this is nested past the limit of {MAX_BRACKET_DEPTH} brackets, or \
+                 {MAX_OPEN_TOKENS} tokens in one expression"
             );
             return Err(Site::from(token.span()).fault(cause, "break it up with `let`"));
         }

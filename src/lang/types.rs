@@ -148,7 +148,8 @@ impl Types {
         }
     }
 
-    /// Whether `test` holds for this type or one within it. True as well if it is too large to search.
+    /// Whether `test` holds for this type or one within it. True as well if it is too large to
+    /// search.
     pub fn contains(&self, ty: Ty, test: impl Fn(Ty) -> bool) -> bool {
         let (mut pending, mut visited) = (vec![(ty, 0)], 0);
         while let Some((ty, depth)) = pending.pop() {

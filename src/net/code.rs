@@ -6,14 +6,17 @@ use std::fmt;
 use std::str::FromStr;
 use zeroize::Zeroizing;
 
-const WORDS: &str = "acorn amber anchor apple arrow badge bamboo barley basil beacon birch bison blanket bottle bridge \
-    bronze button cabin cactus camel candle canyon carpet castle cedar cherry circus clover cobalt comet copper coral \
-    cotton crater cricket daisy delta denim dolphin dragon eagle elbow engine falcon feather fiddle forest fossil garden \
-    garlic ginger glacier granite guitar hammer hazel helmet honey island ivory jacket jungle kettle kitten ladder lagoon \
-    lantern lemon lizard lobster magnet mango maple marble meadow melon mirror monkey needle nickel noodle ocean olive \
-    onion orbit otter oyster paddle panda parrot pebble pencil pepper piano pillow planet pocket puzzle quartz rabbit \
-    radish raven ribbon river rocket saddle salmon shadow silver spider spruce summit sunset temple thunder tiger timber \
-    tomato tulip tunnel turtle valley velvet violin walnut willow window zebra";
+const WORDS: &str = "\
+    acorn amber anchor apple arrow badge bamboo barley basil beacon birch bison blanket bottle \
+    bridge bronze button cabin cactus camel candle canyon carpet castle cedar cherry circus \
+    clover cobalt comet copper coral cotton crater cricket daisy delta denim dolphin dragon \
+    eagle elbow engine falcon feather fiddle forest fossil garden garlic ginger glacier granite \
+    guitar hammer hazel helmet honey island ivory jacket jungle kettle kitten ladder lagoon \
+    lantern lemon lizard lobster magnet mango maple marble meadow melon mirror monkey needle \
+    nickel noodle ocean olive onion orbit otter oyster paddle panda parrot pebble pencil pepper \
+    piano pillow planet pocket puzzle quartz rabbit radish raven ribbon river rocket saddle \
+    salmon shadow silver spider spruce summit sunset temple thunder tiger timber tomato tulip \
+    tunnel turtle valley velvet violin walnut willow window zebra";
 
 /// A short shared secret. It may be weak: an attacker gets one guess for each attempt to connect.
 ///

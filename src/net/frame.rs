@@ -1,9 +1,9 @@
 //! The frame, plain or encrypted.
 //!
-//! On the wire: the body's length as a `u32`, its complement, then the body. A plain body is a kind,
-//! a CRC-32 and the payload. An encrypted body is a kind, the payload's length and the payload, cut
-//! into Noise messages. The CRC catches damage, not malice: without it, a table that was spoilt on a
-//! plain link would be evaluated to a wrong answer.
+//! On the wire: the body's length as a `u32`, its complement, then the body. A plain body is a
+//! kind, a CRC-32 and the payload. An encrypted body is a kind, the payload's length and the
+//! payload, cut into Noise messages. The CRC catches damage, not malice: without it, a table that
+//! was spoilt on a plain link would be evaluated to a wrong answer.
 
 use crate::{Error, Result};
 use snow::TransportState;

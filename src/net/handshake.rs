@@ -1,8 +1,8 @@
 //! Opens a connection: a greeting, and with a code SPAKE2 and then Noise NNpsk0.
 //!
-//! The code goes through SPAKE2, whose key is Noise's pre-shared key, so nothing on the wire lets an
-//! eavesdropper test a guess. The initiator proves its key first. It learns whether a guess was right
-//! only from an acceptor that has counted the guess.
+//! The code goes through SPAKE2, whose key is Noise's pre-shared key, so nothing on the wire lets
+//! an eavesdropper test a guess. The initiator proves its key first. It learns whether a guess was
+//! right only from an acceptor that has counted the guess.
 //!
 //! The greeting and the refusal keep their form in every version, so that versions can tell each
 //! other apart.
@@ -178,7 +178,8 @@ pub async fn initiate(link: &mut Link, security: Option<&Security>) -> Result<()
     Ok(())
 }
 
-/// Gives the reason if it turned the initiator away. `wrong_codes` is shared by a listener's handshakes.
+/// Gives the reason if it turned the initiator away. `wrong_codes` is shared by a listener's
+/// handshakes.
 pub async fn accept(
     link: &mut Link,
     security: &Security,
@@ -232,10 +233,10 @@ async fn examine(
 /// A byte stream to the other party, ready for a [`Party`](crate::Party).
 ///
 /// One side initiates and the other accepts, whichever their roles. `timeout` is how long the peer
-/// may stay silent, then and later. Within a run, a peer that is busy is not silent; between runs, see
-/// [`Party::announce_next_run`](crate::Party::announce_next_run).
-/// It needs a Tokio runtime with timers, and one with several threads if your callbacks may block for
-/// longer than the peer's timeout.
+/// may stay silent, then and later. Within a run, a peer that is busy is not silent; between runs,
+/// see [`Party::announce_next_run`](crate::Party::announce_next_run). It needs a Tokio runtime with
+/// timers, and one with several threads if your callbacks may block for longer than the peer's
+/// timeout.
 pub struct Connection(pub(crate) Link);
 
 impl Connection {
@@ -249,8 +250,8 @@ impl Connection {
         initiate(&mut link, Some(security)).await.map(|()| Self(link))
     }
 
-    /// Answers, as `yaogc --listen` does. Each call gives the peer one guess at a code, so limit how
-    /// often you call it again after an error of kind [`ErrorKind::Mismatch`].
+    /// Answers, as `yaogc --listen` does. Each call gives the peer one guess at a code, so limit
+    /// how often you call it again after an error of kind [`ErrorKind::Mismatch`].
     pub async fn accept(
         stream: impl AsyncRead + AsyncWrite + Send + 'static,
         security: &Security,

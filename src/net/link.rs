@@ -43,6 +43,14 @@ pub struct Link {
     pub takes_keep_alives: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exchange {
+    /// Something was read; or, if no read was asked for, everything is written.
+    Done,
+    WroteSome,
+    TimedOut,
+}
+
 fn lock(outbox: &Mutex<Outbox>) -> MutexGuard<'_, Outbox> {
     outbox.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -166,13 +174,8 @@ impl Link {
         .hint(hint)
     }
 
-    /// Waits until bytes move or `patience` is over, and says which. It reads, up to `read_to` in the
-    /// inbox, and writes; without `read_to` it says instead whether all is written.
-    async fn exchange(
-        &mut self,
-        read_to: Option<usize>,
-        patience: Duration,
-    ) -> Result<Option<bool>> {
+    /// Writes what is queued and, with `read_to`, reads up to there in the inbox, until bytes move.
+    async fn exchange(&mut self, read_to: Option<usize>, patience: Duration) -> Result<Exchange> {
         let Self { outbox, inbox, end, .. } = self;
         let step = poll_fn(|context| {
             let (mut outbox, mut progressed) = (lock(outbox), false);
@@ -191,12 +194,15 @@ impl Link {
                 return Poll::Ready(Err(error));
             }
             outbox.activity.is_waiting = !(is_done || progressed);
-            if is_done || progressed { Poll::Ready(Ok(is_done)) } else { Poll::Pending }
+            match (is_done, progressed) {
+                (true, _) => Poll::Ready(Ok(Exchange::Done)),
+                (_, true) => Poll::Ready(Ok(Exchange::WroteSome)),
+                _ => Poll::Pending,
+            }
         });
         tokio::time::timeout(patience, step)
             .await
-            .ok()
-            .transpose()
+            .unwrap_or(Ok(Exchange::TimedOut))
             .map_err(|error: io::Error| self.lost(&error))
     }
 
@@ -204,12 +210,14 @@ impl Link {
     pub async fn flush(&mut self) -> Result<()> {
         let mut last_sign = Instant::now();
         loop {
-            match self.exchange(None, self.timeout / 8).await? {
-                Some(true) => return Ok(()),
-                Some(false) => last_sign = Instant::now(),
-                None if self.read_ahead().await? => last_sign = Instant::now(),
-                None if last_sign.elapsed() >= self.timeout => return Err(self.silent()),
-                None => {}
+            match self.exchange(None, self.timeout / 64).await? {
+                Exchange::Done => return Ok(()),
+                Exchange::WroteSome => last_sign = Instant::now(),
+                Exchange::TimedOut if self.read_ahead().await? => last_sign = Instant::now(),
+                Exchange::TimedOut if last_sign.elapsed() >= self.timeout => {
+                    return Err(self.silent());
+                }
+                Exchange::TimedOut => {}
             }
         }
     }
@@ -220,8 +228,8 @@ impl Link {
         while self.end - self.start < MAX_READ_AHEAD {
             let limit = self.make_room(self.end - self.start + MAX_PAYLOAD);
             let moved = self.exchange(Some(limit), Duration::ZERO).await?;
-            has_moved |= moved.is_some();
-            if moved != Some(true) {
+            has_moved |= moved != Exchange::TimedOut;
+            if moved != Exchange::Done {
                 break;
             }
         }
@@ -241,11 +249,13 @@ impl Link {
     async fn fill(&mut self, count: usize) -> Result<()> {
         while self.end - self.start < count {
             let limit = self.make_room(count);
-            if self.exchange(Some(limit), self.timeout).await?.ok_or_else(|| self.silent())?
-                && count > frame::KEEP_ALIVE_BYTES
-            {
+            match self.exchange(Some(limit), self.timeout).await? {
+                Exchange::TimedOut => return Err(self.silent()),
                 // A long frame on a slow link is progress, even before it is whole.
-                lock(&self.outbox).activity.has_received = true;
+                Exchange::Done if count > frame::KEEP_ALIVE_BYTES => {
+                    lock(&self.outbox).activity.has_received = true
+                }
+                Exchange::Done | Exchange::WroteSome => {}
             }
         }
         Ok(())
@@ -291,7 +301,8 @@ impl Link {
         }
     }
 
-    /// Waits for the first answer on a plain link, and says whether it is this refusal. It takes nothing.
+    /// Waits for the first answer on a plain link, and says whether it is this refusal. It takes
+    /// nothing.
     pub async fn is_refused_as(&mut self, refusal: Refusal) -> Result<bool> {
         self.fill(frame::PLAIN_OVERHEAD + 1).await?;
         Ok(frame::begins_with(&self.inbox[self.start..], Kind::Refusal, refusal as u8))

@@ -31,7 +31,8 @@ pub struct Outbox {
 /// What decides whether a keep-alive is due.
 #[derive(Default)]
 pub struct Activity {
-    /// The peer will read from this side again. A frame that it never read would reset the connection.
+    /// The peer will read from this side again. A frame that it never read would reset the
+    /// connection.
     pub is_expected: bool,
     /// This side is waiting for the peer.
     pub is_waiting: bool,

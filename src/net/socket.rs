@@ -4,18 +4,24 @@ use socket2::SockRef;
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll};
+use std::thread::{self, ThreadId};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 
-/// Once a write has found a socket full, Tokio tries no other until its reactor has run. Keep-alives
-/// are written just when it does not run, so from any thread but its owner's this asks the system itself.
-pub struct Socket(TcpStream, std::thread::ThreadId);
+/// Once a write has found a socket full, Tokio tries no other until its reactor has run.
+/// Keep-alives are written just when it does not run, so from any thread but its owner's this asks
+/// the system itself.
+pub struct Socket {
+    stream: TcpStream,
+    owner: ThreadId,
+}
 
 impl Socket {
     pub fn new(stream: TcpStream) -> Self {
-        // Frames are written whole, so delaying them gains nothing. Failing to say so only costs time.
+        // Frames are written whole, so delaying them gains nothing. Failing to say so only costs
+        // time.
         let _ = stream.set_nodelay(true);
-        Self(stream, std::thread::current().id())
+        Self { stream, owner: thread::current().id() }
     }
 }
 
@@ -25,7 +31,7 @@ impl AsyncRead for Socket {
         context: &mut Context,
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_read(context, buffer)
+        Pin::new(&mut self.stream).poll_read(context, buffer)
     }
 }
 
@@ -43,9 +49,9 @@ impl AsyncWrite for Socket {
         context: &mut Context,
         slices: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
-        match Pin::new(&mut self.0).poll_write_vectored(context, slices) {
-            Poll::Pending if std::thread::current().id() != self.1 => {
-                match SockRef::from(&self.0).send_vectored(slices) {
+        match Pin::new(&mut self.stream).poll_write_vectored(context, slices) {
+            Poll::Pending if thread::current().id() != self.owner => {
+                match SockRef::from(&self.stream).send_vectored(slices) {
                     Err(error) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
                     result => Poll::Ready(result),
                 }
@@ -55,10 +61,10 @@ impl AsyncWrite for Socket {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_flush(context)
+        Pin::new(&mut self.stream).poll_flush(context)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_shutdown(context)
+        Pin::new(&mut self.stream).poll_shutdown(context)
     }
 }

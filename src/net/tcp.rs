@@ -36,7 +36,10 @@ impl Address {
     /// `HOST:PORT`, `HOST` or `PORT`, with an IPv6 host in brackets if a port follows.
     pub fn parse(text: &str) -> Result<Self> {
         let invalid = || {
-            Error::input(format!("{text:?} is not an address")).hint("write HOST or HOST:PORT, with a port up to 65535 and an IPv6 host in brackets, as in [::1]:7766")
+            Error::input(format!("{text:?} is not an address")).hint(
+                "write HOST or HOST:PORT, with a port up to 65535 and an IPv6 host in brackets, \
+                 as in [::1]:7766",
+            )
         };
         let (host, port) = match text.rsplit_once(':') {
             _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -64,8 +67,10 @@ impl Address {
         let found = (&**host, self.port).to_socket_addrs();
         let mut addresses: Vec<_> = found
             .map_err(|error| {
-                Error::network(format!("cannot find the host {host}: {error}"))
-                    .hint("check its spelling, or give its IP address; an IPv6 one goes in brackets before a port, as in [::1]:7766")
+                Error::network(format!("cannot find the host {host}: {error}")).hint(
+                    "check its spelling, or give its IP address; an IPv6 one goes in brackets \
+                     before a port, as in [::1]:7766",
+                )
             })?
             .collect();
         addresses.sort_by_key(SocketAddr::is_ipv6);
@@ -136,19 +141,26 @@ impl Listener {
             };
             failure = Error::network(format!("cannot listen on {address}: {error}"));
             match error.kind() {
-                ErrorKind::AddrInUse => return Err(failure.hint(
-                    "the port is in use: stop what has it, or choose another, as in --listen 7767",
-                )),
+                ErrorKind::AddrInUse => {
+                    return Err(failure.hint(
+                        "the port is in use: stop what has it, or choose another, as in --listen \
+                         7767",
+                    ));
+                }
                 ErrorKind::PermissionDenied => return Err(failure.hint("choose a port above 1023")),
-                _ => failure = failure.hint(
-                    "give an address of this machine, or only a port to listen on every interface",
-                ),
+                _ => {
+                    failure = failure.hint(
+                        "give an address of this machine, or only a port to listen on every \
+                         interface",
+                    )
+                }
             }
         }
         Err(failure)
     }
 
-    /// Waits for the one peer, for at most `wait`. Handshakes run side by side, so none delays another.
+    /// Waits for the one peer, for at most `wait`. Handshakes run side by side, so none delays
+    /// another.
     pub async fn accept(
         self,
         security: &Security,
@@ -172,13 +184,13 @@ impl Listener {
         let (wrong_codes, mut warnings) = (Arc::new(AtomicU32::new(0)), 0);
         // The handshakes do the counting, since one may be cut off between a guess and its end.
         while wrong_codes.load(Ordering::SeqCst) < MAX_WRONG_CODES {
-            let accepted = tokio::select! {
+            let event = tokio::select! {
                 biased;
-                Some(ended) = handshakes.join_next() => Err(ended),
-                accepted = self.socket.accept() => Ok(accepted),
+                Some(ended) = handshakes.join_next() => Event::Greeted(ended.unwrap_or(Greeted::Stranger)),
+                accepted = self.socket.accept() => Event::Accepted(accepted),
             };
-            match accepted {
-                Ok(accepted) => {
+            match event {
+                Event::Accepted(accepted) => {
                     pending.retain(|handshake| !handshake.is_finished());
                     if pending.len() >= MAX_PENDING || accepted.is_err() {
                         pending.pop_front().inspect(AbortHandle::abort);
@@ -190,15 +202,16 @@ impl Listener {
                             security.clone(),
                             wrong_codes.clone(),
                         ))),
-                        // Most likely there are no file descriptors left, until that handshake is gone.
+                        // Most likely there are no file descriptors left, until that handshake is
+                        // gone.
                         Err(_) => sleep(Duration::from_millis(1)).await,
                     }
                 }
-                Err(Ok(Greeted::Peer(mut link))) => {
+                Event::Greeted(Greeted::Peer(mut link)) => {
                     link.timeout = silence;
                     return Ok(Connection(*link));
                 }
-                Err(Ok(Greeted::Refused(refusal, report))) => {
+                Event::Greeted(Greeted::Refused(refusal, report)) => {
                     warnings += 1;
                     if warnings <= MAX_WARNINGS || refusal == Refusal::WrongCode {
                         tracing::warn!("{report}")
@@ -206,12 +219,17 @@ impl Listener {
                         tracing::info!("{report}")
                     }
                 }
-                Err(Ok(Greeted::Stranger) | Err(_)) => {}
+                Event::Greeted(Greeted::Stranger) => {}
             }
         }
         Err(Error::mismatch("gave up after three wrong codes")
             .hint("someone may be guessing: start again with a new code"))
     }
+}
+
+enum Event {
+    Accepted(io::Result<(TcpStream, SocketAddr)>),
+    Greeted(Greeted),
 }
 
 enum Greeted {
@@ -256,7 +274,8 @@ pub async fn connect(
     let mut failure = None;
     loop {
         for &address in addresses {
-            // Each address gets its share of the time, so that one which drops packets hides no other.
+            // Each address gets its share of the time, so that one which drops packets hides no
+            // other.
             let patience = (wait.saturating_sub(started.elapsed()) / addresses.len() as u32)
                 .clamp(Duration::from_millis(500), Duration::from_secs(10));
             match timeout(patience, TcpStream::connect(address))
@@ -294,10 +313,12 @@ pub async fn connect(
     };
     let hint = match error.kind() {
         ErrorKind::ConnectionRefused if is_loopback(&address) => {
-            "nothing listens there: start the other side with --listen, check the port, or raise --wait"
+            "nothing listens there: start the other side with --listen, check the port, or raise \
+             --wait"
         }
         ErrorKind::ConnectionRefused => {
-            "nothing listens there: start the other side with --listen, and check that it is not bound to loopback only"
+            "nothing listens there: start the other side with --listen, and check that it is not \
+             bound to loopback only"
         }
         _ => "check the address, and that no firewall blocks the port",
     };

@@ -1,8 +1,8 @@
 //! Runs a batch. Tables are sent as they are made and dropped as they are used.
 //!
-//! The evaluator's OT columns travel a window of chunks ahead, and its results follow behind, so both
-//! directions of the link stay busy. It never waits to send, and the garbler reads in the very order
-//! that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
+//! The evaluator's OT columns travel a window of chunks ahead, and its results follow behind, so
+//! both directions of the link stay busy. It never waits to send, and the garbler reads in the very
+//! order that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
 
 use super::Reveal;
 use super::chunks::{Chunk, Loader, chunks};

@@ -22,7 +22,12 @@ pub enum Reveal {
     Shares,
 }
 
-names!(Reveal, "choice of who learns an output": Both = "both", Garbler = "garbler", Evaluator = "evaluator", Shares = "shares");
+names!(Reveal, "choice of who learns an output":
+    Both = "both",
+    Garbler = "garbler",
+    Evaluator = "evaluator",
+    Shares = "shares",
+);
 
 impl Reveal {
     /// Whether `role` gets the value or a share of it.

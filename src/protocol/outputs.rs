@@ -1,9 +1,9 @@
 //! Reveals outputs.
 //!
-//! The garbler sends the colour of the false label of each wire that the evaluator is to learn, and a
-//! random mask for each that is shared: nothing for any other. The evaluator returns the colours that
-//! the garbler is to learn, and one digest of those labels. The garbler knows which labels the colours
-//! claim, so a forged output would take a label that the evaluator never had.
+//! The garbler sends the colour of the false label of each wire that the evaluator is to learn, and
+//! a random mask for each that is shared: nothing for any other. The evaluator returns the colours
+//! that the garbler is to learn, and one digest of those labels. The garbler knows which labels the
+//! colours claim, so a forged output would take a label that the evaluator never had.
 
 use super::Reveal;
 use crate::bits::Bits;

@@ -135,7 +135,8 @@ impl Party {
     }
 
     /// Computes `function` `runs` times, each freshly garbled. Inputs are drawn as they are needed,
-    /// and `deliver` gets the outputs in order, some at a time, so memory does not grow with `runs`.
+    /// and `deliver` gets the outputs in order, some at a time, so memory does not grow with
+    /// `runs`.
     pub async fn run_batch(
         &mut self,
         function: &Function,
@@ -183,8 +184,8 @@ impl Party {
         self.role
     }
 
-    /// Keeps the peer from timing out while this side prepares a run that is sure to follow. If none
-    /// follows, the peer may see the connection reset as it closes.
+    /// Keeps the peer from timing out while this side prepares a run that is sure to follow. If
+    /// none follows, the peer may see the connection reset as it closes.
     pub fn announce_next_run(&self) {
         self.link.resume_keeping_alive();
     }
@@ -223,7 +224,8 @@ impl Party {
             Some(peer) => peer,
             None => self.hear_terms().await?,
         };
-        // The peer needs these terms to say what differs, too. If it has left over that, say so first.
+        // The peer needs these terms to say what differs, too. If it has left over that, say so
+        // first.
         if let Err(error) = self.link.flush().await {
             return ours.settle(&peer).and(Err(error));
         }

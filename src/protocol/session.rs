@@ -93,8 +93,8 @@ pub enum Session {
 pub struct GarblerInputs {
     backend: Backend,
     pub delta: Zeroizing<Block>,
-    /// The labels that the evaluator holds for the garbler's own wires. Both draw them from one seed,
-    /// so they need not be sent; which value each stands for is hidden by the offset.
+    /// The labels that the evaluator holds for the garbler's own wires. Both draw them from one
+    /// seed, so they need not be sent; which value each stands for is hidden by the offset.
     held: Prg,
     extension: ExtensionSender,
 }

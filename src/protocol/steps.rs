@@ -34,7 +34,8 @@ pub struct Encoding<'a> {
     labels: [SecretBuffer; 2],
 }
 
-/// Hashes of both labels of every output wire: enough to read and check an output, not to forge one.
+/// Hashes of both labels of every output wire: enough to read and check an output, not to forge
+/// one.
 pub struct Decoding {
     layout: Arc<OutputLayout>,
     hashes: Vec<[blake3::Hash; 2]>,
@@ -98,7 +99,8 @@ fn label_hash(wire: usize, label: Block) -> blake3::Hash {
         .finalize()
 }
 
-/// The first step: garbles `function` with fresh randomness. A row-based scheme may name a `cipher`.
+/// The first step: garbles `function` with fresh randomness. A row-based scheme may name a
+/// `cipher`.
 pub fn garble(
     function: &Function,
     scheme: Scheme,
@@ -140,7 +142,8 @@ pub fn garble(
 }
 
 impl Encoding<'_> {
-    /// The second step. It uses the encoding up: labels of two different inputs would reveal the rest.
+    /// The second step. It uses the encoding up: labels of two different inputs would reveal the
+    /// rest.
     pub fn encode(mut self, garbler: &Input, evaluator: &Input) -> Result<GarbledInput> {
         for (role, input) in [(Role::Garbler, garbler), (Role::Evaluator, evaluator)] {
             let (mut feed, mut bits) = (
@@ -169,7 +172,8 @@ impl GarbledOutput {
 }
 
 impl Decoding {
-    /// The fourth step. A label that is neither of its wire's two is an error of kind [`ErrorKind::Peer`].
+    /// The fourth step. A label that is neither of its wire's two is an error of kind
+    /// [`ErrorKind::Peer`].
     pub fn decode(&self, output: &GarbledOutput) -> Result<Output> {
         let (mut bits, mut is_authentic) = (Bits::default(), output.0.len() == self.hashes.len());
         for (wire, (&label, hashes)) in output.0.iter().zip(&self.hashes).enumerate() {

@@ -86,7 +86,8 @@ pub struct Terms {
     context: Vec<Setting>,
     pub timeout_ms: u64,
     pub nonce: [u8; 16],
-    /// Used by the first agreement of a connection: the garbler's hash seed, or the evaluator's curve point.
+    /// Used by the first agreement of a connection: the garbler's hash seed, or the evaluator's
+    /// curve point.
     pub opening: [u8; 32],
 }
 
@@ -247,10 +248,22 @@ impl Terms {
         );
         match &found.0[..] {
             [] => Ok(method),
-            _ if is_refused => Err(Error::mismatch(format!("the garbler refuses the private function:\n    {}", found.0.join("\n    ")))
-                .hint("a wide output can copy out the data; if that is acceptable, the garbler can raise its limit")),
-            differences => Err(Error::mismatch(format!("the two sides disagree, so nothing was computed:\n    {}", differences.join("\n    ")))
-                .hint("give both sides the same function and options; `yaogc inspect` shows a circuit's digest")),
+            _ if is_refused => Err(Error::mismatch(format!(
+                "the garbler refuses the private function:\n    {}",
+                found.0.join("\n    ")
+            ))
+            .hint(
+                "a wide output can copy out the data; if that is acceptable, the garbler can \
+                 raise its limit",
+            )),
+            differences => Err(Error::mismatch(format!(
+                "the two sides disagree, so nothing was computed:\n    {}",
+                differences.join("\n    ")
+            ))
+            .hint(
+                "give both sides the same function and options; `yaogc inspect` shows a circuit's \
+                 digest",
+            )),
         }
     }
 

@@ -50,8 +50,8 @@ impl Party {
         agreed.finish().await
     }
 
-    /// For the evaluator: the first message of each pair where its choice is false, else the second.
-    /// It learns nothing of the other.
+    /// For the evaluator: the first message of each pair where its choice is false, else the
+    /// second. It learns nothing of the other.
     pub async fn receive_obliviously(&mut self, choices: &[bool]) -> Result<Vec<[u8; 16]>> {
         self.require_role(Role::Evaluator, "receive by oblivious transfer")?;
         let agreed = self.agree(self.transfer_terms(choices.len())).await?;

@@ -101,8 +101,12 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         }
         Type::Array(..) | Type::Tuple(_) | Type::Struct(_) => {
             let json = serde_json::from_str(text).map_err(|error| {
-                Error::input(format!("it is not JSON, from character {}", error.column()))
-                    .hint(format!("write {target} as JSON, as in [1, 2] or {{\"field\": \"Variant\"}}, and quote it for the shell"))
+                Error::input(format!("it is not JSON, from character {}", error.column())).hint(
+                    format!(
+                        "write {target} as JSON, as in [1, 2] or {{\"field\": \"Variant\"}}, and \
+                         quote it for the shell"
+                    ),
+                )
             })?;
             parse_json(target, &json, bits)
         }
@@ -111,7 +115,10 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
 
 fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
     let wrong_shape = || {
-        Error::input(format!("it does not have the shape of {target}")).hint("an array or a tuple is a JSON list of just its length, and a struct an object with just its fields")
+        Error::input(format!("it does not have the shape of {target}")).hint(
+            "an array or a tuple is a JSON list of just its length, and a struct an object with \
+             just its fields",
+        )
     };
     match (target, json) {
         (Type::Struct(fields), Json::Object(object)) if object.len() == fields.len() => {

@@ -25,7 +25,14 @@ pub enum Format {
     Json,
 }
 
-names!(Format, "format": Auto = "auto", Dec = "dec", Signed = "signed", Hex = "hex", Bin = "bin", Json = "json");
+names!(Format, "format":
+    Auto = "auto",
+    Dec = "dec",
+    Signed = "signed",
+    Hex = "hex",
+    Bin = "bin",
+    Json = "json",
+);
 
 fn write_decimal(
     out: &mut impl Write,

@@ -1,7 +1,8 @@
 //! A party's inputs from a table, a row for each run.
 //!
 //! If a row were lost, the parties' rows would slip against each other. So a row is skipped only if
-//! it is empty, or is a header with nothing in it like a value, or a title above that; and it is announced.
+//! it is empty, or is a header with nothing in it like a value, or a title above that; and it is
+//! announced.
 
 use super::number::{Mark, Notation, is_grouped, split_sign};
 use super::parse::{parse, split_radix};
@@ -187,8 +188,11 @@ impl<'a> InputRows<'a> {
         }
         // With no data below them, those rows were meant as data.
         match (self.heading_rows.first(), self.cells.first()) {
-            (Some(row), Some((target, _))) => Err(Error::input(format!("row {row}, column 1: it is not a value of type {target}, and no row of values follows as if it were a header"))
-                .hint("write a value in each cell, or pick the columns with --column")),
+            (Some(row), Some((target, _))) => Err(Error::input(format!(
+                "row {row}, column 1: it is not a value of type {target}, and no row of values \
+                 follows as if it were a header"
+            ))
+            .hint("write a value in each cell, or pick the columns with --column")),
             _ => Ok(()),
         }
     }
@@ -207,7 +211,10 @@ impl<'a> InputRows<'a> {
                 counted(record.filled(), "cell"),
                 counted(self.cells.len(), "value")
             );
-            return Err(Error::input(cause).hint("pick columns with --column NAME; quote a number whose digits are grouped by commas"));
+            return Err(Error::input(cause).hint(
+                "pick columns with --column NAME; quote a number whose digits are grouped by \
+                 commas",
+            ));
         }
 
         for (target, column) in &self.cells {

@@ -1,4 +1,5 @@
-//! Circuit files: random ones against a plain evaluator, sequential ones, faulty ones and outside ones.
+//! Circuit files: random ones against a plain evaluator, sequential ones, faulty ones and outside
+//! ones.
 
 use crate::support::*;
 use num_bigint::BigUint;

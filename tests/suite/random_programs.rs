@@ -10,7 +10,8 @@ use yaogc::{FunctionOptions, Role, Scheme};
 const INTEGERS: [&str; 11] =
     ["u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "usize", "u128", "i128"];
 
-/// A program is written over the stand-ins `A` and `B` (integers), `F` (a float), `bool` and `Kind`.
+/// A program is written over the stand-ins `A` and `B` (integers), `F` (a float), `bool` and
+/// `Kind`.
 const TYPES: [&str; 7] = ["A", "A", "B", "B", "F", "bool", "Kind"];
 
 const PRELUDE: &str = "
@@ -28,8 +29,8 @@ const TABLE: [A; SIZE] = table();
 fn sum(values: &[B]) -> B { let mut total = 0; for value in values { total += value; } total }
 ";
 
-/// Forms of expression, by type. `<T>` is any expression of type T, and `<#>` a literal of no stated type.
-/// None can panic, and none depends on the sign of a NaN.
+/// Forms of expression, by type. `<T>` is any expression of type T, and `<#>` a literal of no
+/// stated type. None can panic, and none depends on the sign of a NaN.
 fn forms(ty: &str) -> Vec<&'static str> {
     let any = [
         "(if <bool> { <T> } else { <T> })",

@@ -86,7 +86,10 @@ pub fn relayed(listener: &str, connector: &str, harm: Harm, side: usize, offset:
         directions.map(|direction| direction.join().unwrap())
     });
     // A listener whose handshake was spoilt rightly waits for another peer.
-    if TcpStream::connect(address).is_ok() && listener.child.try_wait().unwrap().is_none() {
+    if matches!(harm, Harm::Cut | Harm::Flip)
+        && TcpStream::connect(address).is_ok()
+        && listener.child.try_wait().unwrap().is_none()
+    {
         listener.child.kill().unwrap();
     }
     Relayed { ended: end_both(listener, connector), traffic }

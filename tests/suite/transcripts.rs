@@ -1,8 +1,8 @@
 //! Runs every `console` block of the README, the docs and tests/transcripts as it is written.
 //!
-//! A line that starts with `$ ` is a command, which a trailing backslash or a here-document continues.
-//! The lines below it are its stdout and stderr together; `...` stands for any text. The commands of
-//! one page share a shell, in a scratch folder with a link to circuits/.
+//! A line that starts with `$ ` is a command, which a trailing backslash or a here-document
+//! continues. The lines below it are its stdout and stderr together; `...` stands for any text. The
+//! commands of one page share a shell, in a scratch folder with a link to circuits/.
 
 use crate::support::{BINARY, ROOT, Scratch};
 use std::path::Path;

@@ -51,7 +51,12 @@ impl Section {
     }
 
     fn required(&self, key: &str) -> Result<&Entry> {
-        self.entry(key)?.ok_or_else(|| Error::input(format!("the key {key} is missing")).hint("the message must have the time, the frame, the state vector and the position covariance"))
+        self.entry(key)?.ok_or_else(|| {
+            Error::input(format!("the key {key} is missing")).hint(
+                "the message must have the time, the frame, the state vector and the position \
+                 covariance",
+            )
+        })
     }
 
     /// In upper case.

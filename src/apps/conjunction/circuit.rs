@@ -1,8 +1,9 @@
-// The secret part of a conjunction, in the subset of Rust that yaogc compiles. Tests run it natively too.
+// The secret part of a conjunction, in the subset of Rust that yaogc compiles. Tests run it
+// natively too.
 //
 // The objects are spheres on straight paths, with normal errors in position. In the plane across
-// their relative velocity, the probability is the integral of a normal density over a disc. Along the
-// density's minor axis that is a difference of two erfc; along the major one, a midpoint rule.
+// their relative velocity, the probability is the integral of a normal density over a disc. Along
+// the density's minor axis that is a difference of two erfc; along the major one, a midpoint rule.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
@@ -19,8 +20,8 @@ const POINTS: usize = 64;
 /// Beyond this many standard deviations, the density is below e^-50 of its peak.
 const REACH: f64 = 10.0;
 
-/// `(1 + 2z) exp(z^2) erfc(z)` as a polynomial in `(z - 3.75) / (z + 3.75)`, highest power first. It
-/// interpolates at 17 Chebyshev extrema, and its relative error is below 2e-12 for every z >= 0.
+/// `(1 + 2z) exp(z^2) erfc(z)` as a polynomial in `(z - 3.75) / (z + 3.75)`, highest power first.
+/// It interpolates at 17 Chebyshev extrema, and its relative error is below 2e-12 for every z >= 0.
 const SCALED_ERFC: [f64; 17] = [
     9.400467491817619e-07,
     -1.0319679442683343e-06,
@@ -86,7 +87,8 @@ fn spread(a: &Object, b: &Object, v: [f64; 3]) -> [f64; 3] {
 
 /// NaN if the objects have the same velocity.
 pub fn probability(a: &Object, b: &Object) -> f64 {
-    // Any two axes across the relative velocity will do, so parallel velocities are no special case.
+    // Any two axes across the relative velocity will do, so parallel velocities are no special
+    // case.
     let v = difference(b.velocity, a.velocity);
     let j = unit(if v[0].abs() > v[2].abs() { [-v[1], v[0], 0.0] } else { [0.0, -v[2], v[1]] });
     let k = unit([v[1] * j[2] - v[2] * j[1], v[2] * j[0] - v[0] * j[2], v[0] * j[1] - v[1] * j[0]]);

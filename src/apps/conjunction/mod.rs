@@ -1,4 +1,5 @@
-//! The probability that two satellites collide, from states that their operators keep to themselves.
+//! The probability that two satellites collide, from states that their operators keep to
+//! themselves.
 
 mod ccsds;
 #[cfg(test)]
@@ -11,7 +12,8 @@ use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOp
 
 const CIRCUIT: &str = include_str!("circuit.rs");
 
-const PROBABILITY: &str = "pub fn circuit(garbler: Object, evaluator: Object) -> f64 { probability(&garbler, &evaluator) }";
+const PROBABILITY: &str = "pub fn circuit(garbler: Object, evaluator: Object) -> f64 { \
+                           probability(&garbler, &evaluator) }";
 
 const THRESHOLD: &str = "pub fn circuit(garbler: Object, evaluator: Object, public: f64) -> i8 {
     let probability = probability(&garbler, &evaluator);

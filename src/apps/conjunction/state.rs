@@ -24,7 +24,11 @@ impl State {
         let head = &sections[0];
         let is_cdm = head.optional_text("CCSDS_CDM_VERS")?.is_some();
         if !is_cdm && head.optional_text("CCSDS_OPM_VERS")?.is_none() {
-            return Err(Error::input("it is neither an OPM nor a CDM: the key CCSDS_OPM_VERS or CCSDS_CDM_VERS is missing").hint("give the message as `KEY = value` text, not XML"));
+            return Err(Error::input(
+                "it is neither an OPM nor a CDM: the key CCSDS_OPM_VERS or CCSDS_CDM_VERS is \
+                 missing",
+            )
+            .hint("give the message as `KEY = value` text, not XML"));
         }
         let section = match (is_cdm, object) {
             (true, None) => {

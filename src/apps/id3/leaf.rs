@@ -1,4 +1,5 @@
-// A program for yaogc's compiler, which is given CLASSES. It yields a leaf's class, or CLASSES for a split.
+// A program for yaogc's compiler, which is given CLASSES. It yields a leaf's class, or CLASSES for
+// a split.
 
 #[derive(Clone, Copy)]
 pub struct Counts {

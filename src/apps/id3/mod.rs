@@ -1,7 +1,7 @@
 //! An ID3 decision tree on two parties' rows, node by node (Lindell and Pinkas, 2000).
 //!
-//! Each party counts its own rows at a node. One circuit says whether the node is a leaf, and of which
-//! class; another, which attribute to split on. Nothing else is revealed.
+//! Each party counts its own rows at a node. One circuit says whether the node is a leaf, and of
+//! which class; another, which attribute to split on. Nothing else is revealed.
 
 mod schema;
 mod tree;
@@ -165,7 +165,8 @@ impl Learner<'_> {
         }
         if !self.split_functions.contains_key(&sizes) {
             let constants = format!(
-                "const CLASSES: usize = {classes};\nconst VALUES: usize = {};\nconst SIZES: [usize; {}] = {sizes:?};\n",
+                "const CLASSES: usize = {classes};\nconst VALUES: usize = {};\nconst SIZES: \
+                 [usize; {}] = {sizes:?};\n",
                 counts.len() / classes,
                 sizes.len()
             );

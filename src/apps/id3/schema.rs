@@ -14,7 +14,10 @@ const MAX_COUNTS: usize = 20_000;
 /// So that two parties' counts add up within 32 bits.
 const MAX_ROWS: usize = i32::MAX as usize;
 
-const FORM: &str = r#"a schema is {"class": "type", "columns": {"type": ["e", "p"], "odor": ["a", "n"]}}; --write-schema drafts one"#;
+const FORM: &str = concat!(
+    r#"a schema is {"class": "type", "columns": {"type": ["e", "p"], "odor": ["a", "n"]}}"#,
+    "; --write-schema drafts one"
+);
 
 pub struct Column {
     pub name: String,
@@ -85,8 +88,11 @@ impl Schema {
         if columns.len() > MAX_COLUMNS
             || (values - classes).max(1).saturating_mul(classes) > MAX_COUNTS
         {
-            return Err(Error::input(format!("the schema is past the limit of {MAX_COLUMNS} columns, or of {MAX_COUNTS} for its values times its classes"))
-                .hint("drop columns that identify rows, and put numbers into a few ranges"));
+            return Err(Error::input(format!(
+                "the schema is past the limit of {MAX_COLUMNS} columns, or of {MAX_COUNTS} for \
+                 its values times its classes"
+            ))
+            .hint("drop columns that identify rows, and put numbers into a few ranges"));
         }
         Ok(Self { columns, class })
     }
@@ -108,7 +114,8 @@ impl Schema {
         Self::new(columns, &class)
     }
 
-    /// The values that occur in a table. They are sorted, so that their order says nothing of the rows.
+    /// The values that occur in a table. They are sorted, so that their order says nothing of the
+    /// rows.
     pub fn draft(mut table: Table, class: &str) -> Result<Self> {
         let (header, class) = table.find_header(&[class])?;
         let named: Vec<(usize, &str)> =

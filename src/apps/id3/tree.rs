@@ -7,7 +7,10 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::collections::{BTreeSet, HashMap};
 
-const FORM: &str = r#"a node is {"attribute": A, "branches": {VALUE: NODE}} or {"class": C}, as --format json prints it"#;
+const FORM: &str = concat!(
+    r#"a node is {"attribute": A, "branches": {VALUE: NODE}} or {"class": C}"#,
+    ", as --format json prints it"
+);
 
 pub enum Node {
     Leaf(String),

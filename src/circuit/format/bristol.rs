@@ -8,8 +8,9 @@ use crate::circuit::{Bit, Graph, Owner};
 use crate::text::{Lines, counted};
 use crate::{Error, Result};
 
-const HEADER_HINT: &str = "a Bristol file starts with `gates wires`, then has either `garbler_bits evaluator_bits \
-    output_bits`, or `count width...` for the inputs and again for the outputs";
+const HEADER_HINT: &str = "a Bristol file starts with `gates wires`, then has either \
+                           `garbler_bits evaluator_bits output_bits`, or `count width...` for the \
+                           inputs and again for the outputs";
 
 struct Reader {
     graph: Graph,
@@ -246,7 +247,10 @@ impl Reader {
             },
             _ => {
                 return Err(Error::circuit(format!("{} is not a Boolean gate", quoted(name)))
-                    .hint("the gates are XOR, AND, INV, NOT, EQ, EQW, MAND, OR, NAND, NOR and XNOR; arithmetic circuits cannot be run"));
+                    .hint(
+                        "the gates are XOR, AND, INV, NOT, EQ, EQW, MAND, OR, NAND, NOR and XNOR; \
+                         arithmetic circuits cannot be run",
+                    ));
             }
         };
         if inputs.len() != fan_in || outputs.len() != fan_in.div_ceil(2) {

@@ -31,7 +31,12 @@ pub enum CircuitFormat {
 }
 
 names!(CircuitFormat, "circuit format":
-    Bristol = "bristol", BristolOld = "bristol-old", Scd = "scd", TinyGarble = "tinygarble", Dot = "dot");
+    Bristol = "bristol",
+    BristolOld = "bristol-old",
+    Scd = "scd",
+    TinyGarble = "tinygarble",
+    Dot = "dot",
+);
 
 impl CircuitFormat {
     pub(crate) fn description(self) -> &'static str {
@@ -90,8 +95,10 @@ pub fn read(source: impl Read + Send, size: u64) -> Result<Content> {
         if memchr::memmem::find(lines.buffered(), b"fn").is_none()
             && size <= lines.buffered().len() as u64
         {
-            return Err(Error::circuit("line 1: this is neither a circuit nor a program")
-                .hint("a circuit starts with a line of numbers; a program has `pub fn circuit(garbler: ..., evaluator: ...)`"));
+            return Err(Error::circuit("line 1: this is neither a circuit nor a program").hint(
+                "a circuit starts with a line of numbers; a program has `pub fn circuit(garbler: \
+                 ..., evaluator: ...)`",
+            ));
         }
         return lines.into_string(MAX_SOURCE_BYTES).map(Content::Source);
     }

@@ -39,7 +39,8 @@ impl WireMap {
         }
     }
 
-    /// Each gate that is really there earns the table more room, which serves files of unknown size.
+    /// Each gate that is really there earns the table more room, which serves files of unknown
+    /// size.
     #[cold]
     fn set_elsewhere(&mut self, wire: usize, bit: Bit) {
         self.dense_limit += 4;

@@ -353,7 +353,8 @@ impl Float<'_> {
         )
     }
 
-    /// `|x| * 2^scale`, cut to a whole number of `width` bits, and whether it is too large for that.
+    /// `|x| * 2^scale`, cut to a whole number of `width` bits, and whether it is too large for
+    /// that.
     pub fn fixed_point(self, a: &Parts, scale: usize, width: usize) -> (Vec<Bit>, Bit) {
         let g = self.graph;
         let top_exponent = self.format.bias() + width as i32 - 1 - scale as i32;

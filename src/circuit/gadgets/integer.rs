@@ -155,7 +155,8 @@ impl Graph {
     }
 
     pub fn trailing_zeros(&self, a: &[Bit]) -> Vec<Bit> {
-        // Exactly one position is the first with a set bit, so XOR can gather the bits of its index.
+        // Exactly one position is the first with a set bit, so XOR can gather the bits of its
+        // index.
         let mut count = constant(0, a.len().ilog2() as usize + 1);
         let mut none_yet = Bit::TRUE;
         for (position, &bit) in a.iter().chain(&[Bit::TRUE]).enumerate() {

@@ -44,9 +44,11 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn expand_keys(keys: &mut RoundKeys);
     /// AES-128 under key number `key`.
     fn encrypt<const N: usize>(keys: &RoundKeys, key: usize, quads: [Self; N]) -> [Self; N];
-    /// `blocks[out] = blocks[a] ^ blocks[b]`, stored whole so that a vector load can follow at once.
+    /// `blocks[out] = blocks[a] ^ blocks[b]`, stored whole so that a vector load can follow at
+    /// once.
     fn xor_blocks(blocks: &mut [Block], a: usize, b: usize, out: usize);
-    /// In each block, the carry-less products of the low words, of the high words, and the sum of the mixed ones.
+    /// In each block, the carry-less products of the low words, of the high words, and the sum of
+    /// the mixed ones.
     fn carryless_products(self, other: Self) -> [Self; 3];
 
     #[inline(always)]

@@ -138,7 +138,8 @@ macro_rules! quad {
             #[inline(always)]
             fn store(self, bytes: &mut [u8; 64]) {
                 for i in 0..$count {
-                    // SAFETY: the registers together are 64 bytes, and the store takes any alignment.
+                    // SAFETY: the registers together are 64 bytes, and the store takes any
+                    // alignment.
                     unsafe { $store(bytes.as_mut_ptr().cast::<$register>().add(i).cast(), self.0[i]) }
                 }
             }

@@ -376,7 +376,8 @@ impl Checker<'_> {
                     }
                     _ => (
                         format!("cannot be converted to {}", self.describe(to)),
-                        "casts go from a number, a bool or an enum to a number; for a bool write `x != 0`",
+                        "casts go from a number, a bool or an enum to a number; for a bool write \
+                         `x != 0`",
                     ),
                 }
             }

@@ -66,13 +66,21 @@ impl Checker<'_> {
             _ => None,
         };
         match meaning {
-            Some(Meaning::Function(function)) => self.call_function(&function, None, &arguments, site),
+            Some(Meaning::Function(function)) => {
+                self.call_function(&function, None, &arguments, site)
+            }
             Some(Meaning::Type(ty)) if let Kind::Struct { fields, .. } = self.kind(ty).clone() => {
                 self.body.require(Requirement::Sized, ty, site);
                 Ok(Expr::new(Node::Aggregate(self.arguments(&arguments, &fields, site)?), ty, site))
             }
-            Some(Meaning::Standard(ty, name)) if !arguments.is_empty() => self.standard_function(ty, &name, &arguments, site),
-            _ => Err(site.fault("this file has no such function", "define it here; of the standard library, see docs/language.md for what can be called")),
+            Some(Meaning::Standard(ty, name)) if !arguments.is_empty() => {
+                self.standard_function(ty, &name, &arguments, site)
+            }
+            _ => Err(site.fault(
+                "this file has no such function",
+                "define it here; of the standard library, see docs/language.md for what can be \
+                 called",
+            )),
         }
     }
 

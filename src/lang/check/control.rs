@@ -7,7 +7,8 @@ use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Arm, Expr, Items, Node, Pattern, Place};
 use crate::lang::types::{Class, Kind, Ty};
 
-const ITERATORS: &str = "loop over a range or an array, with iter, iter_mut, into_iter, copied, enumerate, zip, rev, step_by, skip or take";
+const ITERATORS: &str = "loop over a range or an array, with iter, iter_mut, into_iter, copied, \
+                         enumerate, zip, rev, step_by, skip or take";
 
 impl Checker<'_> {
     /// An expression that control never gets past, which may stand for any type.
@@ -160,7 +161,8 @@ impl Checker<'_> {
                 this.body.temporary(subject)
             };
             let mut arms = arms(this, subject.ty)?;
-            // The last arm is taken untested, so it must be one without a guard. Later ones are dead.
+            // The last arm is taken untested, so it must be one without a guard. Later ones are
+            // dead.
             arms.truncate(
                 arms.iter().rposition(|arm| arm.guard.is_none()).map_or(0, |last| last + 1),
             );

@@ -20,7 +20,8 @@ fn refusal(syntax: &syn::Expr) -> (&'static str, &'static str) {
         syn::Expr::Closure(_) => ("a closure", "write a function, or a `for` loop"),
         syn::Expr::Macro(_) => (
             "a macro",
-            "a circuit cannot print, panic or allocate: use an array for `vec!`, and a `match` for `matches!`",
+            "a circuit cannot print, panic or allocate: use an array for `vec!`, and a `match` \
+             for `matches!`",
         ),
         syn::Expr::Range(_) => {
             ("a range in this place", "use it in a `for` or a pattern, or compare with its ends")
@@ -204,7 +205,10 @@ impl Checker<'_> {
             Some(Meaning::Constant { index, ty }) => {
                 Ok(Expr::place(Place::Constant(index), ty, site))
             }
-            Some(Meaning::Type(ty)) if matches!(self.kind(ty), Kind::Struct { fields, .. } if fields.is_empty()) => {
+            Some(Meaning::Type(ty))
+                if let Kind::Struct { fields, .. } = self.kind(ty)
+                    && fields.is_empty() =>
+            {
                 Ok(Expr { ty, ..Expr::unit(site) })
             }
             _ => Err(site.fault(

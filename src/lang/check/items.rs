@@ -182,7 +182,8 @@ impl<'s> Items<'s> {
             }
             syn::Item::Impl(_) | syn::Item::Trait(_) => unsupported(
                 "a trait",
-                "derive Clone, Copy, PartialEq and PartialOrd, and write plain methods for the rest",
+                "derive Clone, Copy, PartialEq and PartialOrd, and write plain methods for the \
+                 rest",
             ),
             syn::Item::Mod(_) => unsupported(
                 "a module",
@@ -191,7 +192,8 @@ impl<'s> Items<'s> {
             syn::Item::Macro(_) => unsupported("a macro", "write a function"),
             _ => unsupported(
                 "this item",
-                "a program is made of functions, consts, structs, enums without fields and type aliases",
+                "a program is made of functions, consts, structs, enums without fields and type \
+                 aliases",
             ),
         }
     }
@@ -348,21 +350,43 @@ impl<'s> Checker<'s> {
     }
 
     pub(super) fn ty(&mut self, syntax: &syn::Type) -> Checked<Ty> {
-        let kind = self.nested(|| Site::of(syntax), |this| Ok(match syntax {
-            syn::Type::Paren(inner) => Kind::Same(this.ty(&inner.elem)?),
-            syn::Type::Infer(_) => Kind::Same(this.unknown(crate::lang::types::Class::Any)),
-            syn::Type::Tuple(tuple) => Kind::Tuple(tuple.elems.iter().map(|part| this.ty(part)).collect::<Checked<_>>()?),
-            syn::Type::Array(array) => Kind::Array(this.ty(&array.elem)?, this.length(&array.len)?),
-            syn::Type::Reference(reference) => {
-                let target = match &*reference.elem {
-                    syn::Type::Slice(slice) => this.ty(&slice.elem).map(|element| this.add(Kind::Slice(element)))?,
-                    target => this.ty(target)?,
-                };
-                Kind::Reference { target, mutable: reference.mutability.is_some() }
-            }
-            syn::Type::Path(path) if path.qself.is_none() && let Some(Meaning::Type(ty)) = this.path(&path.path)? => Kind::Same(ty),
-            _ => return Err(Site::of(syntax).unsupported("this type", "use bool, an integer, f32, f64, an array, a tuple, or a struct or enum of this file")),
-        }))?;
+        let kind = self.nested(
+            || Site::of(syntax),
+            |this| {
+                Ok(match syntax {
+                    syn::Type::Paren(inner) => Kind::Same(this.ty(&inner.elem)?),
+                    syn::Type::Infer(_) => Kind::Same(this.unknown(crate::lang::types::Class::Any)),
+                    syn::Type::Tuple(tuple) => Kind::Tuple(
+                        tuple.elems.iter().map(|part| this.ty(part)).collect::<Checked<_>>()?,
+                    ),
+                    syn::Type::Array(array) => {
+                        Kind::Array(this.ty(&array.elem)?, this.length(&array.len)?)
+                    }
+                    syn::Type::Reference(reference) => {
+                        let target = match &*reference.elem {
+                            syn::Type::Slice(slice) => this
+                                .ty(&slice.elem)
+                                .map(|element| this.add(Kind::Slice(element)))?,
+                            target => this.ty(target)?,
+                        };
+                        Kind::Reference { target, mutable: reference.mutability.is_some() }
+                    }
+                    syn::Type::Path(path)
+                        if path.qself.is_none()
+                            && let Some(Meaning::Type(ty)) = this.path(&path.path)? =>
+                    {
+                        Kind::Same(ty)
+                    }
+                    _ => {
+                        return Err(Site::of(syntax).unsupported(
+                            "this type",
+                            "use bool, an integer, f32, f64, an array, a tuple, or a struct or \
+                             enum of this file",
+                        ));
+                    }
+                })
+            },
+        )?;
         Ok(if let Kind::Same(ty) = kind { ty } else { self.add(kind) })
     }
 

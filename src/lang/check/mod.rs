@@ -1,5 +1,5 @@
-//! Checks a file and makes its typed tree. Items are checked on demand, from `circuit` down, so code
-//! that the circuit never reaches, such as a `main`, may use all of Rust.
+//! Checks a file and makes its typed tree. Items are checked on demand, from `circuit` down, so
+//! code that the circuit never reaches, such as a `main`, may use all of Rust.
 
 mod body;
 mod call;
@@ -28,7 +28,8 @@ const MAX_DEPTH: usize = 600;
 /// The most wires of one input or of the output.
 const MAX_VALUE_WIRES: usize = 1 << 26;
 
-const SIGNATURE: &str = "write `pub fn circuit(garbler: u32, evaluator: u32) -> bool { ... }`, with your types, and a parameter `public` if you need one";
+const SIGNATURE: &str = "write `pub fn circuit(garbler: u32, evaluator: u32) -> bool { ... }`, \
+                         with your types, and a parameter `public` if you need one";
 
 struct Checker<'s> {
     items: &'s Items<'s>,
@@ -119,7 +120,13 @@ pub fn module(file: &syn::File) -> Checked<Module> {
         };
         let site = Site::of(parameter);
         let owner = owner.filter(|&owner| inputs.iter().all(|(other, _)| other != owner));
-        let owner = owner.ok_or_else(|| site.fault("the parameters of `circuit` are `garbler`, `evaluator` and `public`, each at most once", "for several values, use a tuple, an array or a struct"))?;
+        let owner = owner.ok_or_else(|| {
+            site.fault(
+                "the parameters of `circuit` are `garbler`, `evaluator` and `public`, each at \
+                 most once",
+                "for several values, use a tuple, an array or a struct",
+            )
+        })?;
         inputs.push((*owner, external(ty, site)?));
     }
     let site = Site::from(signature.ident.span());

@@ -131,7 +131,8 @@ impl Checker<'_> {
         }
         self.require_mutable(&left)?;
         if is_by_reference {
-            // With a reference on the right this is a call of a trait's method, whose left side comes first.
+            // With a reference on the right this is a call of a trait's method, whose left side
+            // comes first.
             let (target, hold) =
                 self.borrow(left, true).map(|reference| self.body.hold(reference))?;
             let sides = [self.through_references(self.body.local(target, site)), right];

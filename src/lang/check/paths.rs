@@ -169,7 +169,9 @@ fn mathematical(name: &str) -> Option<f64> {
     macro_rules! constants {
         ($($name:ident)*) => { [$((stringify!($name), std::f64::consts::$name)),*] };
     }
-    let all = constants!(PI TAU E SQRT_2 LN_2 LN_10 LOG2_E LOG2_10 LOG10_E LOG10_2 FRAC_PI_2 FRAC_PI_3 FRAC_PI_4
-        FRAC_PI_6 FRAC_PI_8 FRAC_1_PI FRAC_2_PI FRAC_2_SQRT_PI FRAC_1_SQRT_2);
+    let all = constants!(
+        PI TAU E SQRT_2 LN_2 LN_10 LOG2_E LOG2_10 LOG10_E LOG10_2 FRAC_PI_2 FRAC_PI_3 FRAC_PI_4
+        FRAC_PI_6 FRAC_PI_8 FRAC_1_PI FRAC_2_PI FRAC_2_SQRT_PI FRAC_1_SQRT_2
+    );
     all.into_iter().find(|&(each, _)| each == name).map(|(_, value)| value)
 }

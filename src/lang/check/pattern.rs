@@ -57,13 +57,16 @@ impl Checker<'_> {
         Ok(None)
     }
 
-    /// A pattern that may fail. A constant or a variant that is not found here must not pass for a variable,
-    /// which would match everything.
+    /// A pattern that may fail. A constant or a variant that is not found here must not pass for a
+    /// variable, which would match everything.
     pub(super) fn arm_pattern(&mut self, syntax: &Pat, ty: Ty) -> Checked<Pattern> {
         let (names, first) = (self.body.declared.len(), self.body.locals.len());
         let pattern = self.pattern(syntax, ty, None)?;
         for (name, local) in self.body.declared[names..].iter().zip(&self.body.locals[first..]) {
-            let has_variant = |part| matches!(self.kind(part), Kind::Enum { variants, .. } if variants.iter().any(|(variant, _)| variant == name));
+            let has_variant = |part| match self.kind(part) {
+                Kind::Enum { variants, .. } => variants.iter().any(|(variant, _)| variant == name),
+                _ => false,
+            };
             if name.starts_with(char::is_uppercase)
                 || self.library.types.contains(local.ty, has_variant)
             {
@@ -76,7 +79,8 @@ impl Checker<'_> {
         Ok(pattern)
     }
 
-    /// `borrow` is set once the pattern has looked through a reference, and says if all were mutable.
+    /// `borrow` is set once the pattern has looked through a reference, and says if all were
+    /// mutable.
     pub(super) fn pattern(
         &mut self,
         syntax: &Pat,

@@ -92,7 +92,8 @@ impl<'a> Interpreter<'a> {
         (changes, stopped)
     }
 
-    /// Up to `limit` variables that the scopes from `first` on have written, and that are now public.
+    /// Up to `limit` variables that the scopes from `first` on have written, and that are now
+    /// public.
     pub(super) fn public_writes(&self, first: usize, limit: usize) -> Vec<(usize, Word)> {
         let flags = self.frame.base..self.result_address();
         let written = self.scopes[first..]

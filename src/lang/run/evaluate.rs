@@ -86,8 +86,8 @@ impl<'a> Interpreter<'a> {
 
     /// The value of an expression that shapes the circuit, and so must be public.
     pub(super) fn public(&mut self, expr: &'a Expr, role: &str) -> Flow<u128> {
-        let hint = "loop to a public bound and test the secret inside, as in `for i in 0..MAX { if i < n { ... } }`; \
-            if this comes from the parameter `public`, pass --public";
+        let hint = "loop to a public bound and test the secret inside, as in `for i in 0..MAX { \
+                    if i < n { ... } }`; if this comes from the parameter `public`, pass --public";
         Ok(self.word(expr)?.public().ok_or_else(|| {
             expr.site
                 .fault(format!("{role} is secret, but the circuit's size must be public"), hint)

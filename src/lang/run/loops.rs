@@ -149,8 +149,8 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    /// One turn. After a secret `break` a counter is secret, but on the paths that are still running it
-    /// is not: `carried` takes such values from the end of one turn into the next.
+    /// One turn. After a secret `break` a counter is secret, but on the paths that are still
+    /// running it is not: `carried` takes such values from the end of one turn into the next.
     fn guarded_turn(
         &mut self,
         carried: &mut Vec<(usize, Word)>,
@@ -194,7 +194,8 @@ impl<'a> Interpreter<'a> {
             let completed = self.settled(site, |this| {
                 this.guarded_turn(&mut carried, site, |this| turn(this, position))
             })?;
-            // Once no path gets to the next turn, the loop is over, even if a secret decides how each left.
+            // Once no path gets to the next turn, the loop is over, even if a secret decides how
+            // each left.
             if !(std::mem::replace(&mut self.has_continued, outer) || completed) {
                 break;
             }
@@ -240,12 +241,25 @@ impl<'a> Interpreter<'a> {
     pub(super) fn while_loop(&mut self, [condition, body]: &'a [Expr; 2], site: Site) -> Flow {
         let (scopes, steps_before) = (self.scopes.len(), self.emitter.steps);
         self.repeat_turns(u128::MAX, site, |this, position| {
-let limit = if this.scopes.len() > scopes { MAX_GUARDED_TURNS } else { MAX_TURNS };
-if position > limit || this.emitter.steps - steps_before > MAX_LOOP_STEPS {
-let cause = format!("this loop is still turning after the limit of {limit} turns or {MAX_LOOP_STEPS} steps");
-                return Err(site.fault(cause, "it must end on a public condition; if a secret ends it, write `for _ in 0..MAX` with a `break`").into());
+            let limit = if this.scopes.len() > scopes { MAX_GUARDED_TURNS } else { MAX_TURNS };
+            if position > limit || this.emitter.steps - steps_before > MAX_LOOP_STEPS {
+                let cause = format!(
+                    "this loop is still turning after the limit of {limit} turns or \
+                     {MAX_LOOP_STEPS} steps"
+                );
+                return Err(site
+                    .fault(
+                        cause,
+                        "it must end on a public condition; if a secret ends it, write `for _ in \
+                         0..MAX` with a `break`",
+                    )
+                    .into());
             }
-            if this.public(condition, "the loop's condition")? == 1 { this.evaluate(body) } else { this.exit(Flag::Broke) }
+            if this.public(condition, "the loop's condition")? == 1 {
+                this.evaluate(body)
+            } else {
+                this.exit(Flag::Broke)
+            }
         })
     }
 }

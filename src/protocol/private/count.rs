@@ -12,8 +12,8 @@ pub struct Wirings {
 }
 
 /// The maps from the gates' 2g operands onto the wires that are not outputs, each wire being used.
-/// Most have a cycle or are out of order, so this is no measure of security. If there are more wires
-/// than operands, it counts all maps.
+/// Most have a cycle or are out of order, so this is no measure of security. If there are more
+/// wires than operands, it counts all maps.
 pub fn wirings(inputs: usize, gates: usize, outputs: usize) -> Wirings {
     let (wires, operands) = (inputs + gates - outputs, 2 * gates);
     let exact = (gates <= EXACT_GATES).then(|| {

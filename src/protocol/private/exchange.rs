@@ -2,9 +2,9 @@
 //!
 //! The parties hold XOR shares of each wire's false label, the garbler's at first being the label
 //! itself. Each switch is a multiplexer on those shares, for one correlated OT. What comes out is,
-//! for each operand of each gate, a masked false label for the garbler and its mask for the evaluator.
-//! The garbler garbles half gates on the masked labels, and sends a third ciphertext that turns the
-//! result into the gate's own wire, inverted.
+//! for each operand of each gate, a masked false label for the garbler and its mask for the
+//! evaluator. The garbler garbles half gates on the masked labels, and sends a third ciphertext
+//! that turns the result into the gate's own wire, inverted.
 
 use super::network::{self, Switch};
 use super::{MAX_GATES, NandCircuit};
@@ -140,8 +140,8 @@ impl PrivateOffer {
 }
 
 impl Party {
-    /// The garbler's first step. It can count its rows only once it knows their types, so it states its
-    /// terms twice: now without the number of runs, and then with it.
+    /// The garbler's first step. It can count its rows only once it knows their types, so it states
+    /// its terms twice: now without the number of runs, and then with it.
     pub(crate) async fn hear_private_offer(
         &mut self,
         limits: Limits,

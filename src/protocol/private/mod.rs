@@ -2,7 +2,8 @@
 //!
 //! The circuit is rewritten in NAND gates, so that its only secret is its wiring. The wiring is an
 //! extended permutation, which is applied obliviously to the garbler's labels; then each gate is
-//! garbled on the masked labels that come out. docs/private-functions.md says which parts are published.
+//! garbled on the masked labels that come out. docs/private-functions.md says which parts are
+//! published.
 
 mod count;
 mod exchange;

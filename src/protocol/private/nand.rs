@@ -6,7 +6,8 @@ use crate::function::Function;
 use crate::{Error, Result};
 use zeroize::Zeroizing;
 
-/// Wires are the garbler's inputs, the evaluator's, then one for each gate. The last gates are the outputs.
+/// Wires are the garbler's inputs, the evaluator's, then one for each gate. The last gates are the
+/// outputs.
 pub struct NandCircuit {
     pub inputs: usize,
     pub outputs: usize,

@@ -1,6 +1,6 @@
 //! The switching network of an extended permutation: a Waksman network that brings each wire to the
-//! head of its copies, a row of switches that copy, and a second Waksman network that deals them out.
-//! Its layout depends only on its width; the secret is in the switches' bits.
+//! head of its copies, a row of switches that copy, and a second Waksman network that deals them
+//! out. Its layout depends only on its width; the secret is in the switches' bits.
 
 use crate::bits::Bits;
 use zeroize::Zeroizing;
