@@ -162,7 +162,7 @@ impl Frame {
     }
 }
 
-/// The length of the body that follows a header, if its payload is no longer than `limit`.
+/// The length of the body that follows a header, if its payload is within `limit`.
 pub fn body_length(header_bytes: &[u8], limit: usize, is_encrypted: bool) -> Result<usize> {
     let [length, complement]: [u32; 2] = bytemuck::pod_read_unaligned(&header_bytes[..HEADER]);
     let size = |payload: usize| {
