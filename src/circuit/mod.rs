@@ -31,3 +31,10 @@ pub enum Owner {
 }
 
 names!(Owner, "owner": Garbler = "garbler", Evaluator = "evaluator", Public = "public");
+
+impl Owner {
+    /// Who gives the input value at `index`, where neither the file nor the user says.
+    pub(crate) fn default_for(index: usize) -> Self {
+        if index == 0 { Self::Garbler } else { Self::Evaluator }
+    }
+}

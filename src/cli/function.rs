@@ -127,9 +127,8 @@ pub fn convert(args: &ConvertArgs) -> Result<()> {
     if args.to == CircuitFormat::Scd && function.lacking.is_none() {
         push_list(&mut lost, "--split", open.iter().map(|input| input.ty.width()));
     }
-    let has_default_owners = open.iter().enumerate().all(|(index, input)| {
-        input.owner == if index == 0 { Owner::Garbler } else { Owner::Evaluator }
-    });
+    let has_default_owners =
+        open.iter().enumerate().all(|(index, input)| input.owner == Owner::default_for(index));
     if matches!(args.to, CircuitFormat::Scd | CircuitFormat::Bristol) && !has_default_owners {
         push_list(&mut lost, "--owners", open.iter().map(|input| &input.owner.name()[..1]));
     }

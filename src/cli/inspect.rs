@@ -3,7 +3,7 @@
 use super::args::{InspectArgs, ReportFormat};
 use super::destination::Destination;
 use crate::ot::{base, column_bytes};
-use crate::protocol::private::{NandCircuit, switch_count, wirings};
+use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
 use crate::text::counted;
 use crate::values::Type;
 use crate::{Function, Owner, Role, Scheme};
@@ -74,7 +74,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
             switch_count(circuit.inputs, circuit.gates()),
             wirings(circuit.inputs, circuit.gates(), circuit.outputs),
         );
-        let each_run = column_bytes(switches) + 16 * switches + 48 * circuit.gates();
+        let each_run = column_bytes(switches) + 16 * switches + GATE_BYTES * circuit.gates();
         report["private_function"] = json!({
             "nand_gates": circuit.real_gates,
             "padded_gates": circuit.gates(),

@@ -74,11 +74,7 @@ impl FunctionOptions {
     ) -> Result<Vec<(Owner, Type)>> {
         let present = types.iter().filter(|ty| ty.width() > 0).count();
         let owners = match self.owners.len() {
-            0 => declared.unwrap_or_else(|| {
-                (0..types.len())
-                    .map(|index| if index == 0 { Owner::Garbler } else { Owner::Evaluator })
-                    .collect()
-            }),
+            0 => declared.unwrap_or_else(|| (0..types.len()).map(Owner::default_for).collect()),
             given if given == present => {
                 return Ok(self
                     .owners

@@ -31,7 +31,7 @@ use std::collections::VecDeque;
 /// How many batches of switches the evaluator's columns run ahead.
 const WINDOW: usize = 32;
 const GATES_PER_FRAME: usize = 4096;
-const GATE_BYTES: usize = 48;
+pub const GATE_BYTES: usize = 48;
 
 /// A function, routed and ready to be evaluated without being shown.
 pub struct PrivateFunction {

@@ -11,7 +11,7 @@ mod nand;
 mod network;
 
 pub use count::wirings;
-pub use exchange::PrivateFunction;
+pub use exchange::{GATE_BYTES, PrivateFunction};
 pub use nand::NandCircuit;
 pub use network::switch_count;
 
