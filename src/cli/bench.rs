@@ -1,17 +1,38 @@
 //! The command `bench`.
 
-use super::args::{BenchArgs, ReportFormat};
 use super::destination::Destination;
+use super::function::FunctionArgs;
 use super::inspect::ciphertexts_per_gate;
+use super::options::{ReportFormat, named};
 use crate::crypto::Backend;
 use crate::garble::Method;
 use crate::protocol::scoreboard::measure;
 use crate::{Cipher, Scheme};
 use anyhow::Result;
+use clap::Args;
 use serde_json::json;
 use std::time::Duration;
 
 const TIME_EACH: Duration = Duration::from_millis(300);
+
+#[derive(Args)]
+pub struct BenchArgs {
+    /// Measure only these schemes
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = named!(Scheme))]
+    pub scheme: Vec<Scheme>,
+    /// The cipher of the row-based schemes for which it is sound [default: hash]
+    #[arg(long, ignore_case = true, value_parser = named!(Cipher))]
+    pub cipher: Option<Cipher>,
+    /// Measure batches of N runs; from 8 up, runs go side by side
+    #[arg(long, value_name = "N")]
+    #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    pub repeat: u64,
+    /// How the scoreboard is written
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub function: FunctionArgs,
+}
 
 pub fn run(args: &BenchArgs) -> Result<()> {
     let (function, backend) = (args.function.load()?, Backend::select()?);

@@ -1,14 +1,48 @@
-//! From the options to a function; and the commands `list` and `convert`.
+//! From the options to a function.
 
-use super::args::{ConvertArgs, FunctionArgs, ProtocolArgs};
-use super::destination::Destination;
-use crate::function::builtin::{self, Builtin};
-use crate::{
-    CircuitFormat, Error, Function, FunctionOptions, Owner, Reveal, Role, RunOptions, Scheme,
-};
+use super::options::{named, push_list};
+use crate::function::builtin::Builtin;
+use crate::{BitOrder, Error, Function, FunctionOptions, Owner};
 use anyhow::Result;
-use std::io::IsTerminal;
-use std::path::Path;
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Function")]
+pub struct FunctionArgs {
+    /// A built-in NAME[:TYPE], or a file with a circuit or a Rust program [default: millionaires]
+    #[arg(short, long, value_name = "CIRCUIT")]
+    pub circuit: Option<PathBuf>,
+    /// Who gives each input value: g (garbler), e (evaluator) or p (public)
+    #[arg(long, value_name = "g,e,p", value_delimiter = ',', value_parser = owner)]
+    pub owners: Vec<Owner>,
+    /// Cut a circuit file's input wires into values of these widths
+    #[arg(long, value_name = "BITS,...", value_delimiter = ',')]
+    pub split: Vec<usize>,
+    /// Which end of a value is on its lowest wire [default: lsb]
+    #[arg(long, value_name = "ORDER", ignore_case = true, value_parser = named!(BitOrder))]
+    pub bit_order: Option<BitOrder>,
+    /// The clock cycles of a sequential circuit
+    #[arg(long, value_name = "N")]
+    pub cycles: Option<usize>,
+    /// Give only the last cycle's output
+    #[arg(long)]
+    pub last_cycle: bool,
+    /// A public input, the same on both sides; repeat it for several
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub public: Vec<String>,
+}
+
+fn owner(text: &str) -> Result<Owner, &'static str> {
+    let is_named = |owner: &&Owner| {
+        [&owner.name()[..1], owner.name()].iter().any(|name| name.eq_ignore_ascii_case(text.trim()))
+    };
+    Owner::ALL
+        .iter()
+        .find(is_named)
+        .copied()
+        .ok_or("write g, e or p, for garbler, evaluator or public")
+}
 
 impl FunctionArgs {
     pub fn load(&self) -> Result<Function> {
@@ -58,85 +92,4 @@ impl FunctionArgs {
         self.public.iter().for_each(|value| push_list(&mut words, "--public", [value]));
         words
     }
-}
-
-/// Adds an option with its values, unless there are none.
-pub fn push_list(
-    words: &mut Vec<String>,
-    option: &str,
-    values: impl IntoIterator<Item = impl ToString>,
-) {
-    let values: Vec<String> = values.into_iter().map(|value| value.to_string()).collect();
-    if !values.is_empty() {
-        words.extend([option.into(), values.join(",")]);
-    }
-}
-
-impl ProtocolArgs {
-    pub fn options(&self, role: Role) -> Result<RunOptions> {
-        let reveal = if self.private_function && self.reveal.is_empty() {
-            vec![Reveal::Garbler]
-        } else {
-            self.reveal.clone()
-        };
-        let options =
-            RunOptions { reveal, scheme: self.scheme, cipher: self.cipher, context: Vec::new() };
-        if self.private_function
-            && (self.cipher.is_some()
-                || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))
-        {
-            return Err(Error::input("a private function is garbled with half gates only")
-                .hint("drop --scheme and --cipher")
-                .into());
-        }
-        options.method(role)?;
-        Ok(options)
-    }
-}
-
-pub fn list() -> Result<()> {
-    let line = |builtin: &Builtin| {
-        format!(
-            "{:<13} {:<9} {}\n",
-            builtin.name,
-            builtin.default_type().to_string(),
-            builtin.summary
-        )
-    };
-    Ok(Destination::Stdout.finish_with(builtin::ALL.iter().map(line).collect::<String>())?)
-}
-
-pub fn convert(args: &ConvertArgs) -> Result<()> {
-    let (function, mut destination) =
-        (args.function.load()?, Destination::open(args.output.as_deref())?);
-    if args.to == CircuitFormat::Scd
-        && matches!(destination, Destination::Stdout)
-        && std::io::stdout().is_terminal()
-    {
-        return Err(Error::input("JustGarble's format is binary, and stdout is a terminal")
-            .hint("give a file with -o")
-            .into());
-    }
-    function.write(args.to, &mut destination)?;
-    destination.commit()?;
-
-    // Say what the format cannot.
-    let open: Vec<_> =
-        function.open_inputs(false).into_iter().map(|index| &function.inputs[index]).collect();
-    let mut lost = Vec::new();
-    if args.to == CircuitFormat::Scd && function.lacking.is_none() {
-        push_list(&mut lost, "--split", open.iter().map(|input| input.ty.width()));
-    }
-    let has_default_owners =
-        open.iter().enumerate().all(|(index, input)| input.owner == Owner::default_for(index));
-    if matches!(args.to, CircuitFormat::Scd | CircuitFormat::Bristol) && !has_default_owners {
-        push_list(&mut lost, "--owners", open.iter().map(|input| &input.owner.name()[..1]));
-    }
-    if !lost.is_empty() {
-        tracing::warn!(
-            "the format does not say whose the inputs are: run the file with {}",
-            lost.join(" ")
-        );
-    }
-    Ok(())
 }

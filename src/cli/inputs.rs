@@ -2,8 +2,8 @@
 
 use super::console;
 use crate::bits::Bits;
-use crate::text::{self, counted};
-use crate::values::{InputRows, Type, parse_values};
+use crate::text::{self, Lines, counted};
+use crate::values::{InputRows, Table, Type, parse_values};
 use crate::{Error, Input, Role};
 use anyhow::Result;
 use std::io::{self, Read};
@@ -11,6 +11,9 @@ use std::path::{Path, PathBuf};
 
 /// Rows are kept in memory up to this many bits. A longer file is read a second time.
 const KEPT_BITS: usize = 8 << 23;
+
+/// The longest state, schema or tree.
+const MAX_TEXT_BYTES: usize = 1 << 28;
 
 /// Where the options say that the inputs are.
 pub struct Source<'a> {
@@ -50,6 +53,21 @@ pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
     } else {
         Ok((Box::new(text::open(path)?), path.display().to_string()))
     }
+}
+
+pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> crate::Result<T>) -> crate::Result<T> {
+    let (source, name) = open(path)?;
+    Lines::new(source)
+        .and_then(|lines| parse(&lines.into_string(MAX_TEXT_BYTES)?))
+        .map_err(|error| error.at(name))
+}
+
+pub fn read_table<T>(
+    path: &Path,
+    read: impl FnOnce(Table) -> crate::Result<T>,
+) -> crate::Result<T> {
+    let (source, name) = open(path)?;
+    Table::new(source).and_then(read).map_err(|error| error.at(name))
 }
 
 impl Source<'_> {

@@ -1,14 +1,34 @@
 //! The command `inspect`.
 
-use super::args::{InspectArgs, ReportFormat};
 use super::destination::Destination;
+use super::function::FunctionArgs;
+use super::options::ReportFormat;
+use super::protocol::{PaddingArgs, ProtocolArgs};
 use crate::ot::{base, column_bytes};
 use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
 use crate::text::counted;
 use crate::values::Type;
 use crate::{Function, Owner, Role, Scheme};
 use anyhow::Result;
+use clap::Args;
 use serde_json::{Map, Value as Json, json};
+
+#[derive(Args)]
+pub struct InspectArgs {
+    /// Give the traffic of a batch of N runs
+    #[arg(long, value_name = "N")]
+    #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    pub repeat: u64,
+    /// How the report is written
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub function: FunctionArgs,
+    #[command(flatten)]
+    pub protocol: ProtocolArgs,
+    #[command(flatten)]
+    pub padding: PaddingArgs,
+}
 
 /// Ciphertexts of 128 bits for each AND or XOR gate, control bits left out: the usual scoreboard.
 pub fn ciphertexts_per_gate(function: &Function, scheme: Scheme) -> f64 {

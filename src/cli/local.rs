@@ -1,129 +1,20 @@
-//! The commands `local` and `simulate`: both parties on this machine.
+//! The command `local`: both parties on this machine.
 
-use super::args::LocalArgs;
-use super::inputs::{Inputs, Source};
+use super::both::{LocalArgs, Setup};
+use super::console;
+use super::network::block_on;
 use super::party::run_known;
-use super::results::{Results, stats_json};
-use super::{block_on, console};
+use super::results::stats_json;
 use crate::bits::Bits;
 use crate::function::OutputLayout;
 use crate::protocol::private::PrivateFunction;
-use crate::{
-    BitOrder, Connection, Error, Function, Output, Party, Reveal, Role, RunOptions, Security,
-};
+use crate::{BitOrder, Connection, Error, Output, Party, Reveal, Role, Security};
 use anyhow::{Context, Result};
-use serde_json::json;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::process::ExitCode;
 use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
-
-/// Everything checked, and ready to run.
-struct Setup {
-    function: Function,
-    options: RunOptions,
-    reveal: Vec<Reveal>,
-    inputs: [Inputs; 2],
-    results: Results,
-}
-
-impl Setup {
-    fn new(args: &LocalArgs) -> Result<Self> {
-        let (options, results, function, input) = (
-            args.protocol.options(Role::Garbler)?,
-            Results::open(&args.output)?,
-            args.function.load()?,
-            &args.input,
-        );
-        function.check_runnable()?;
-        let reveal = options.reveal_each(function.outputs.len())?;
-        let sides = [
-            (
-                Role::Garbler,
-                &input.garbler,
-                &input.garbler_file,
-                &input.garbler_column,
-                ["-g", "--garbler-file"],
-            ),
-            (
-                Role::Evaluator,
-                &input.evaluator,
-                &input.evaluator_file,
-                &input.evaluator_column,
-                ["-e", "--evaluator-file"],
-            ),
-        ];
-        let sources = sides.map(|(role, values, file, columns, options)| {
-            let columns = if columns.is_empty() { &input.column } else { columns };
-            (
-                Source {
-                    role,
-                    values,
-                    file: file.as_deref(),
-                    columns,
-                    repeat: input.repeat,
-                    options,
-                },
-                function.types_of(role.into()),
-            )
-        });
-        if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
-            return Err(Error::input("both parties need an input, and only one can read stdin")
-                .hint(
-                    "give the garbler's with -g or --garbler-file, and the evaluator's with -e or \
-                     --evaluator-file",
-                )
-                .into());
-        }
-        if !input.column.is_empty()
-            && sources
-                .iter()
-                .all(|(source, types)| source.file.is_none() && !source.reads_stdin(types))
-        {
-            return Err(Error::input("--column picks from a table, and there is none")
-                .hint("give one with --garbler-file or --evaluator-file")
-                .into());
-        }
-        let mut inputs = [sources[0].0.load(&sources[0].1)?, sources[1].0.load(&sources[1].1)?];
-        let runs = inputs[0].runs.max(inputs[1].runs);
-        if inputs.iter().any(|side| side.runs != runs && !side.is_empty()) {
-            let cause = format!(
-                "the number of runs differs: {} for the garbler, {} for the evaluator",
-                inputs[0].runs, inputs[1].runs
-            );
-            return Err(Error::mismatch(cause)
-                .hint(format!(
-                    "give both as many rows, or run one value against them all with --repeat \
-                     {runs}"
-                ))
-                .into());
-        }
-        inputs.iter_mut().for_each(|side| side.runs = runs);
-        results.check_test(function.outputs.iter(), runs)?;
-        Ok(Self { function, options, reveal, inputs, results })
-    }
-}
-
-pub fn simulate(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, inputs: [garbler, evaluator], mut results, .. } = Setup::new(args)?;
-    let (started, runs) = (Instant::now(), garbler.runs);
-    function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
-        results.write(outputs)
-    })?;
-    results.finish(json!({
-        "scheme": "none",
-        "backend": "none",
-        "runs": runs,
-        "and_gates": runs * function.and_gates(),
-        "xor_gates": runs * function.xor_gates(),
-        "table_bytes": 0,
-        "bytes_sent": 0,
-        "bytes_received": 0,
-        "seconds": started.elapsed().as_secs_f64(),
-        "phases": {},
-    }))
-}
+use std::time::Duration;
 
 /// Two sockets that are joined to each other, and to no other process that happened to connect.
 fn socket_pair() -> io::Result<[TcpStream; 2]> {

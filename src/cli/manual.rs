@@ -1,20 +1,18 @@
 //! The commands `completions` and `man`, both derived from the arguments' definition.
 
-use super::args::Cli;
 use super::destination::Destination;
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_mangen::Man;
 
-pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+pub fn completions(mut command: clap::Command, shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "yaogc", &mut script);
+    clap_complete::generate(shell, &mut command, "yaogc", &mut script);
     Ok(Destination::Stdout.finish_with(script)?)
 }
 
 /// One page, with a section for each command.
-pub fn page() -> Result<()> {
-    let mut command = Cli::command().disable_help_subcommand(true);
+pub fn page(command: clap::Command) -> Result<()> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     let (main, mut page) = (Man::new(command.clone()), Vec::new());
     main.render_title(&mut page)?;

@@ -1,31 +1,39 @@
 //! The `yaogc` command: arguments, prompts, progress and exit codes.
 
-mod apps;
-mod args;
 mod bench;
+mod both;
+mod commands;
+mod conjunction;
 mod console;
+mod convert;
 mod destination;
+mod evaluate;
 mod function;
+mod garble;
+mod id3;
 mod inputs;
 mod inspect;
+mod list;
 mod local;
 mod manual;
 mod network;
+mod options;
 mod party;
+mod protocol;
 mod results;
+mod simulate;
 
 use crate::{Error, ErrorKind};
-use anyhow::{Context, Result};
-use args::{Cli, Command};
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind as UsageKind};
+use commands::Cli;
 use std::process::ExitCode;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let outcome = Cli::try_parse().map_err(usage_error).and_then(|cli| {
         console::start(cli.verbose, cli.quiet)?;
-        run(cli.command)
+        commands::run(cli.command)
     });
     console::end_progress();
     outcome.unwrap_or_else(|error| {
@@ -57,33 +65,4 @@ fn usage_error(error: clap::Error) -> anyhow::Error {
              spaces; see --help",
         )
         .into()
-}
-
-fn run(command: Command) -> Result<ExitCode> {
-    crate::crypto::Backend::select()?;
-    match command {
-        Command::Garble(args) => return party::garble(&args),
-        Command::Evaluate(args) => return party::evaluate(&args),
-        Command::Local(args) => return local::run(&args),
-        Command::Simulate(args) => return local::simulate(&args),
-        Command::Inspect(args) => inspect::run(&args),
-        Command::Convert(args) => function::convert(&args),
-        Command::List => function::list(),
-        Command::Bench(args) => bench::run(&args),
-        Command::Conjunction(args) => return apps::conjunction(&args),
-        Command::Id3(args) => apps::id3(&args),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man => manual::page(),
-    }
-    .map(|()| ExitCode::SUCCESS)
-}
-
-/// Runs one party's work on this thread. Handing tables between threads would cost more than it
-/// gains.
-fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .context("cannot start the network runtime")?
-        .block_on(work)
 }

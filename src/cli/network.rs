@@ -1,16 +1,57 @@
 //! From the network options to a connection, which is safe unless both sides ask otherwise.
 
-use super::args::NetworkArgs;
 use super::console;
 use crate::net::Refusal;
-use crate::net::tcp::{self, DEFAULT_PORT, Listener, is_loopback};
+use crate::net::tcp::{self, Address, DEFAULT_PORT, Listener, is_loopback};
 use crate::text::{self, Lines};
-use crate::{Code, Connection, Error, Security};
-use anyhow::Result;
+use crate::{Code, Connection, Error, Role, Security};
+use anyhow::{Context, Result};
+use clap::Args;
 use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
 use std::time::Duration;
 
 const CONNECT_WAIT: Duration = Duration::from_secs(30);
+
+#[derive(Args)]
+#[command(next_help_heading = "Network")]
+pub struct NetworkArgs {
+    /// Wait for the peer at HOST:PORT, HOST or PORT [default: every interface, port 7766]
+    #[arg(long, value_name = "ADDR", num_args = 0..=1)]
+    #[arg(default_missing_value = "", value_parser = Address::parse, conflicts_with = "connect")]
+    pub listen: Option<Address>,
+    /// Connect to the peer at HOST[:PORT], trying again until it appears
+    #[arg(long, value_name = "ADDR", value_parser = Address::parse)]
+    pub connect: Option<Address>,
+    /// The shared secret that authenticates and encrypts the connection. YAOGC_CODE sets it too
+    #[arg(long, allow_hyphen_values = true, conflicts_with_all = ["code_file", "no_encryption"])]
+    pub code: Option<String>,
+    /// Read the code from a file
+    #[arg(long, value_name = "FILE", conflicts_with = "no_encryption")]
+    pub code_file: Option<PathBuf>,
+    /// Plain TCP beyond loopback, for a link that is already private. Both sides must say it
+    #[arg(long)]
+    pub no_encryption: bool,
+    /// How long to wait for the peer to appear [default: 30 to connect, no limit to listen]
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub wait: Option<Duration>,
+    /// How long a connected peer may stay silent
+    #[arg(long, value_name = "SECS", default_value = "60", value_parser = positive_seconds)]
+    pub timeout: Duration,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("write a number of seconds, as in 30 or 0.5")
+}
+
+fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
+    seconds(text).and_then(|time| {
+        if time.is_zero() { Err("write a number of seconds above 0") } else { Ok(time) }
+    })
+}
 
 /// The network options, checked.
 pub struct Network<'a> {
@@ -165,4 +206,18 @@ fn announce(address: SocketAddr, command: &[String], options: &[String], has_cod
     } else {
         console::say_unless_quiet(advice)
     }
+}
+
+pub fn role(network: &Network) -> Role {
+    if network.listens() { Role::Garbler } else { Role::Evaluator }
+}
+
+/// Runs one party's work on this thread. Handing tables between threads would cost more than it
+/// gains.
+pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .context("cannot start the network runtime")?
+        .block_on(work)
 }

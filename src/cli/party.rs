@@ -1,22 +1,56 @@
-//! The commands `garble` and `evaluate`.
+//! What `garble` and `evaluate` share: one party's options, and its run of a function that it has.
 
-use super::args::{EvaluateArgs, GarbleArgs, LimitArgs, PartyArgs};
-use super::function::push_list;
+use super::console;
+use super::function::FunctionArgs;
 use super::inputs::{Inputs, Source};
-use super::network::Network;
-use super::results::{Results, stats_json};
-use super::{block_on, console};
+use super::network::{Network, NetworkArgs, block_on};
+use super::options::push_list;
+use super::protocol::ProtocolArgs;
+use super::results::{OutputArgs, Results, stats_json};
 use crate::protocol::private::PrivateFunction;
-use crate::protocol::terms::Limits;
 use crate::values::Type;
-use crate::{Error, Function, Output, Party, Reveal, Role, RunOptions};
+use crate::{Function, Output, Party, Reveal, Role, RunOptions};
 use anyhow::Result;
+use clap::Args;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-impl From<LimitArgs> for Limits {
-    fn from(args: LimitArgs) -> Self {
-        Self { output_bits: args.max_output_bits, gates: args.max_gates }
-    }
+#[derive(Args)]
+pub struct PartyArgs {
+    #[command(flatten)]
+    pub network: NetworkArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+    #[command(flatten)]
+    pub function: FunctionArgs,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    #[command(flatten)]
+    pub protocol: ProtocolArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputArgs {
+    /// One of this party's values; repeat it for several. Others on this machine can see it with
+    /// `ps`. With no input given, a terminal is asked without echo, and a pipe is read as a table
+    #[arg(
+        short,
+        long,
+        value_name = "VALUE",
+        allow_hyphen_values = true,
+        conflicts_with = "input_file"
+    )]
+    pub input: Vec<String>,
+    /// A table with a row for each run; - is stdin
+    #[arg(long, value_name = "FILE")]
+    pub input_file: Option<PathBuf>,
+    /// Take a value from this column of a wider table; repeat it for several
+    #[arg(long, value_name = "NAME", conflicts_with = "input")]
+    pub column: Vec<String>,
+    /// Run one input N times, each freshly garbled, as against the peer's N rows
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub repeat: Option<u64>,
 }
 
 /// Runs a party that has the function: as it is, or as the evaluator's `private` one.
@@ -36,7 +70,7 @@ pub async fn run_known(
 }
 
 impl PartyArgs {
-    fn source(&self, role: Role) -> Source<'_> {
+    pub fn source(&self, role: Role) -> Source<'_> {
         let input = &self.input;
         Source {
             role,
@@ -49,7 +83,7 @@ impl PartyArgs {
     }
 
     /// What the peer of `role` is to run. A private function's options are not the peer's to know.
-    fn peer_command(&self, role: Role, runs: u64) -> Vec<String> {
+    pub fn peer_command(&self, role: Role, runs: u64) -> Vec<String> {
         let mut words = vec![if role == Role::Garbler { "evaluate" } else { "garble" }.to_owned()];
         match (self.protocol.private_function, role) {
             (false, _) => words.extend(self.function.words()),
@@ -68,7 +102,7 @@ impl PartyArgs {
     }
 }
 
-fn check_test(
+pub fn check_test(
     results: &Results,
     outputs: &[Type],
     options: &RunOptions,
@@ -83,7 +117,7 @@ fn check_test(
     results.check_test(learnt.map(|(output, _)| output).filter(|_| !has_shares), runs)
 }
 
-fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
+pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
     let (network, options, mut results) =
         (Network::new(&args.network)?, args.protocol.options(role)?, Results::open(&args.output)?);
     let function = args.function.load()?;
@@ -104,47 +138,6 @@ fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<
             results.write(outputs)
         })
         .await?;
-        results.finish(stats_json(&party.statistics()))
-    })
-}
-
-pub fn evaluate(args: &EvaluateArgs) -> Result<ExitCode> {
-    with_function(&args.party, Role::Evaluator, args.padding.pad_to)
-}
-
-pub fn garble(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> {
-    let role = Role::Garbler;
-    if !args.protocol.private_function {
-        return with_function(args, role, None);
-    } else if let Some(option) = args.function.words().first() {
-        return Err(Error::input(format!(
-            "{option} is for the evaluator: with --private-function the garbler has no circuit"
-        ))
-        .hint("drop it")
-        .into());
-    }
-    let (network, options, mut results) =
-        (Network::new(&args.network)?, args.protocol.options(role)?, Results::open(&args.output)?);
-    // The values can be read only once the peer has said their types. A file can at least be found.
-    if let Some(path) = &args.input.input_file
-        && !path.exists()
-    {
-        super::inputs::open(path)?;
-    }
-    block_on(async {
-        let mut party = Party::new(
-            role,
-            network.connect(&args.peer_command(role, args.input.repeat.unwrap_or(1))).await?,
-        );
-        let offer = party.hear_private_offer((*limits).into(), &options).await?;
-        let inputs = args.source(role).load(&offer.input_types)?;
-        check_test(&results, &offer.output_types(), &options, role, inputs.runs)?;
-        console::show_progress(&mut party, inputs.runs);
-        party
-            .garble_private(offer, inputs.runs, inputs.stream()?, &options, |outputs| {
-                results.write(outputs)
-            })
-            .await?;
         results.finish(stats_json(&party.statistics()))
     })
 }

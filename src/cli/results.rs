@@ -1,12 +1,38 @@
 //! Writes the results of runs, and their statistics.
 
-use super::args::{FileArgs, OutputArgs};
 use super::destination::Destination;
+use super::options::named;
 use crate::net::Phase;
 use crate::values::Type;
 use crate::{Cipher, Error, Format, Output, Result, Statistics};
+use clap::Args;
 use serde_json::{Map, Value as Json, json};
+use std::path::PathBuf;
 use std::process::ExitCode;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct FileArgs {
+    /// Write to this file, whole or not at all, in place of stdout
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write bytes, gates and times to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub stats: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// How results are written
+    #[arg(long, default_value = "auto", ignore_case = true, value_parser = named!(Format))]
+    pub format: Format,
+    /// For one Boolean result: exit 0 if it is true, and 1 if it is false
+    #[arg(long)]
+    pub test: bool,
+    #[command(flatten)]
+    pub files: FileArgs,
+}
 
 /// The files of `-o` and `--stats`, known to be writable.
 pub struct Files {

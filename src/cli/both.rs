@@ -1,0 +1,153 @@
+//! What `local` and `simulate` share: the options and inputs of both parties.
+
+use super::function::FunctionArgs;
+use super::inputs::{Inputs, Source};
+use super::protocol::{LimitArgs, PaddingArgs, ProtocolArgs};
+use super::results::{OutputArgs, Results};
+use crate::{Error, Function, Reveal, Role, RunOptions};
+use anyhow::Result;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct LocalArgs {
+    #[command(flatten)]
+    pub input: BothInputArgs,
+    #[command(flatten)]
+    pub function: FunctionArgs,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    #[command(flatten)]
+    pub protocol: ProtocolArgs,
+    #[command(flatten)]
+    pub padding: PaddingArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct BothInputArgs {
+    /// One of the garbler's values; repeat it for several
+    #[arg(
+        short,
+        long,
+        value_name = "VALUE",
+        allow_hyphen_values = true,
+        conflicts_with = "garbler_file"
+    )]
+    pub garbler: Vec<String>,
+    /// One of the evaluator's values; repeat it for several
+    #[arg(
+        short,
+        long,
+        value_name = "VALUE",
+        allow_hyphen_values = true,
+        conflicts_with = "evaluator_file"
+    )]
+    pub evaluator: Vec<String>,
+    /// The garbler's table, with a row for each run; - is stdin
+    #[arg(long, value_name = "FILE")]
+    pub garbler_file: Option<PathBuf>,
+    /// The evaluator's table
+    #[arg(long, value_name = "FILE")]
+    pub evaluator_file: Option<PathBuf>,
+    /// Take a value from this column, in either table; repeat it for several
+    #[arg(long, value_name = "NAME")]
+    pub column: Vec<String>,
+    /// As --column, for the garbler's table alone
+    #[arg(long, value_name = "NAME", conflicts_with = "garbler")]
+    pub garbler_column: Vec<String>,
+    /// As --column, for the evaluator's table alone
+    #[arg(long, value_name = "NAME", conflicts_with = "evaluator")]
+    pub evaluator_column: Vec<String>,
+    /// Run the values of -g and -e N times, each freshly garbled
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub repeat: Option<u64>,
+}
+
+/// Everything checked, and ready to run.
+pub struct Setup {
+    pub function: Function,
+    pub options: RunOptions,
+    pub reveal: Vec<Reveal>,
+    pub inputs: [Inputs; 2],
+    pub results: Results,
+}
+
+impl Setup {
+    pub fn new(args: &LocalArgs) -> Result<Self> {
+        let (options, results, function, input) = (
+            args.protocol.options(Role::Garbler)?,
+            Results::open(&args.output)?,
+            args.function.load()?,
+            &args.input,
+        );
+        function.check_runnable()?;
+        let reveal = options.reveal_each(function.outputs.len())?;
+        let sides = [
+            (
+                Role::Garbler,
+                &input.garbler,
+                &input.garbler_file,
+                &input.garbler_column,
+                ["-g", "--garbler-file"],
+            ),
+            (
+                Role::Evaluator,
+                &input.evaluator,
+                &input.evaluator_file,
+                &input.evaluator_column,
+                ["-e", "--evaluator-file"],
+            ),
+        ];
+        let sources = sides.map(|(role, values, file, columns, options)| {
+            let columns = if columns.is_empty() { &input.column } else { columns };
+            (
+                Source {
+                    role,
+                    values,
+                    file: file.as_deref(),
+                    columns,
+                    repeat: input.repeat,
+                    options,
+                },
+                function.types_of(role.into()),
+            )
+        });
+        if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
+            return Err(Error::input("both parties need an input, and only one can read stdin")
+                .hint(
+                    "give the garbler's with -g or --garbler-file, and the evaluator's with -e or \
+                     --evaluator-file",
+                )
+                .into());
+        }
+        if !input.column.is_empty()
+            && sources
+                .iter()
+                .all(|(source, types)| source.file.is_none() && !source.reads_stdin(types))
+        {
+            return Err(Error::input("--column picks from a table, and there is none")
+                .hint("give one with --garbler-file or --evaluator-file")
+                .into());
+        }
+        let mut inputs = [sources[0].0.load(&sources[0].1)?, sources[1].0.load(&sources[1].1)?];
+        let runs = inputs[0].runs.max(inputs[1].runs);
+        if inputs.iter().any(|side| side.runs != runs && !side.is_empty()) {
+            let cause = format!(
+                "the number of runs differs: {} for the garbler, {} for the evaluator",
+                inputs[0].runs, inputs[1].runs
+            );
+            return Err(Error::mismatch(cause)
+                .hint(format!(
+                    "give both as many rows, or run one value against them all with --repeat \
+                     {runs}"
+                ))
+                .into());
+        }
+        inputs.iter_mut().for_each(|side| side.runs = runs);
+        results.check_test(function.outputs.iter(), runs)?;
+        Ok(Self { function, options, reveal, inputs, results })
+    }
+}

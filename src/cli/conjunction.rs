@@ -1,0 +1,87 @@
+//! The command `conjunction`.
+
+use super::console;
+use super::inputs::read_text;
+use super::network::{Network, NetworkArgs, block_on, role};
+use super::options::push_list;
+use super::results::{FileArgs, Files, stats_json};
+use crate::apps::conjunction::{Conjunction, State, Verdict};
+use crate::{Error, Party};
+use anyhow::Result;
+use clap::Args;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(Args)]
+pub struct ConjunctionArgs {
+    /// This side's satellite: a CCSDS OPM, or a CDM with --object
+    #[arg(long, value_name = "FILE")]
+    pub state: PathBuf,
+    /// Which object of a CDM is this side's
+    #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
+    pub object: Option<u8>,
+    /// The radius of this side's satellite
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    pub radius: String,
+    /// Reveal only whether the probability exceeds this
+    #[arg(long, value_name = "P", value_parser = probability)]
+    pub threshold: Option<f64>,
+    /// With --threshold: exit 0 if it is exceeded, and 1 if it is not
+    #[arg(long, requires = "threshold")]
+    pub test: bool,
+    #[command(flatten)]
+    pub network: NetworkArgs,
+    #[command(flatten)]
+    pub files: FileArgs,
+}
+
+fn probability(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..=1.0).contains(value))
+        .ok_or("write a probability from 0 to 1, as in 1e-4")
+}
+
+pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
+    let radius = args.radius.trim().parse().ok().filter(|radius| (0.0..=1e7).contains(radius));
+    let radius = radius.ok_or_else(|| {
+        Error::input("--radius is not a number of metres from 0 to 1e7")
+            .hint("write it as in --radius 2.5")
+    })?;
+    let state = read_text(&args.state, |text| State::read(text, args.object))?;
+    let (network, mut files) = (Network::new(&args.network)?, Files::open(&args.files)?);
+    let (role, mut command) = (
+        role(&network),
+        ["conjunction", "--state", "FILE", "--radius", "METRES"].map(String::from).to_vec(),
+    );
+    push_list(
+        &mut command,
+        "--threshold",
+        args.threshold.map(|threshold| format!("{threshold:e}")),
+    );
+    let conjunction = Conjunction::new(role, &state, radius, args.threshold)?;
+    block_on(async {
+        let mut party = Party::new(role, network.connect(&command).await?);
+        console::show_progress(&mut party, 1);
+        let verdict = conjunction.run(&mut party).await?;
+        let undefined = || {
+            Error::input(
+                "the probability is undefined: the objects have the same velocity, or no spread \
+                 across it",
+            )
+            .hint("check that the two sides did not give the same object")
+        };
+        let line = match verdict {
+            Verdict::Probability(probability) => format!("{probability:e}\n"),
+            Verdict::Exceeds(exceeds) => format!("{exceeds}\n"),
+            Verdict::Undefined if args.test => return Err(undefined().into()),
+            Verdict::Undefined => {
+                tracing::warn!("{}", undefined());
+                "undefined\n".into()
+            }
+        };
+        files.output.put(line.as_bytes())?;
+        files.commit(stats_json(&party.statistics()))?;
+        Ok(ExitCode::from(u8::from(args.test && matches!(verdict, Verdict::Exceeds(false)))))
+    })
+}

@@ -1,0 +1,90 @@
+//! The command `id3`.
+
+use super::destination::Destination;
+use super::inputs::{read_table, read_text};
+use super::network::{Network, NetworkArgs, block_on, role};
+use super::options::push_list;
+use super::results::{FileArgs, Files, stats_json};
+use crate::Party;
+use crate::apps::id3::{self, Schema, Tree};
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TreeFormat {
+    Text,
+    Json,
+    Dot,
+}
+
+#[derive(Args)]
+pub struct Id3Args {
+    /// This side's rows, with a header; - is stdin
+    #[arg(long, value_name = "FILE", required_unless_present = "tree")]
+    pub table: Option<PathBuf>,
+    /// The public schema, the same on both sides
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["tree", "write_schema"])]
+    pub schema: Option<PathBuf>,
+    /// The most splits on the way to a leaf
+    #[arg(long, value_name = "N")]
+    pub max_depth: Option<usize>,
+    /// How the tree is written
+    #[arg(long, default_value = "text")]
+    pub format: TreeFormat,
+    /// Draft a schema from --table into this file; - is stdout
+    #[arg(long, value_name = "FILE", help_heading = "Offline")]
+    #[arg(requires = "class", conflicts_with_all = ["schema", "tree", "listen", "connect", "output", "stats"])]
+    pub write_schema: Option<PathBuf>,
+    /// The column that the drafted schema is to predict
+    #[arg(long, value_name = "NAME", help_heading = "Offline", requires = "write_schema")]
+    pub class: Option<String>,
+    /// A tree that was saved with --format json
+    #[arg(long, value_name = "FILE", help_heading = "Offline")]
+    #[arg(requires = "predict", conflicts_with_all = ["table", "listen", "connect", "stats"])]
+    pub tree: Option<PathBuf>,
+    /// Print the class that --tree gives each row of this table
+    #[arg(long, value_name = "TABLE", help_heading = "Offline", requires = "tree")]
+    pub predict: Option<PathBuf>,
+    #[command(flatten)]
+    pub network: NetworkArgs,
+    #[command(flatten)]
+    pub files: FileArgs,
+}
+
+pub fn run(args: &Id3Args) -> Result<()> {
+    match args {
+        Id3Args { tree: Some(tree), predict: Some(table), .. } => {
+            let (tree, destination) =
+                (read_text(tree, Tree::parse)?, Destination::open(args.files.output.as_deref())?);
+            Ok(destination.finish_with(read_table(table, |table| tree.predict(table))?)?)
+        }
+        Id3Args { write_schema: Some(path), table: Some(table), class: Some(class), .. } => {
+            Ok(Destination::open(Some(path))?
+                .finish_with(read_table(table, |table| Schema::draft(table, class))?.to_json())?)
+        }
+        Id3Args { table: Some(table), schema: Some(schema), .. } => learn(args, table, schema),
+        _ => unreachable!("the arguments' rules leave only these three forms"),
+    }
+}
+
+fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
+    let schema = read_text(schema_path, Schema::parse)?;
+    let rows = read_table(table, |table| schema.read(table))?;
+    let (network, mut files) = (Network::new(&args.network)?, Files::open(&args.files)?);
+    let mut command = ["id3", "--table", "FILE", "--schema", &schema_path.to_string_lossy()]
+        .map(String::from)
+        .to_vec();
+    push_list(&mut command, "--max-depth", args.max_depth);
+    block_on(async {
+        let mut party = Party::new(role(&network), network.connect(&command).await?);
+        let tree = id3::learn(&mut party, &schema, &rows, args.max_depth).await?;
+        let text = match args.format {
+            TreeFormat::Text => tree.to_text(),
+            TreeFormat::Json => tree.to_json(),
+            TreeFormat::Dot => tree.to_dot(),
+        };
+        files.output.put(text.as_bytes())?;
+        Ok(files.commit(stats_json(&party.statistics()))?)
+    })
+}

@@ -1,0 +1,72 @@
+//! The options that choose how a function is run.
+
+use super::options::named;
+use crate::protocol::terms::Limits;
+use crate::{Cipher, Error, Reveal, Role, RunOptions, Scheme};
+use anyhow::Result;
+use clap::Args;
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Protocol")]
+pub struct ProtocolArgs {
+    /// Who learns the output; a list sets it for each output value [default: both]
+    #[arg(long, value_name = "WHO", value_delimiter = ',')]
+    #[arg(ignore_case = true, value_parser = named!(Reveal))]
+    pub reveal: Vec<Reveal>,
+    /// The garbler's choice; an evaluator that names one insists on it [default: half-gates]
+    #[arg(long, ignore_case = true, value_parser = named!(Scheme))]
+    pub scheme: Option<Scheme>,
+    /// The dual-key cipher of a row-based scheme [default: hash]
+    #[arg(long, ignore_case = true, value_parser = named!(Cipher))]
+    pub cipher: Option<Cipher>,
+    /// Only the evaluator has the circuit; --reveal then defaults to garbler
+    #[arg(long)]
+    pub private_function: bool,
+}
+
+impl ProtocolArgs {
+    pub fn options(&self, role: Role) -> Result<RunOptions> {
+        let reveal = if self.private_function && self.reveal.is_empty() {
+            vec![Reveal::Garbler]
+        } else {
+            self.reveal.clone()
+        };
+        let options =
+            RunOptions { reveal, scheme: self.scheme, cipher: self.cipher, context: Vec::new() };
+        if self.private_function
+            && (self.cipher.is_some()
+                || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))
+        {
+            return Err(Error::input("a private function is garbled with half gates only")
+                .hint("drop --scheme and --cipher")
+                .into());
+        }
+        options.method(role)?;
+        Ok(options)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Protocol")]
+pub struct PaddingArgs {
+    /// The NAND gates that a private function is padded to [default: the next power of two]
+    #[arg(long, value_name = "GATES", requires = "private_function")]
+    pub pad_to: Option<usize>,
+}
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Protocol")]
+pub struct LimitArgs {
+    /// The widest output that the garbler allows a private function
+    #[arg(long, value_name = "N", default_value_t = 64, requires = "private_function")]
+    pub max_output_bits: u64,
+    /// The most gates that the garbler allows a private function
+    #[arg(long, value_name = "GATES", default_value_t = 1 << 22, requires = "private_function")]
+    pub max_gates: u64,
+}
+
+impl From<LimitArgs> for Limits {
+    fn from(args: LimitArgs) -> Self {
+        Self { output_bits: args.max_output_bits, gates: args.max_gates }
+    }
+}

@@ -1,0 +1,27 @@
+//! The command `simulate`.
+
+use super::both::{LocalArgs, Setup};
+use anyhow::Result;
+use serde_json::json;
+use std::process::ExitCode;
+use std::time::Instant;
+
+pub fn run(args: &LocalArgs) -> Result<ExitCode> {
+    let Setup { function, inputs: [garbler, evaluator], mut results, .. } = Setup::new(args)?;
+    let (started, runs) = (Instant::now(), garbler.runs);
+    function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
+        results.write(outputs)
+    })?;
+    results.finish(json!({
+        "scheme": "none",
+        "backend": "none",
+        "runs": runs,
+        "and_gates": runs * function.and_gates(),
+        "xor_gates": runs * function.xor_gates(),
+        "table_bytes": 0,
+        "bytes_sent": 0,
+        "bytes_received": 0,
+        "seconds": started.elapsed().as_secs_f64(),
+        "phases": {},
+    }))
+}
