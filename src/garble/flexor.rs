@@ -6,7 +6,7 @@
 //! and never again. An XOR thus costs 0, 1 or 2 ciphertexts. Circular security is assumed.
 
 use super::grr2::Grr2;
-use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;

@@ -4,7 +4,7 @@
 //! XOR. The cipher must stay secure when its keys and messages are related by that offset.
 
 use super::grr3::{Grr3, garble_with_offset};
-use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;

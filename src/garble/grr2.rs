@@ -5,7 +5,7 @@
 //! whose value at 0 is their label. The table holds further points, at 5 and 6, from which one row
 //! is enough to interpolate. Each row's colour is sent under that row's own extra pad bit.
 
-use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;

@@ -2,7 +2,7 @@
 //!
 //! The first row's pad *is* the label of its output value, so that row is zero and is not sent.
 
-use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;

@@ -4,6 +4,7 @@
 //! Every scheme is a [`Side`] for each party, by way of one of two drivers: `quads` for those that
 //! hash in vectors, `rows` for those that encrypt the rows of a truth table.
 
+mod context;
 mod flexor;
 mod free_xor;
 mod grr2;
@@ -12,25 +13,28 @@ pub mod half_gates;
 mod labels;
 mod point_permute;
 mod quads;
+mod row_scheme;
 mod rows;
+mod side;
 mod table;
 #[cfg(test)]
 mod tests;
 mod three_halves;
 
+pub use context::{Context, Secrets};
 pub use labels::{Labels, add_offset, colours};
 pub use quads::LANES;
 
-use crate::circuit::machine::{Advance, Gates, Machine};
+use crate::circuit::machine::{Advance, Machine};
 use crate::circuit::{Program, Span, Steps, Tariff};
+use crate::crypto::Block;
 use crate::crypto::dual_key::Cipher;
-use crate::crypto::hash::Hasher;
-use crate::crypto::{Backend, Block, Prg};
 use crate::{Error, Result};
 use quads::{QuadScheme, Quads};
-use rows::{RowEvaluator, RowGarbler, RowScheme};
+use row_scheme::RowScheme;
+use rows::{RowEvaluator, RowGarbler};
 use serde::{Deserialize, Serialize};
-use zeroize::Zeroizing;
+use side::Side;
 
 /// A way of garbling gates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -140,34 +144,6 @@ impl Method {
             Scheme::PointPermute => shape.rows::<point_permute::PointPermute>(context, cipher),
         }
     }
-}
-
-/// What only the garbler knows.
-pub struct Secrets {
-    /// The offset between a wire's two labels. Its colour is 1.
-    pub delta: Zeroizing<Block>,
-    pub random: Prg,
-}
-
-impl Secrets {
-    pub fn new(mut random: Prg) -> Self {
-        Self { delta: Zeroizing::new(random.block().with_colour(true)), random }
-    }
-}
-
-/// One party's state for all that it garbles or evaluates under one offset.
-pub struct Context {
-    pub backend: Backend,
-    pub hasher: Hasher,
-    /// The evaluator has none.
-    pub secrets: Option<Secrets>,
-}
-
-/// One party's half of a scheme.
-trait Side: Gates + Send {
-    /// Makes wires of input labels, whose two values differ by the global offset.
-    fn adopt(&mut self, labels: &[Block], wires: &mut [Self::Wire]);
-    fn export(wires: &[Self::Wire], labels: &mut Labels);
 }
 
 /// A program being garbled or evaluated. Labels come wire by wire, with all lanes of a wire

@@ -3,7 +3,7 @@
 //! Every wire has two independent labels. Each row encrypts the label of its output value, and the
 //! colours of the evaluator's labels point at the one row that it can open.
 
-use super::rows::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::table::Table;
 use crate::crypto::Block;
 use crate::crypto::dual_key::Pad;

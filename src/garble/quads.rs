@@ -1,8 +1,10 @@
 //! The driver of the free-XOR schemes that work on four ANDs at once. The four are one gate in four
 //! runs, or in a lone run four independent gates. They share one AES key.
 
+use super::context::Context;
+use super::labels::Labels;
+use super::side::Side;
 use super::table::Table;
-use super::{Context, Labels, Side};
 use crate::circuit::machine::Gates;
 use crate::circuit::{Layers, Op, Tariff};
 use crate::crypto::hash::{Hasher, QuadHash};

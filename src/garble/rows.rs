@@ -1,8 +1,12 @@
 //! The driver of the schemes that encrypt the rows of a truth table with a dual-key cipher.
-//! Row `2 * colour(A) + colour(B)` belongs to the labels A and B (point and permute).
 
+use super::context::Secrets;
+use super::flexor;
+use super::labels::Labels;
+use super::quads::LANES;
+use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
+use super::side::Side;
 use super::table::Table;
-use super::{Labels, Secrets, Side, flexor};
 use crate::circuit::machine::Gates;
 use crate::circuit::{Layer, Layers, Op, Tariff};
 use crate::crypto::dual_key::{Cipher, DualKey, Pad, Row};
@@ -10,75 +14,6 @@ use crate::crypto::hash::Hasher;
 use crate::crypto::simd::{Kernel, Quad};
 use crate::crypto::{Backend, Block, SecretBuffer};
 use std::marker::PhantomData;
-
-/// A wire's labels, false then true. Their colours differ.
-#[derive(Clone, Copy, Default)]
-pub struct Pair(pub [Block; 2]);
-
-impl zeroize::DefaultIsZeroes for Pair {}
-
-impl Pair {
-    #[inline]
-    pub fn by_colour(self) -> [Block; 2] {
-        Block::swap_if(self.0, self.0[0].colour())
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    And,
-    Xor,
-}
-
-/// The colours of the evaluator's labels. The garbler knows what they stand for, so they are no
-/// index.
-#[derive(Clone, Copy)]
-pub struct RowChoice([bool; 2]);
-
-impl RowChoice {
-    #[inline(always)]
-    pub fn number(self) -> u8 {
-        2 * u8::from(self.0[0]) + u8::from(self.0[1])
-    }
-
-    #[inline(always)]
-    pub fn pick(self, [first, second, third, fourth]: [Block; 4]) -> Block {
-        let [a, b] = self.0;
-        Block::select([Block::select([first, second], b), Block::select([third, fourth], b)], a)
-    }
-}
-
-/// A gate as its garbler sees it.
-pub struct Gate<'a> {
-    pub kind: Kind,
-    /// Each row's output value.
-    pub values: [bool; 4],
-    pub pads: &'a [Pad; 4],
-    /// Fresh secret randomness.
-    pub random: [Block; 2],
-    pub delta: Block,
-}
-
-/// A scheme's formulas for one gate.
-pub trait RowScheme: Send + 'static {
-    const CIPHERTEXTS: usize;
-    const CONTROL_BITS: usize = 0;
-    /// Whether every operand of an XOR has the global offset, so that it needs no table.
-    const FREE_XOR: bool = false;
-    /// Whether an AND's result gets an offset of its own, and must be moved before an XOR.
-    const MOVES: bool = false;
-    const TARIFF: Tariff = {
-        let and_bits = 128 * Self::CIPHERTEXTS + Self::CONTROL_BITS;
-        Tariff {
-            and_bits,
-            xor_bits: if Self::FREE_XOR { 0 } else { and_bits },
-            move_bytes: if Self::MOVES { 16 } else { 0 },
-        }
-    };
-
-    fn garble<Q: Quad>(gate: Gate, table: &mut Table) -> Pair;
-    fn evaluate<Q: Quad>(kind: Kind, row: RowChoice, pad: Pad, table: &mut Table) -> Block;
-}
 
 /// Pads rows in batches, and gives each gate a number that is never used again.
 pub struct Padder<'a> {
@@ -92,7 +27,7 @@ pub struct Padder<'a> {
 impl<'a> Padder<'a> {
     pub fn new(backend: Backend, hasher: &'a mut Hasher, cipher: Cipher) -> Self {
         let (cipher, most) =
-            (DualKey::new(cipher, hasher.seed(), backend), 4 * Layer::MAX_ANDS * super::LANES);
+            (DualKey::new(cipher, hasher.seed(), backend), 4 * Layer::MAX_ANDS * LANES);
         Self {
             backend,
             hasher,
@@ -210,7 +145,7 @@ impl<'a, S> RowGarbler<'a, S> {
         Self {
             padder,
             secrets,
-            random: SecretBuffer::zeros(2 * Layer::MAX_ANDS * super::LANES),
+            random: SecretBuffer::zeros(2 * Layer::MAX_ANDS * LANES),
             scheme: PhantomData,
         }
     }

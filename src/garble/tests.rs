@@ -6,8 +6,9 @@ use super::three_halves::ThreeHalves;
 use super::*;
 use crate::bits::Bits;
 use crate::circuit::{Bit, Graph};
-use crate::crypto::hash::GateHash;
+use crate::crypto::hash::{GateHash, Hasher};
 use crate::crypto::simd::{Kernel, Quad};
+use crate::crypto::{Backend, Prg};
 use std::collections::HashSet;
 use std::marker::PhantomData;
 
