@@ -1,10 +1,10 @@
 //! Calls of functions and methods, the file's own and the standard library's.
 
-use super::Checker;
-use super::body::Requirement;
+use super::body_state::Requirement;
+use super::checker::Checker;
 use super::items::name;
+use super::meaning::{Function, Meaning};
 use super::methods::{Receivers, Shape, number_method};
-use super::paths::{Function, Meaning};
 use crate::lang::operation::Operation;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Comparison, Expr, Node, Place};

@@ -1,7 +1,7 @@
 //! Blocks, statements, branches and loops.
 
-use super::Checker;
-use super::body::Requirement;
+use super::body_state::Requirement;
+use super::checker::Checker;
 use super::expression::unwrapped;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Arm, Expr, Items, Node, Pattern, Place};

@@ -1,9 +1,9 @@
 //! Sorts expressions by kind, and checks literals, names and aggregates.
 
-use super::Checker;
-use super::body::{Literal, Requirement};
+use super::body_state::{Literal, Requirement};
+use super::checker::Checker;
 use super::items::name;
-use super::paths::Meaning;
+use super::meaning::Meaning;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
 use crate::lang::types::{Class, Kind, Ty};

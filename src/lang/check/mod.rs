@@ -2,11 +2,15 @@
 //! code that the circuit never reaches, such as a `main`, may use all of Rust.
 
 mod body;
+mod body_state;
 mod call;
+mod checker;
 mod control;
+mod define;
 mod exhaustive;
 mod expression;
 mod items;
+mod meaning;
 mod methods;
 mod operator;
 mod paths;
@@ -17,60 +21,17 @@ use super::source::{Checked, Site};
 use super::tree::{Library, Module};
 use super::types::{Kind, Ty, Types};
 use crate::circuit::Owner;
-use body::BodyState;
+use body_state::BodyState;
+use checker::Checker;
 use items::Items;
-use paths::Meaning;
+use meaning::Meaning;
 use std::collections::HashMap;
-
-/// How deep expressions and the definitions that they need may nest.
-const MAX_DEPTH: usize = 600;
 
 /// The most wires of one input or of the output.
 const MAX_VALUE_WIRES: usize = 1 << 26;
 
 const SIGNATURE: &str = "write `pub fn circuit(garbler: u32, evaluator: u32) -> bool { ... }`, \
                          with your types, and a parameter `public` if you need one";
-
-struct Checker<'s> {
-    items: &'s Items<'s>,
-    library: Library,
-    /// What each item came to. `None` while it is being checked.
-    meanings: HashMap<String, Option<Meaning>>,
-    body: BodyState,
-    depth: usize,
-    constant_steps: u64,
-}
-
-impl Checker<'_> {
-    fn kind(&self, ty: Ty) -> &Kind {
-        self.library.types.kind(ty)
-    }
-
-    fn add(&mut self, kind: Kind) -> Ty {
-        self.library.types.add(kind)
-    }
-
-    fn describe(&self, ty: Ty) -> String {
-        format!("`{}`", self.library.types.describe(ty))
-    }
-
-    fn nested<T>(
-        &mut self,
-        site: impl FnOnce() -> Site,
-        work: impl FnOnce(&mut Self) -> Checked<T>,
-    ) -> Checked<T> {
-        if self.depth == MAX_DEPTH {
-            return Err(site().fault(
-                format!("expressions and calls nest past the limit of {MAX_DEPTH}"),
-                "break the expression up with `let`",
-            ));
-        }
-        self.depth += 1;
-        let result = work(self);
-        self.depth -= 1;
-        result
-    }
-}
 
 pub fn module(file: &syn::File) -> Checked<Module> {
     let items = Items::collect(file)?;

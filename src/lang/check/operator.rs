@@ -1,7 +1,7 @@
 //! Operators and casts.
 
-use super::Checker;
-use super::body::Requirement;
+use super::body_state::Requirement;
+use super::checker::Checker;
 use super::expression::unwrapped;
 use crate::lang::operation::Operation;
 use crate::lang::source::{Checked, Site};

@@ -1,9 +1,9 @@
 //! Patterns, with Rust's default binding modes.
 
-use super::Checker;
-use super::body::Requirement;
+use super::body_state::Requirement;
+use super::checker::Checker;
 use super::items::name;
-use super::paths::Meaning;
+use super::meaning::Meaning;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Arm, Expr, Node, Pattern};
 use crate::lang::types::{Class, Kind, Ty};

@@ -1,7 +1,7 @@
 //! Places: references, fields and elements, and assignment to them.
 
-use super::Checker;
-use super::body::Requirement;
+use super::body_state::Requirement;
+use super::checker::Checker;
 use super::expression::unwrapped;
 use super::items::member_name;
 use crate::lang::source::{Checked, Site};
