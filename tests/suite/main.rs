@@ -10,6 +10,7 @@ mod language;
 mod library;
 mod network;
 mod private_functions;
+mod protocol_1;
 mod random_programs;
 mod relay;
 mod support;
