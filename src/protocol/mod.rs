@@ -1,17 +1,15 @@
-//! The two-party protocol: agree, transfer inputs, stream tables, reveal.
+//! What every protocol needs, a party and its terms, and then a folder for each protocol.
 
-mod batch;
-mod chunks;
 mod options;
-mod outputs;
 mod party;
 pub mod private;
-pub mod scoreboard;
-mod session;
-mod steps;
+mod tally;
 pub mod terms;
 mod transfer;
+mod yao;
 
 pub use options::{Reveal, RunOptions};
 pub use party::{Party, Statistics};
-pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};
+pub use yao::{
+    Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble, scoreboard,
+};

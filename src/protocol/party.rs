@@ -1,8 +1,10 @@
 //! One side of a connection, which runs any number of functions in turn on one OT set-up.
 
-use super::session::{Opening, Session};
+use super::RunOptions;
+use super::tally::{Observer, Tally};
 use super::terms::{self, Subject, Terms};
-use super::{RunOptions, batch};
+use super::yao::batch;
+use super::yao::session::{Agreed, Opening, Session};
 use crate::crypto::{Backend, os_random};
 use crate::function::{Function, Input, Output, Role};
 use crate::garble::Method;
@@ -34,44 +36,6 @@ pub struct Statistics {
     pub(crate) meter: Meter,
 }
 
-/// Told what fraction of the work in hand is done.
-pub type Observer = Box<dyn FnMut(f64) + Send>;
-
-/// Counts work, and tells an observer.
-#[derive(Default)]
-pub struct Tally {
-    pub runs: u64,
-    pub and_gates: u64,
-    pub xor_gates: u64,
-    pub table_bytes: u64,
-    method: Method,
-    observer: Option<Observer>,
-    done: f64,
-    total: f64,
-}
-
-impl Tally {
-    pub fn expect(&mut self, total: f64) {
-        (self.done, self.total) = (0.0, total);
-    }
-
-    pub fn advance(&mut self, work: usize) {
-        self.done += work as f64;
-        self.observer.iter_mut().for_each(|observer| observer(self.done / self.total));
-    }
-
-    pub fn add_table(&mut self, bytes: usize) {
-        self.table_bytes += bytes as u64;
-        self.advance(bytes);
-    }
-
-    pub fn add_runs(&mut self, runs: usize, and_gates: u64, xor_gates: u64) {
-        self.runs += runs as u64;
-        self.and_gates += runs as u64 * and_gates;
-        self.xor_gates += runs as u64 * xor_gates;
-    }
-}
-
 /// The garbler or the evaluator on a connection.
 ///
 /// Both parties must make the same calls in the same order. Once a call has failed or been dropped
@@ -85,24 +49,6 @@ pub struct Party {
     session: Option<Session>,
     /// Whether an exchange is under way, or was never finished.
     is_busy: bool,
-}
-
-/// Proof that the parties have agreed. Only it opens the way to the session.
-pub struct Agreed<'a> {
-    pub link: &'a mut Link,
-    pub session: &'a mut Session,
-    pub tally: &'a mut Tally,
-    pub method: Method,
-    is_busy: &'a mut bool,
-}
-
-impl Agreed<'_> {
-    pub async fn finish(self) -> Result<()> {
-        self.link.stop_keeping_alive();
-        self.link.flush().await?;
-        *self.is_busy = false;
-        Ok(())
-    }
 }
 
 impl Party {

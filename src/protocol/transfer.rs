@@ -1,7 +1,7 @@
 //! Oblivious transfer of chosen messages, on a party's OT extension.
 
-use super::session::Session;
 use super::terms::{Subject, Terms};
+use super::yao::session::Session;
 use super::{Party, RunOptions};
 use crate::crypto::{Block, SecretBuffer};
 use crate::function::Role;

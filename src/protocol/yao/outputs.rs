@@ -5,7 +5,6 @@
 //! that the garbler is to learn, and one digest of those labels. The garbler knows which labels the
 //! colours claim, so a forged output would take a label that the evaluator never had.
 
-use super::Reveal;
 use crate::bits::Bits;
 use crate::crypto::{Backend, Block, Prg};
 use crate::function::schedule::{Gather, Unit};
@@ -13,6 +12,7 @@ use crate::function::{BitOrder, OutputLayout, Role};
 use crate::garble::{Engine, Labels, colours};
 use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
+use crate::protocol::Reveal;
 use crate::values::Type;
 use crate::{Error, ErrorKind, Result};
 

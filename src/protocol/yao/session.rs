@@ -5,10 +5,11 @@ use crate::bits::Bits;
 use crate::crypto::hash::Hasher;
 use crate::crypto::{Backend, Block, Prg, SecretBuffer, os_random};
 use crate::function::Role;
-use crate::garble::{Context, Secrets, add_offset};
+use crate::garble::{Context, Method, Secrets, add_offset};
 use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
 use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
+use crate::protocol::tally::Tally;
 use zeroize::Zeroizing;
 
 /// A party's part of the set-up, before it is done.
@@ -81,6 +82,24 @@ impl Opening {
                 )
             }
         })
+    }
+}
+
+/// Proof that the parties have agreed. Only it opens the way to the session.
+pub struct Agreed<'a> {
+    pub link: &'a mut Link,
+    pub session: &'a mut Session,
+    pub tally: &'a mut Tally,
+    pub method: Method,
+    pub is_busy: &'a mut bool,
+}
+
+impl Agreed<'_> {
+    pub async fn finish(self) -> Result<()> {
+        self.link.stop_keeping_alive();
+        self.link.flush().await?;
+        *self.is_busy = false;
+        Ok(())
     }
 }
 

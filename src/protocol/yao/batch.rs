@@ -4,11 +4,9 @@
 //! both directions of the link stay busy. It never waits to send, and the garbler reads in the very
 //! order that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
 
-use super::Reveal;
 use super::chunks::{Chunk, Loader, chunks};
 use super::outputs::{self, Outputs};
-use super::party::{Agreed, Tally};
-use super::session::{EvaluatorInputs, GarblerInputs, Session};
+use super::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use crate::bits::Bits;
 use crate::crypto::{Block, Prg, SecretBuffer};
 use crate::function::schedule::{Feed, Gather, Unit};
@@ -16,6 +14,8 @@ use crate::function::{Function, Input, Output, Role};
 use crate::garble::{Context, Method};
 use crate::net::frame::{Kind, MAX_PAYLOAD};
 use crate::net::{Link, Phase};
+use crate::protocol::Reveal;
+use crate::protocol::tally::Tally;
 use crate::{Error, Result};
 use std::collections::VecDeque;
 

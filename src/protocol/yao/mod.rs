@@ -1,0 +1,10 @@
+//! Yao's protocol against a semi-honest peer: transfer inputs, stream tables, reveal.
+
+pub mod batch;
+mod chunks;
+pub mod outputs;
+pub mod scoreboard;
+pub mod session;
+mod steps;
+
+pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};
