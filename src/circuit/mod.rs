@@ -5,6 +5,7 @@ mod builder;
 mod cost;
 pub mod format;
 pub mod gadgets;
+mod layer;
 pub mod machine;
 mod plan;
 mod program;
@@ -13,7 +14,8 @@ mod sequential;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
 pub use cost::{Cost, Tariff};
-pub use plan::{Layer, Layers, Op, OutputUse, Plan};
+pub use layer::{Layer, Layers, Op};
+pub use plan::{OutputUse, Plan};
 pub use program::{Port, Program, Script, Span, Stage, Step, Steps};
 pub use sequential::Sequential;
 

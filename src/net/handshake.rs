@@ -8,6 +8,7 @@
 //! other apart.
 
 use super::frame::Kind;
+use super::refusal::{Refusal, VERSION};
 use super::{Code, Link};
 use crate::{Error, ErrorKind, Result};
 use spake2::{Ed25519Group, Identity, Password, Spake2};
@@ -16,9 +17,6 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite};
 use zeroize::Zeroizing;
-
-/// Covers everything on the wire, including how circuits are planned and programs lowered.
-pub const VERSION: u8 = 1;
 
 const MAGIC: [u8; 4] = [0x9a, 0x06, 0xc7, 0xe1];
 const NOISE: &str = "Noise_NNpsk0_25519_AESGCM_SHA256";
@@ -44,59 +42,6 @@ enum Request {
     Coded,
     /// It has no code, and does not consent to a plain connection.
     Neither,
-}
-
-/// Why an acceptor turns an initiator away.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    OtherVersion = 1,
-    NeedsCode,
-    HasNoCode,
-    WrongCode,
-}
-
-impl Refusal {
-    /// What it means to the acceptor.
-    pub fn error(self, peer: &str) -> Error {
-        let (cause, hint) = match self {
-            Self::OtherVersion => (
-                "speaks another protocol version",
-                "install the same version of yaogc on both sides",
-            ),
-            Self::NeedsCode => ("gave no code", "it must pass this side's code with --code"),
-            Self::HasNoCode => (
-                "will not connect without a code",
-                "give both sides the same --code, or both --no-encryption",
-            ),
-            Self::WrongCode => ("gave a wrong code", "compare the code on both sides"),
-        };
-        Error::mismatch(format!("{peer} {cause}")).hint(hint)
-    }
-}
-
-/// What a refusal means to the initiator.
-pub fn refused(message: &[u8], peer: &str) -> Error {
-    let (cause, hint) = match *message {
-        [reason, version, ..] if reason == Refusal::OtherVersion as u8 => {
-            return Error::mismatch(format!(
-                "{peer} speaks protocol version {version}, and this side version {VERSION}"
-            ))
-            .hint("install the same version of yaogc on both sides");
-        }
-        [reason, _] if reason == Refusal::NeedsCode as u8 => {
-            ("needs a code", "pass the code that the listener has or printed, with --code")
-        }
-        [reason, _] if reason == Refusal::HasNoCode as u8 => (
-            "has no code, and listens without encryption",
-            "give both sides the same --code, or on a private link both --no-encryption",
-        ),
-        [reason, _] if reason == Refusal::WrongCode as u8 => (
-            "refused the code as wrong",
-            "compare the code on both sides; a listener gives up after three wrong ones",
-        ),
-        _ => return Error::peer_sent("a refusal without a reason"),
-    };
-    Error::mismatch(format!("{peer} {cause}")).hint(hint)
 }
 
 fn greeting(request: Request) -> Vec<u8> {

@@ -4,9 +4,9 @@
 //! itself. So a party that keeps receiving can send any amount ahead, and cannot deadlock.
 
 use super::frame::{self, Frame, HEADER, Kind, MAX_PAYLOAD};
-use super::handshake::{Refusal, refused};
 use super::meter::{Meter, Phase};
 use super::outbox::{Heartbeat, Outbox, Stream};
+use super::refusal::{Refusal, refused};
 use crate::{Error, ErrorKind, Result};
 use std::future::poll_fn;
 use std::io;

@@ -6,10 +6,12 @@ mod handshake;
 mod link;
 mod meter;
 mod outbox;
+mod refusal;
 mod socket;
 pub mod tcp;
 
 pub use code::Code;
-pub use handshake::{Connection, Refusal, Security, VERSION};
+pub use handshake::{Connection, Security};
 pub use link::Link;
 pub use meter::{Meter, Phase, Usage};
+pub use refusal::{Refusal, VERSION};

@@ -1,6 +1,7 @@
 //! Finds the peer over TCP: a listener that outlives strangers, and a connector that retries.
 
-use super::handshake::{self, MAX_WRONG_CODES, Refusal};
+use super::handshake::{self, MAX_WRONG_CODES};
+use super::refusal::Refusal;
 use super::socket::Socket;
 use super::{Connection, Link, Security};
 use crate::{Error, Result};

@@ -1,0 +1,59 @@
+//! Why an acceptor turns an initiator away, and what each side then tells its user.
+
+use crate::Error;
+
+/// Covers everything on the wire, including how circuits are planned and programs lowered.
+pub const VERSION: u8 = 1;
+
+/// Why an acceptor turns an initiator away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    OtherVersion = 1,
+    NeedsCode,
+    HasNoCode,
+    WrongCode,
+}
+
+impl Refusal {
+    /// What it means to the acceptor.
+    pub fn error(self, peer: &str) -> Error {
+        let (cause, hint) = match self {
+            Self::OtherVersion => (
+                "speaks another protocol version",
+                "install the same version of yaogc on both sides",
+            ),
+            Self::NeedsCode => ("gave no code", "it must pass this side's code with --code"),
+            Self::HasNoCode => (
+                "will not connect without a code",
+                "give both sides the same --code, or both --no-encryption",
+            ),
+            Self::WrongCode => ("gave a wrong code", "compare the code on both sides"),
+        };
+        Error::mismatch(format!("{peer} {cause}")).hint(hint)
+    }
+}
+
+/// What a refusal means to the initiator.
+pub fn refused(message: &[u8], peer: &str) -> Error {
+    let (cause, hint) = match *message {
+        [reason, version, ..] if reason == Refusal::OtherVersion as u8 => {
+            return Error::mismatch(format!(
+                "{peer} speaks protocol version {version}, and this side version {VERSION}"
+            ))
+            .hint("install the same version of yaogc on both sides");
+        }
+        [reason, _] if reason == Refusal::NeedsCode as u8 => {
+            ("needs a code", "pass the code that the listener has or printed, with --code")
+        }
+        [reason, _] if reason == Refusal::HasNoCode as u8 => (
+            "has no code, and listens without encryption",
+            "give both sides the same --code, or on a private link both --no-encryption",
+        ),
+        [reason, _] if reason == Refusal::WrongCode as u8 => (
+            "refused the code as wrong",
+            "compare the code on both sides; a listener gives up after three wrong ones",
+        ),
+        _ => return Error::peer_sent("a refusal without a reason"),
+    };
+    Error::mismatch(format!("{peer} {cause}")).hint(hint)
+}
