@@ -17,7 +17,7 @@ pub use cost::{Cost, Tariff};
 pub use layer::{Layer, Layers, Op};
 pub use plan::{OutputUse, Plan};
 pub use program::{Port, Program, Script, Span, Stage, Step, Steps};
-pub use sequential::Sequential;
+pub use sequential::{STAGE_WIRES, Sequential};
 
 use serde::{Deserialize, Serialize};
 

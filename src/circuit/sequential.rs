@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// A stage takes as many cycles as fit in this many input and output wires.
-const STAGE_WIRES: usize = 4096;
+pub const STAGE_WIRES: usize = 4096;
 
 /// A clocked circuit.
 #[derive(Debug)]

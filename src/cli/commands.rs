@@ -4,9 +4,17 @@ use super::both::LocalArgs;
 use super::{
     bench, conjunction, convert, evaluate, garble, id3, inspect, list, local, manual, simulate,
 };
+use crate::lang::REVISION;
+use crate::protocol::terms::NEWEST_PROTOCOL;
 use anyhow::Result;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
+use std::sync::LazyLock;
+
+static LONG_VERSION: LazyLock<String> = LazyLock::new(|| {
+    let release = env!("CARGO_PKG_VERSION");
+    format!("{release} (protocols 1 to {NEWEST_PROTOCOL}, compiler revision {REVISION})")
+});
 
 /// Two parties compute on their private data, and learn only the result.
 ///
@@ -16,6 +24,7 @@ use std::process::ExitCode;
 #[command(
     name = "yaogc",
     version,
+    long_version = LONG_VERSION.as_str(),
     max_term_width = 100,
     after_help = "\
 Exit codes:

@@ -31,8 +31,12 @@ impl ProtocolArgs {
         } else {
             self.reveal.clone()
         };
-        let options =
-            RunOptions { reveal, scheme: self.scheme, cipher: self.cipher, context: Vec::new() };
+        let options = RunOptions {
+            reveal,
+            scheme: self.scheme,
+            cipher: self.cipher,
+            ..RunOptions::default()
+        };
         if self.private_function
             && (self.cipher.is_some()
                 || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))

@@ -6,7 +6,7 @@ use super::builtin::Builtin;
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
-use crate::lang::Source;
+use crate::lang::{self, Source};
 use crate::text::{self, counted};
 use crate::values::{Type, parse_values};
 use crate::{Error, ErrorKind, Result};
@@ -205,6 +205,7 @@ impl Function {
         let program = source.lower(public.clone())?;
         Ok(Self {
             public,
+            compiler: Some(lang::REVISION),
             ..Self::new(name, "program", source.inputs().into(), source.outputs().into(), program)
         })
     }

@@ -60,6 +60,8 @@ pub struct Function {
     pub(crate) bit_order: BitOrder,
     /// For a sequential circuit: the cycles, and whether only the last is output.
     pub(crate) clock: Option<(usize, bool)>,
+    /// For a program: the revision of the compiler, on which its gates depend.
+    pub(crate) compiler: Option<u32>,
     /// An option without which it can be inspected, but not run.
     pub(crate) lacking: Option<Error>,
 }
@@ -88,6 +90,7 @@ impl Function {
             public: None,
             bit_order: BitOrder::Lsb,
             clock: None,
+            compiler: None,
             lacking: None,
         }
     }

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 use std::sync::Arc;
 
 /// Runs go side by side only if one takes fewer wires than this, so that memory stays small.
-const SIDE_BY_SIDE_WIRES: usize = 1 << 15;
+pub const SIDE_BY_SIDE_WIRES: usize = 1 << 15;
 
 /// One stage of one run, or of [`LANES`] runs side by side.
 pub struct Unit {

@@ -22,6 +22,10 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use tree::Module;
 
+/// Both parties need the same one. Raise it with any change to the gates that a program comes to,
+/// or to their order.
+pub const REVISION: u32 = 2;
+
 /// Parsing, checking and interpreting all recurse, each to a stated limit that fits in this.
 const STACK_BYTES: usize = 64 << 20;
 

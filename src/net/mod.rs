@@ -14,4 +14,4 @@ pub use code::Code;
 pub use handshake::{Connection, Security};
 pub use link::Link;
 pub use meter::{Meter, Phase, Usage};
-pub use refusal::{Refusal, VERSION};
+pub use refusal::Refusal;

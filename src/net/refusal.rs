@@ -2,7 +2,8 @@
 
 use crate::Error;
 
-/// Covers everything on the wire, including how circuits are planned and programs lowered.
+/// The version of the greeting and the handshake, which protocols 1 and 2 share. Each run states its
+/// own protocol in its terms.
 pub const VERSION: u8 = 1;
 
 /// Why an acceptor turns an initiator away.

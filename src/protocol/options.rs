@@ -1,5 +1,6 @@
 //! What the parties choose for a run, apart from the function.
 
+use super::terms::Setting;
 use crate::crypto::dual_key::Cipher;
 use crate::function::Role;
 use crate::garble::{Method, Scheme};
@@ -48,6 +49,8 @@ pub struct RunOptions {
     pub cipher: Option<Cipher>,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
     pub context: Vec<(String, String)>,
+    /// The same, for the applications of this crate.
+    pub(crate) application: Vec<Setting>,
 }
 
 impl RunOptions {

@@ -2,17 +2,15 @@
 
 use super::RunOptions;
 use super::tally::{Observer, Tally};
-use super::terms::{self, Subject, Terms};
-use super::yao::batch;
+use super::terms::{self, Statement, Subject, Terms};
 use super::yao::session::{Agreed, Opening, Session};
-use crate::crypto::{Backend, os_random};
+use super::yao::{self, batch};
+use crate::crypto::Backend;
 use crate::function::{Function, Input, Output, Role};
 use crate::garble::Method;
-use crate::net::frame::Kind;
 use crate::net::{Connection, Link, Meter, Phase};
 use crate::{Error, Result};
 use std::fmt;
-use std::time::Duration;
 
 /// What a party has done so far.
 #[derive(Clone, Debug)]
@@ -94,31 +92,24 @@ impl Party {
         function.check_runnable()?;
         options.method(self.role)?;
         let reveal = options.reveal_each(function.outputs.len())?;
-        let mut agreed = self
-            .agree(Terms::new(self.role, Subject::shared(function), Some(runs), options))
-            .await?;
-        batch::run(
-            &mut agreed,
-            batch::Batch { function, runs, reveal: &reveal },
-            inputs.into_iter(),
-            deliver,
-        )
-        .await?;
+        let terms = Terms::new(self.role, Subject::shared(function), Some(runs), options);
+        let mut agreed = self.agree(terms).await?;
+        let batch = batch::Batch { function, runs, reveal: &reveal };
+        batch::run(&mut agreed, batch, inputs.into_iter(), deliver).await?;
         agreed.finish().await
     }
 
     /// What this party has done so far.
     pub fn statistics(&self) -> Statistics {
-        let (meter, Tally { runs, and_gates, xor_gates, table_bytes, method, .. }) =
-            (self.link.meter(), &self.tally);
+        let meter = self.link.meter();
         Statistics {
-            runs: *runs,
-            and_gates: *and_gates,
-            xor_gates: *xor_gates,
-            table_bytes: *table_bytes,
+            runs: self.tally.runs,
+            and_gates: self.tally.and_gates,
+            xor_gates: self.tally.xor_gates,
+            table_bytes: self.tally.table_bytes,
             bytes_sent: meter.total().sent,
             bytes_received: meter.total().received,
-            method: *method,
+            method: self.tally.method,
             backend: self.backend.map_or("none", Backend::name),
             is_encrypted: self.link.is_encrypted(),
             meter,
@@ -150,73 +141,34 @@ impl Party {
         Ok(())
     }
 
-    async fn hear_terms(&mut self) -> Result<Terms> {
-        let peer = Terms::decode(self.link.receive(Kind::Terms, terms::MAX_BYTES).await?)?;
-        self.link.keep_alive(Duration::from_millis(peer.timeout_ms))?;
-        Ok(peer)
-    }
-
-    /// Sends this side's terms, and gives them with the peer's, which may have been `heard` before.
-    pub(super) async fn exchange_terms(
-        &mut self,
-        mut ours: Terms,
-        heard: Option<Terms>,
-    ) -> Result<(Terms, Terms)> {
-        (ours.nonce, ours.timeout_ms) =
-            (os_random(), u64::try_from(self.link.timeout.as_millis()).unwrap_or(u64::MAX));
-        self.link.send(Kind::Terms, &ours.encode()?);
-        self.link.takes_keep_alives = true;
-        let peer = match heard {
-            Some(peer) => peer,
-            None => self.hear_terms().await?,
-        };
-        // The peer needs these terms to say what differs, too. If it has left over that, say so
-        // first.
-        if let Err(error) = self.link.flush().await {
-            return ours.settle(&peer).and(Err(error));
-        }
-        Ok((ours, peer))
-    }
-
     pub(super) async fn agree(&mut self, terms: Terms) -> Result<Agreed<'_>> {
         self.begin()?;
         self.conclude(terms, None).await
     }
 
+    /// Agrees on a run of Yao's protocol, which is set up first if this is the connection's first.
     pub(super) async fn conclude(
         &mut self,
-        mut ours: Terms,
-        heard: Option<Terms>,
+        mut terms: Terms,
+        heard: Option<Statement>,
     ) -> Result<Agreed<'_>> {
         let opening = self.session.is_none().then(|| Opening::generate(self.role));
-        ours.opening = opening.as_ref().map_or([0; 32], Opening::message);
-        let (ours, mut peer) = self.exchange_terms(ours, heard).await?;
-        self.tally.method = ours.settle(&peer)?;
-        while peer.runs.is_none() {
-            peer = self.hear_terms().await?;
-            self.tally.method = ours.settle(&peer)?;
+        if let Some(opening) = &opening {
+            terms.opening = opening.message().into();
         }
-        tracing::info!("agreed on the function, under {}", self.tally.method.scheme());
+        terms.layout = Some(yao::layout());
+        let agreement = terms::agree(&mut self.link, terms, heard).await?;
+        self.tally.method = agreement.method;
+        tracing::info!("agreed on the function, under {}", agreement.method.scheme());
 
-        let session = match (&mut self.session, opening.zip(self.backend)) {
-            (unset, Some((opening, backend))) => {
-                let (garbler, evaluator) =
-                    if self.role == Role::Garbler { (&ours, &peer) } else { (&peer, &ours) };
-                let transcript = blake3::derive_key(
-                    "yaogc session",
-                    &[garbler.encode()?, evaluator.encode()?].concat(),
-                );
-                tracing::debug!("running the base OTs, with the {} backend", backend.name());
-                unset.insert(
-                    opening.complete(&mut self.link, backend, &peer.opening, &transcript).await?,
-                )
-            }
-            (session, None) => session.as_mut().expect("without an opening there is a session"),
-        };
+        if let Some((opening, backend)) = opening.zip(self.backend) {
+            tracing::debug!("running the base OTs, with the {} backend", backend.name());
+            self.session = Some(opening.complete(&mut self.link, backend, &agreement).await?);
+        }
         Ok(Agreed {
             link: &mut self.link,
-            session,
-            method: self.tally.method,
+            session: self.session.as_mut().expect("it was set up now, or before"),
+            method: agreement.method,
             tally: &mut self.tally,
             is_busy: &mut self.is_busy,
         })

@@ -22,6 +22,9 @@ const KINDS: [&str; 12] = [
     "results",
 ];
 
+/// A frame's kind and its payload.
+type Sent<'a> = (&'a str, &'a [u8]);
+
 /// Terms end in a nonce and an opening, which are fresh on every connection.
 const RANDOM_TAIL: usize = 16 + 32;
 
@@ -42,7 +45,7 @@ fn assert_golden(name: &str, actual: &str) {
 
 /// Runs `garble` and `evaluate`, and writes down what `describe` makes of each one's traffic.
 /// The word SERIAL stands for a file with the serial adder.
-fn record(cases: &[[String; 2]], describe: fn(&[(&str, &[u8])]) -> String) -> String {
+fn record(cases: &[[String; 2]], describe: fn(&[Sent]) -> String) -> String {
     let scratch = Scratch::new();
     let serial = scratch.file(SERIAL_ADDER);
     let mut text = String::new();
@@ -85,7 +88,7 @@ fn greetings_and_terms_keep_their_bytes() {
         both("-c SERIAL --cycles 8 --last-cycle"),
         private("", "gt:u8"),
     ];
-    let hex_of_openers = |sent: &[(&str, &[u8])]| {
+    let hex_of_openers = |sent: &[Sent]| {
         let lines = sent.iter().filter_map(|&(kind, payload)| {
             let fixed = match kind {
                 "greeting" => payload,
@@ -139,7 +142,7 @@ fn built_ins_and_circuit_files_keep_their_digests() {
 
 /// The kinds and sizes of frames in order, with a count for those that repeat. A long list is cut
 /// short, and ends in a hash of the whole.
-fn sizes(sent: &[(&str, &[u8])]) -> String {
+fn sizes(sent: &[Sent]) -> String {
     const SHOWN: usize = 14;
     let each: Vec<_> =
         sent.iter().map(|(kind, payload)| format!("{kind}:{}", payload.len())).collect();

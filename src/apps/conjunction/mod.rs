@@ -8,6 +8,7 @@ mod state;
 
 pub use state::State;
 
+use crate::protocol::terms::{Key, Setting};
 use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
 
 const CIRCUIT: &str = include_str!("circuit.rs");
@@ -50,14 +51,13 @@ impl Conjunction {
             .chain(state.covariance.as_flattened())
             .chain([&radius]);
         let input = function.input(role, numbers.map(|number| format!("{number:e}")))?;
-        let context = [
-            ("the command", "conjunction"),
-            ("the time", &state.time),
-            ("the frame", &state.frame),
-            ("--threshold", threshold.as_deref().unwrap_or("none")),
+        let application = vec![
+            Setting::new(Key::Command, "conjunction"),
+            Setting::new(Key::Time, &state.time),
+            Setting::new(Key::Frame, &state.frame),
+            Setting::new(Key::Threshold, threshold.as_deref().unwrap_or("none")),
         ];
-        let context = context.map(|(name, value)| (name.into(), value.into())).into();
-        Ok(Self { function, input, options: RunOptions { context, ..RunOptions::default() } })
+        Ok(Self { function, input, options: RunOptions { application, ..RunOptions::default() } })
     }
 
     pub async fn run(&self, party: &mut Party) -> Result<Verdict> {

@@ -9,6 +9,7 @@ mod tree;
 pub use schema::{Rows, Schema};
 pub use tree::Tree;
 
+use crate::protocol::terms::{Key, Setting};
 use crate::{Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
 use std::collections::HashMap;
 use tree::Node;
@@ -69,15 +70,12 @@ pub async fn learn(
     let attributes: Vec<usize> =
         (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
     let max_depth = max_depth.unwrap_or(usize::MAX).min(attributes.len());
-    let context = [
-        ("the command", "id3".into()),
-        ("the schema", format!("digest {:.24}", schema.digest().to_hex())),
-        ("--max-depth", max_depth.to_string()),
+    let application = vec![
+        Setting::new(Key::Command, "id3"),
+        Setting::new(Key::Schema, format!("digest {:.24}", schema.digest().to_hex())),
+        Setting::new(Key::MaxDepth, max_depth),
     ];
-    let options = RunOptions {
-        context: context.map(|(name, value)| (name.into(), value)).into(),
-        ..RunOptions::default()
-    };
+    let options = RunOptions { application, ..RunOptions::default() };
     let [may_split, must_stop] = [false, true].map(|stop| {
         compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))
     });

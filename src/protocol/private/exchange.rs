@@ -20,7 +20,7 @@ use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
 use crate::ot::MAX_BATCH;
 use crate::protocol::tally::Tally;
-use crate::protocol::terms::{Limits, Shape, Subject, Terms};
+use crate::protocol::terms::{self, Limits, Shape, Statement, Subject, Terms};
 use crate::protocol::yao::outputs::{self, Outputs};
 use crate::protocol::yao::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use crate::protocol::{Party, Reveal, RunOptions};
@@ -111,7 +111,7 @@ pub struct PrivateOffer {
     pub input_types: Vec<Type>,
     sizes: Sizes,
     limits: Limits,
-    terms: Terms,
+    heard: Statement,
 }
 
 impl PrivateOffer {
@@ -120,8 +120,8 @@ impl PrivateOffer {
     }
 
     /// Checks that a shape from the peer could be a circuit's.
-    pub fn examine(terms: Terms, limits: Limits) -> Result<Self> {
-        let Subject::PrivateFunction(shape) = &terms.subject else {
+    pub fn examine(heard: Statement, limits: Limits) -> Result<Self> {
+        let Subject::PrivateFunction(shape) = &heard.terms.subject else {
             return Err(Error::peer_sent("terms without a function"));
         };
         let input_types: Vec<Type> = serde_json::from_str(&shape.garbler_types)
@@ -135,7 +135,7 @@ impl PrivateOffer {
         if !is_possible || sizes.garbler_bits as u64 > limits.gates.max(1 << 16) {
             return Err(Error::peer_sent("a shape that no circuit within --max-gates has"));
         }
-        Ok(Self { input_types, sizes, limits, terms })
+        Ok(Self { input_types, sizes, limits, heard })
     }
 }
 
@@ -149,14 +149,8 @@ impl Party {
     ) -> Result<PrivateOffer> {
         self.require_role(Role::Garbler, "give data to a private function")?;
         self.begin()?;
-        let (ours, peer) = self
-            .exchange_terms(
-                Terms::new(self.role, Subject::PrivateData(limits), None, options),
-                None,
-            )
-            .await?;
-        ours.settle(&peer)?;
-        PrivateOffer::examine(peer, limits)
+        let terms = Terms::new(self.role, Subject::PrivateData(limits), None, options);
+        PrivateOffer::examine(terms::sound_out(&mut self.link, terms).await?, limits)
     }
 
     pub(crate) async fn garble_private(
@@ -167,13 +161,10 @@ impl Party {
         options: &RunOptions,
         mut deliver: impl FnMut(&[Output]) -> Result<()>,
     ) -> Result<()> {
-        let (types, PrivateOffer { sizes, limits, terms, .. }) = (offer.output_types(), offer);
-        let mut agreed = self
-            .conclude(
-                Terms::new(self.role, Subject::PrivateData(limits), Some(runs), options),
-                Some(terms),
-            )
-            .await?;
+        let types = offer.output_types();
+        let PrivateOffer { sizes, limits, heard, .. } = offer;
+        let terms = Terms::new(self.role, Subject::PrivateData(limits), Some(runs), options);
+        let mut agreed = self.conclude(terms, Some(heard)).await?;
         let Agreed { link, session: Session::Garbler(context, labels), tally, .. } = &mut agreed
         else {
             unreachable!("the role is checked")

@@ -1,7 +1,7 @@
-//! Compares the two parties' terms, and says what differs.
+//! Compares the two parties' terms, and says what differs. Both sides come to the same verdict.
 
-use super::content::{Limits, Shape, Subject, Terms};
-use super::setting::{Digest, Setting};
+use super::content::{Limits, Shape, Shared, Subject, Terms};
+use super::setting::{Key, Setting};
 use crate::crypto::dual_key::Cipher;
 use crate::function::Role;
 use crate::garble::{Method, Scheme};
@@ -10,22 +10,28 @@ use crate::{Error, Result};
 use std::fmt::Display;
 
 impl Terms {
-    /// How to garble, if the peer's terms agree with these. Both sides come to the same verdict.
+    /// How to garble, if the peer's terms agree with these.
     pub fn settle(&self, peer: &Terms) -> Result<Method> {
         if self.role == peer.role {
-            let (doing, cure) = if self.role == Role::Garbler {
-                ("garbling", "evaluate")
-            } else {
-                ("evaluating", "garble")
+            let (doing, cure) = match self.role {
+                Role::Garbler => ("garbling", "evaluate"),
+                Role::Evaluator => ("evaluating", "garble"),
             };
             return Err(Error::mismatch(format!("both sides are {doing}"))
                 .hint(format!("one side must run `yaogc {cure}`")));
         }
-        let mut found = Differences::default();
-        let is_refused = self.check_limits(peer, &mut found);
+        let objections = self.objections(peer);
+        let is_refused = !objections.is_empty();
+        let mut found = Differences { lines: objections, may_be_the_version: false };
         found.settings(&self.context, &peer.context);
-        if found.0.is_empty() {
+        // Whatever differed would change the function too, and explains more.
+        if found.lines.is_empty() {
             found.subjects(&self.subject, &peer.subject);
+        }
+        if found.lines.is_empty()
+            && let (Some(ours), Some(theirs)) = (&self.layout, &peer.layout)
+        {
+            found.setting(ours, theirs);
         }
         found.setting(&self.reveal, &peer.reveal);
         if let Some((ours, theirs)) = self.runs.zip(peer.runs)
@@ -33,54 +39,39 @@ impl Terms {
         {
             found.add("the number of runs (rows, or --repeat)", ours, theirs);
         }
-        let (garbler, evaluator) =
-            if self.role == Role::Garbler { (self, peer) } else { (peer, self) };
-        let method = Method::new(garbler.scheme.unwrap_or_default(), garbler.cipher)
-            .map_err(|_| Error::peer_sent("a cipher that is not sound for its scheme"))?;
-        let mut insisted = |option, chosen: &str, wanted: Option<&str>| {
-            if let Some(wanted) = wanted.filter(|&wanted| wanted != chosen) {
-                if self.role == Role::Garbler {
-                    found.add(option, chosen, wanted)
-                } else {
-                    found.add(option, wanted, chosen)
-                }
-            }
-        };
-        insisted("--scheme", method.scheme().name(), evaluator.scheme.map(Scheme::name));
-        insisted(
-            "--cipher",
-            method.cipher().map_or("none", Cipher::name),
-            evaluator.cipher.map(Cipher::name),
-        );
-        match &found.0[..] {
-            [] => Ok(method),
-            _ if is_refused => Err(Error::mismatch(format!(
-                "the garbler refuses the private function:\n    {}",
-                found.0.join("\n    ")
+        let method = found.method(self, peer)?;
+
+        let list = found.lines.join("\n    ");
+        if found.lines.is_empty() {
+            Ok(method)
+        } else if is_refused {
+            Err(Error::mismatch(format!("the garbler refuses the private function:\n    {list}"))
+                .hint(
+                    "a wide output can copy out the data; if that is acceptable, the garbler can \
+                     raise its limit",
+                ))
+        } else {
+            let advice = if found.may_be_the_version {
+                "if they have them, compare `yaogc --version`"
+            } else {
+                "`yaogc inspect` shows a circuit's digest"
+            };
+            Err(Error::mismatch(format!(
+                "the two sides disagree, so nothing was computed:\n    {list}"
             ))
-            .hint(
-                "a wide output can copy out the data; if that is acceptable, the garbler can \
-                 raise its limit",
-            )),
-            differences => Err(Error::mismatch(format!(
-                "the two sides disagree, so nothing was computed:\n    {}",
-                differences.join("\n    ")
-            ))
-            .hint(
-                "give both sides the same function and options; `yaogc inspect` shows a circuit's \
-                 digest",
-            )),
+            .hint(format!("give both sides the same function and options; {advice}")))
         }
     }
 
-    fn check_limits(&self, peer: &Terms, found: &mut Differences) -> bool {
-        if let (Subject::PrivateFunction(shape), Subject::PrivateData(limits))
-        | (Subject::PrivateData(limits), Subject::PrivateFunction(shape)) =
-            (&self.subject, &peer.subject)
-        {
-            found.0.extend(limits.objections(shape));
+    /// The ways in which a private function is past the garbler's limits.
+    fn objections(&self, peer: &Terms) -> Vec<String> {
+        match (&self.subject, &peer.subject) {
+            (Subject::PrivateFunction(shape), Subject::PrivateData(limits))
+            | (Subject::PrivateData(limits), Subject::PrivateFunction(shape)) => {
+                limits.objections(shape)
+            }
+            _ => Vec::new(),
         }
-        !found.0.is_empty()
     }
 }
 
@@ -102,71 +93,96 @@ impl Limits {
     }
 }
 
-#[derive(Default)]
-struct Differences(Vec<String>);
+impl Shared {
+    fn summary(&self) -> String {
+        let digest = blake3::Hash::from(self.circuit).to_hex();
+        let size = self.and_gates.map(|ands| format!(" with {ands} ANDs")).unwrap_or_default();
+        format!("digest {digest:.12}{size}")
+    }
+}
+
+struct Differences {
+    lines: Vec<String>,
+    /// Whether one of them is in something that not every release has.
+    may_be_the_version: bool,
+}
 
 impl Differences {
     fn add(&mut self, what: &str, here: impl Display, there: impl Display) {
-        self.0.push(format!(
-            "{}: {here} here, {} at the peer",
-            excerpt(what),
-            excerpt(&there.to_string())
-        ));
+        let there = excerpt(&there.to_string());
+        self.lines.push(format!("{}: {here} here, {there} at the peer", excerpt(what)));
+    }
+
+    fn add_setting(&mut self, key: &Key, here: &str, there: &str) {
+        self.may_be_the_version |= key.name_in_protocol_1().is_none();
+        self.add(key.label(), here, there);
     }
 
     fn setting(&mut self, ours: &Setting, theirs: &Setting) {
         if ours.digest != theirs.digest {
-            self.add(&ours.name, &ours.shown, &theirs.shown);
+            self.add_setting(&ours.key, &ours.shown, &theirs.shown);
         }
     }
 
     fn settings(&mut self, ours: &[Setting], theirs: &[Setting]) {
         for setting in ours {
-            match theirs.iter().find(|other| other.name == setting.name) {
+            match theirs.iter().find(|other| other.key.matches(&setting.key)) {
                 Some(other) => self.setting(setting, other),
-                None => self.add(&setting.name, &setting.shown, "not set"),
+                None => self.add_setting(&setting.key, &setting.shown, "not set"),
             }
         }
-        for setting in
-            theirs.iter().filter(|setting| ours.iter().all(|own| own.name != setting.name)).take(10)
-        {
-            self.add(&setting.name, "not set", &setting.shown);
+        let is_theirs_alone =
+            |setting: &&Setting| ours.iter().all(|own| !own.key.matches(&setting.key));
+        for setting in theirs.iter().filter(is_theirs_alone).take(10) {
+            self.add_setting(&setting.key, "not set", &setting.shown);
         }
     }
 
     fn subjects(&mut self, ours: &Subject, theirs: &Subject) {
         match (ours, theirs) {
-            (
-                Subject::Shared { circuit, and_gates, types, options },
-                Subject::Shared {
-                    circuit: their_circuit,
-                    and_gates: their_ands,
-                    types: their_types,
-                    options: their_options,
-                },
-            ) => {
-                if circuit != their_circuit {
-                    let summary = |digest: &Digest, ands| {
-                        format!(
-                            "digest {:.12} with {ands} ANDs",
-                            blake3::Hash::from(*digest).to_hex()
-                        )
-                    };
-                    self.add(
-                        "the circuit",
-                        summary(circuit, and_gates),
-                        summary(their_circuit, their_ands),
-                    );
-                }
-                if let (Some(ours), Some(theirs)) = (types, their_types) {
-                    self.setting(ours, theirs);
-                }
-                self.settings(options, their_options);
-            }
+            (Subject::Shared(ours), Subject::Shared(theirs)) => self.functions(ours, theirs),
             (Subject::PrivateFunction(_), Subject::PrivateData(_))
             | (Subject::PrivateData(_), Subject::PrivateFunction(_))
             | (Subject::Transfers, Subject::Transfers) => {}
             _ => self.add("the kind of run", ours.describe(), theirs.describe()),
         }
+    }
+
+    fn functions(&mut self, ours: &Shared, theirs: &Shared) {
+        let is_one_circuit = ours.circuit == theirs.circuit;
+        match (&ours.compiler, &theirs.compiler) {
+            // Their digests would differ even for one source.
+            (Some(own), Some(other)) if own.digest != other.digest => self.setting(own, other),
+            // The first release does not say whether its function is a program.
+            (Some(own), None) if ours.types == theirs.types => {
+                self.add_setting(&own.key, &own.shown, "1, or no program,");
+            }
+            (own, other) if !is_one_circuit || own.is_some() != other.is_some() => {
+                self.add("the circuit", ours.summary(), theirs.summary());
+            }
+            _ => {}
+        }
+        if let (Some(ours), Some(theirs)) = (&ours.types, &theirs.types) {
+            self.setting(ours, theirs);
+        }
+        self.settings(&ours.options, &theirs.options);
+    }
+
+    /// The garbler's choice, which must be any on which the evaluator insists.
+    fn method(&mut self, ours: &Terms, theirs: &Terms) -> Result<Method> {
+        let is_garbler = ours.role == Role::Garbler;
+        let (garbler, evaluator) = if is_garbler { (ours, theirs) } else { (theirs, ours) };
+        let method = Method::new(garbler.scheme.unwrap_or_default(), garbler.cipher)
+            .map_err(|_| Error::peer_sent("a cipher that is not sound for its scheme"))?;
+        let mut insist = |option, chosen: &str, wanted: Option<&str>| {
+            if let Some(wanted) = wanted.filter(|&wanted| wanted != chosen) {
+                let (here, there) = if is_garbler { (chosen, wanted) } else { (wanted, chosen) };
+                self.add(option, here, there);
+            }
+        };
+        insist("--scheme", method.scheme().name(), evaluator.scheme.map(Scheme::name));
+        let cipher = method.cipher().map_or("none", Cipher::name);
+        insist("--cipher", cipher, evaluator.cipher.map(Cipher::name));
+        Ok(method)
     }
 }

@@ -1,7 +1,15 @@
 //! What each party is about to do. Nothing secret moves until the two accounts are found to agree.
 
+mod agreement;
 mod compare;
 mod content;
+mod protocol_1;
+mod protocol_2;
 mod setting;
+#[cfg(test)]
+mod tests;
 
-pub use content::{Limits, MAX_BYTES, Shape, Subject, Terms};
+pub use agreement::{Agreement, Statement, agree, sound_out};
+pub use content::{Limits, Shape, Subject, Terms};
+pub use protocol_2::NEWEST as NEWEST_PROTOCOL;
+pub use setting::{Key, Setting};

@@ -2,11 +2,14 @@
 //! circuits share their messages.
 
 use crate::bits::Bits;
-use crate::circuit::Owner;
+use crate::circuit::{Owner, STAGE_WIRES};
 use crate::crypto::{Block, SecretBuffer};
 use crate::function::Function;
-use crate::function::schedule::Unit;
-use crate::garble::{Engine, Method};
+use crate::function::schedule::{SIDE_BY_SIDE_WIRES, Unit};
+use crate::garble::{Engine, LANES, Method};
+use crate::net::frame::MAX_PAYLOAD;
+use crate::ot::MAX_BATCH;
+use crate::protocol::terms::{Key, Setting};
 
 /// A chunk ends once it weighs this much: bytes of table and labels, and a little for each gate.
 const CHUNK_WEIGHT: u128 = 384 << 10;
@@ -14,6 +17,13 @@ const CHUNK_WEIGHT: u128 = 384 << 10;
 /// How much the evaluator's OT columns run ahead of the tables. It covers a round trip of 40 ms at
 /// about 1 Gbit/s, and bounds the labels that either side holds in waiting.
 const WINDOW_WEIGHT: u128 = 6 << 20;
+
+/// The constants that decide where one message ends and the next begins.
+pub fn layout() -> Setting {
+    let weights = [CHUNK_WEIGHT, WINDOW_WEIGHT].map(|weight| weight as usize);
+    let sizes = [LANES, SIDE_BY_SIDE_WIRES, STAGE_WIRES, MAX_PAYLOAD, MAX_BATCH];
+    Setting::list(Key::Layout, sizes.into_iter().chain(weights))
+}
 
 #[derive(Default)]
 pub struct Chunk {

@@ -7,4 +7,5 @@ pub mod scoreboard;
 pub mod session;
 mod steps;
 
+pub use chunks::layout;
 pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};

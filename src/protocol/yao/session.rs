@@ -1,6 +1,5 @@
 //! What lasts for a whole connection: the offset, the hash's counter and the OT set-up.
 
-use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::hash::Hasher;
 use crate::crypto::{Backend, Block, Prg, SecretBuffer, os_random};
@@ -10,6 +9,8 @@ use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
 use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
 use crate::protocol::tally::Tally;
+use crate::protocol::terms::Agreement;
+use crate::{Error, Result};
 use zeroize::Zeroizing;
 
 /// A party's part of the set-up, before it is done.
@@ -33,14 +34,17 @@ impl Opening {
         }
     }
 
-    /// Runs the base OTs. `transcript` binds them to all that was agreed.
+    /// Runs the base OTs, which the transcript binds to all that was agreed.
     pub async fn complete(
         self,
         link: &mut Link,
         backend: Backend,
-        peer: &[u8; 32],
-        transcript: &[u8; 32],
+        agreement: &Agreement,
     ) -> Result<Session> {
+        let transcript = &agreement.transcript;
+        let peer: &[u8; 32] = agreement.peer_opening[..]
+            .try_into()
+            .map_err(|_| Error::peer_sent("terms that do not open a session"))?;
         link.enter(Phase::BaseOt);
         Ok(match self {
             Self::Garbler { hash_seed } => {
