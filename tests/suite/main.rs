@@ -17,3 +17,4 @@ mod support;
 mod tables;
 #[cfg(unix)]
 mod transcripts;
+mod versions;
