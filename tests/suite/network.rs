@@ -19,11 +19,12 @@ fn either_role_listens_and_either_side_starts_first() {
 
 #[test]
 fn ipv6_works_where_the_machine_has_it() {
-    if TcpListener::bind("[::1]:0").is_ok() {
-        let mut listener = start("garble -i 3 --listen [::1]:0");
-        let connector = start(&format!("evaluate -i 3 --connect {}", listener.address()));
-        assert_eq!(agreed(end_both(listener, connector)), "equal");
+    if TcpListener::bind("[::1]:0").is_err() {
+        return skip("this machine has no IPv6");
     }
+    let mut listener = start("garble -i 3 --listen [::1]:0");
+    let connector = start(&format!("evaluate -i 3 --connect {}", listener.address()));
+    assert_eq!(agreed(end_both(listener, connector)), "equal");
 }
 
 #[test]

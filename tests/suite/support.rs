@@ -9,11 +9,19 @@ use yaogc::{Function, FunctionOptions, Role};
 pub const BINARY: &str = env!("CARGO_BIN_EXE_yaogc");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// Says that this test lacks what it needs. Where `YAOGC_NO_SKIPS` is set, as in CI, that fails it.
+pub fn skip(reason: &str) {
+    assert!(std::env::var_os("YAOGC_NO_SKIPS").is_none(), "this test may not be skipped: {reason}");
+    let thread = std::thread::current();
+    // Unlike `eprintln!`, this is shown for a test that passes.
+    let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", thread.name().unwrap_or("a test"));
+}
+
 /// A file of other people's, if they are at hand.
 pub fn outside(path: &str) -> Option<String> {
     let found = std::env::var("YAOGC_SHARED").ok().map(|folder| format!("{folder}/{path}"));
     if found.is_none() {
-        eprintln!("skipped: YAOGC_SHARED is not set");
+        skip("YAOGC_SHARED is not set");
     }
     found
 }
