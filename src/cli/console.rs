@@ -88,6 +88,8 @@ fn interrupt() -> ! {
     if let Ok(Some(bar)) = bar.as_deref() {
         bar.finish_and_clear();
     }
+    #[cfg(unix)]
+    let _settled = super::signals::settle();
     std::process::exit(INTERRUPTED)
 }
 
@@ -116,22 +118,39 @@ pub fn can_ask() -> bool {
     io::stdin().is_terminal()
 }
 
-/// Asks on the terminal without echo, until `read` accepts the answer . Were it to give up, the
+#[cfg(unix)]
+fn read_hidden(prompt: &str) -> io::Result<String> {
+    use std::fs::File;
+    use std::os::fd::AsFd;
+
+    let terminal = File::open("/dev/tty")
+        .or_else(|_| io::stdin().as_fd().try_clone_to_owned().map(File::from))?;
+    // Given a reader, rpassword edits the line and leaves the terminal's modes to us.
+    let config = rpassword::ConfigBuilder::new()
+        .input_reader(terminal.try_clone()?)
+        .output_writer(io::stderr())
+        .build();
+    super::signals::without_echo(terminal, || {
+        let answer = rpassword::prompt_password_with_config(prompt, config);
+        say("");
+        answer
+    })
+}
+
+#[cfg(not(unix))]
+fn read_hidden(prompt: &str) -> io::Result<String> {
+    let config = rpassword::ConfigBuilder::new().output_writer(io::stderr()).build();
+    rpassword::prompt_password_with_config(prompt, config)
+}
+
+/// Asks on the terminal without echo, until `read` accepts the answer. If this gave up, the user's
 /// next try would be typed into the shell, in the clear.
 pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result<T> {
     loop {
-        let mut config = rpassword::ConfigBuilder::new().output_writer(io::stderr());
-        if cfg!(unix) && std::fs::File::open("/dev/tty").is_err() {
-            config = config.input_file_path("/dev/stdin");
-        }
-        let answer = match rpassword::prompt_password_with_config(
-            format!("{question} (not shown): "),
-            config.build(),
-        ) {
+        let answer = match read_hidden(&format!("{question} (not shown): ")) {
             Ok(answer) => Zeroizing::new(answer),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => interrupt(),
             Err(error) => {
-                say("");
                 return Err(Error::input(format!("no answer came from the terminal: {error}"))
                     .hint("give the value with an option; see --help")
                     .into());

@@ -21,6 +21,8 @@ mod options;
 mod party;
 mod protocol;
 mod results;
+#[cfg(unix)]
+mod signals;
 mod simulate;
 
 use crate::{Error, ErrorKind};

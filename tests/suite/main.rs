@@ -10,6 +10,8 @@ mod language;
 mod library;
 mod network;
 mod private_functions;
+#[cfg(unix)]
+mod prompt;
 mod protocol_1;
 mod random_programs;
 mod relay;
