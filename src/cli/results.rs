@@ -1,6 +1,6 @@
 //! Writes the results of runs, and their statistics.
 
-use super::destination::Destination;
+use super::destination::{Destination, Place};
 use super::options::named;
 use crate::net::Phase;
 use crate::values::Type;
@@ -42,11 +42,14 @@ pub struct Files {
 
 impl Files {
     pub fn open(args: &FileArgs) -> Result<Self> {
-        if args.output.is_some() && args.output == args.stats {
+        let output = Place::find(args.output.as_deref())?;
+        let stats = args.stats.as_deref().map(|path| Place::find(Some(path))).transpose()?;
+        if let Some(stats) = &stats
+            && (args.output == args.stats || output.is_same_file(stats))
+        {
             return Err(Error::input("-o and --stats name the same file").hint("give each its own"));
         }
-        let stats = args.stats.as_deref().map(|path| Destination::open(Some(path))).transpose()?;
-        Ok(Self { output: Destination::open(args.output.as_deref())?, stats })
+        Ok(Self { output: output.open()?, stats: stats.map(Place::open).transpose()? })
     }
 
     pub fn commit(self, stats: Json) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Keeps a signal from leaving the terminal without echo.
+//! Keeps a signal from leaving the terminal without echo, or a file half written.
 //!
 //! Signals are left alone until there is something to protect. Even then each has its usual effect,
 //! only a moment later, so that a parent still sees what ended the process. Ctrl-C is the
@@ -123,4 +123,15 @@ pub fn without_echo<T>(terminal: File, read: impl FnOnce() -> io::Result<T>) -> 
         prompt.restore();
     }
     answer
+}
+
+/// Runs `work`, which must not wait for another process, with signals put off until it is done.
+pub fn postponed<T>(work: impl FnOnce() -> T) -> T {
+    let mut state = state();
+    // Without the watch, the work is still better done than not.
+    let _ = state.watch();
+    IS_TIDY.store(false, Ordering::SeqCst);
+    let result = work();
+    IS_TIDY.store(true, Ordering::SeqCst);
+    result
 }

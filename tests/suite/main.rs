@@ -9,6 +9,8 @@ mod faults;
 mod language;
 mod library;
 mod network;
+#[cfg(target_os = "linux")]
+mod output_files;
 mod private_functions;
 #[cfg(unix)]
 mod prompt;
