@@ -25,10 +25,14 @@ pub fn unreadable(error: io::Error) -> Error {
 /// A line as text, with accents composed. Bytes that are not UTF-8 are taken for Windows-1252.
 pub fn decode(line: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(line) {
-        Ok(text) if text.is_ascii() => Cow::Borrowed(text),
-        Ok(text) => text.nfc().collect(),
+        Ok(text) => composed(text),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
     }
+}
+
+/// Text in Unicode's form NFC, in which an accented letter is the same however it was typed.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { Cow::Borrowed(text) } else { text.nfc().collect() }
 }
 
 /// Someone else's text, made short and harmless enough to quote in a message.

@@ -98,7 +98,7 @@ impl<'a> Network<'a> {
                 // An empty one is refused: it is more likely a failed script than a wish for no
                 // code.
                 code => code
-                    .map(|code| code.to_string_lossy().parse::<Code>())
+                    .map(|code| text::decode(code.as_encoded_bytes()).parse::<Code>())
                     .transpose()
                     .map_err(|error| error.at("YAOGC_CODE"))?,
             },

@@ -1,6 +1,7 @@
 //! The pairing code that both parties know.
 
 use crate::crypto::os_random;
+use crate::text::composed;
 use crate::{Error, Result};
 use std::fmt;
 use std::str::FromStr;
@@ -20,7 +21,8 @@ const WORDS: &str = "\
 
 /// A short shared secret. It may be weak: an attacker gets one guess for each attempt to connect.
 ///
-/// Parse one from any text; letter case is ignored, and spaces count as dashes.
+/// Parse one from any text. Letter case is ignored, spaces count as dashes, and an accent is the
+/// same whether or not it is composed with its letter.
 #[derive(Clone)]
 pub struct Code(Zeroizing<String>);
 
@@ -43,9 +45,10 @@ impl FromStr for Code {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let code = Zeroizing::new(
-            Zeroizing::new(text.to_lowercase()).split_whitespace().collect::<Vec<_>>().join("-"),
-        );
+        // A code that was pasted from a file may bring the file's byte-order mark.
+        let text = Zeroizing::new(composed(text.trim_start_matches('\u{feff}')).into_owned());
+        let text = Zeroizing::new(text.to_lowercase());
+        let code = Zeroizing::new(text.split_whitespace().collect::<Vec<_>>().join("-"));
         if code.is_empty() {
             Err(Error::input("the code is empty").hint("give the code that both sides share"))
         } else {
@@ -72,5 +75,12 @@ mod tests {
         let retyped: Code =
             format!(" {}\n", code.as_str().to_uppercase().replace('-', " ")).parse().unwrap();
         assert_eq!(retyped.as_str(), code.as_str());
+    }
+
+    #[test]
+    fn a_code_has_one_form_however_its_accents_are_typed() {
+        for text in ["caf\u{e9} 1", "cafe\u{301} 1", "CAFE\u{301}-1", "\u{feff}Caf\u{c9} 1"] {
+            assert_eq!(text.parse::<Code>().unwrap().as_str(), "caf\u{e9}-1");
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::number::{
 };
 use crate::bits::Bits;
 use crate::circuit::gadgets::FloatFormat;
-use crate::text::counted;
+use crate::text::{composed, counted};
 use crate::{Error, Result};
 use num_bigint::{BigInt, BigUint, Sign};
 use serde_json::Value as Json;
@@ -86,11 +86,12 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
             Ok(())
         }
         Type::Enum(ref variants) => {
+            let text = composed(text);
             let mut similar = (0..variants.len())
-                .filter(|&index| variants[index].to_lowercase() == text.to_lowercase());
+                .filter(|&index| composed(&variants[index]).to_lowercase() == text.to_lowercase());
             let index = variants
                 .iter()
-                .position(|variant| variant == text)
+                .position(|variant| composed(variant) == text)
                 .or_else(|| similar.next().filter(|_| similar.next().is_none()));
             let index = index.ok_or_else(|| {
                 Error::input("it is not one of the variants")

@@ -3,7 +3,7 @@
 //! A CSV library would do the splitting, but would miscount lines after empty ones, and take a
 //! quote after a space for data. Messages here must name the right row.
 
-use crate::text::{Lines, counted, decode};
+use crate::text::{Lines, composed, counted, decode};
 use crate::{Error, Result};
 use encoding_rs::*;
 use std::collections::{HashMap, VecDeque};
@@ -71,7 +71,9 @@ impl Record {
         let such = |matches: &dyn Fn(&str) -> bool| {
             (0..self.ends.len()).filter(|&index| matches(self.cell(index))).collect::<Vec<_>>()
         };
-        let (exact, lower) = (such(&|cell| cell == name.trim()), name.trim().to_lowercase());
+        let name = composed(name.trim());
+        let exact = such(&|cell| cell == name);
+        let lower = name.to_lowercase();
         // A header in another code page than 1252 was decoded wrongly, but can be decoded again.
         let recoded = |cell: &str| {
             let bytes = WINDOWS_1252.encode(cell).0;

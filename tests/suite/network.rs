@@ -72,6 +72,17 @@ fn a_listener_survives_two_wrong_codes_and_gives_up_at_the_third() {
     }
 }
 
+#[test]
+fn a_code_is_the_same_from_an_option_a_variable_and_a_file() {
+    let scratch = Scratch::new();
+    let listener = format!("garble -i 9 --wait 5 --code-file {}", scratch.file("cafe\u{301}\n"));
+    for code in ["--code cafe\u{301}", "YAOGC_CODE=CAFE\u{301}", "--code caf\u{e9}"] {
+        let (listener, address) = listen(&listener);
+        let connector = start(&format!("evaluate -i 4 --connect {address} {code}"));
+        assert_eq!(agreed(end_both(listener, connector)), "garbler");
+    }
+}
+
 fn frame(kind: u8, payload: &[u8]) -> Vec<u8> {
     let (length, mut checksum) =
         (5 + payload.len() as u32, crc32fast::Hasher::new_with_initial(kind.into()));

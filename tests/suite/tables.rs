@@ -154,3 +154,18 @@ fn values_fit_exactly_their_range() {
         });
     }
 }
+
+#[test]
+fn names_match_however_their_accents_are_typed() {
+    let scratch = Scratch::new();
+    let table = scratch.file("id,anne\u{301}e\n1,40\n");
+    let sum = run(&format!("simulate -c add --garbler-file {table} --column anne\u{301}e -e 2"));
+    assert_eq!(sum.output(), "42");
+
+    let program = scratch.file(
+        "#[derive(PartialEq)] pub enum Drink { Caf\u{e9}, Th\u{e9} }
+         pub fn circuit(garbler: Drink, evaluator: Drink) -> bool { garbler == evaluator }",
+    );
+    let same = run(&format!("simulate -c {program} -g The\u{301} -e th\u{e9}"));
+    assert_eq!(same.output(), "true");
+}
