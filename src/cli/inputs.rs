@@ -43,6 +43,14 @@ pub struct Inputs {
     store: Store,
 }
 
+/// Whether a name reads as a number or as JSON, and so may be a secret that is not to be shown.
+fn is_like_a_value(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    let is_in_number = |c: char| c.is_ascii_hexdigit() || "xXoO+-_.,' ".contains(c);
+    name.starts_with(['[', '{'])
+        || (name.contains(|c: char| c.is_ascii_digit()) && name.chars().all(is_in_number))
+}
+
 /// A file, or stdin for `-`, with its name for messages.
 pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
     if path == "-" {
@@ -50,6 +58,9 @@ pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
             console::say("reading from the terminal, which shows what you type; end with Ctrl-D");
         }
         Ok((Box::new(io::stdin()), "stdin".into()))
+    } else if is_like_a_value(path) && !path.exists() {
+        Err(Error::input("a value stands where the name of a file should")
+            .hint("give values with -i, or with -g and -e; see --help"))
     } else {
         Ok((Box::new(text::open(path)?), path.display().to_string()))
     }

@@ -24,16 +24,15 @@ mod results;
 #[cfg(unix)]
 mod signals;
 mod simulate;
+mod usage;
 
 use crate::{Error, ErrorKind};
-use clap::Parser;
-use clap::error::{ContextKind, ErrorKind as UsageKind};
 use commands::Cli;
 use std::process::ExitCode;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let outcome = Cli::try_parse().map_err(usage_error).and_then(|cli| {
+    let outcome = usage::parse::<Cli>().map_err(anyhow::Error::from).and_then(|cli| {
         console::start(cli.verbose, cli.quiet)?;
         commands::run(cli.command)
     });
@@ -48,23 +47,4 @@ pub fn main() -> ExitCode {
             _ => 2,
         })
     })
-}
-
-/// Clap quotes a stray argument, which is often a secret that lacks its `-i`.
-fn usage_error(error: clap::Error) -> anyhow::Error {
-    let stray = error
-        .get(ContextKind::InvalidArg)
-        .map(ToString::to_string)
-        .filter(|_| error.kind() == UsageKind::UnknownArgument);
-    if stray.is_none_or(|stray| {
-        stray.starts_with('-') && stray.trim_start_matches('-').starts_with(char::is_alphabetic)
-    }) {
-        error.exit();
-    }
-    Error::input("there is an argument that no option takes")
-        .hint(
-            "put an option before each value, as in -i 5 -i 7 or -c FILE, and quote one with \
-             spaces; see --help",
-        )
-        .into()
 }

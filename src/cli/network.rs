@@ -7,9 +7,11 @@ use crate::text::{self, Lines};
 use crate::{Code, Connection, Error, Role, Security};
 use anyhow::{Context, Result};
 use clap::Args;
+use std::fs::File;
 use std::net::{IpAddr, SocketAddr};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
+use zeroize::Zeroizing;
 
 const CONNECT_WAIT: Duration = Duration::from_secs(30);
 
@@ -65,6 +67,14 @@ fn shell_quoted(word: &str) -> String {
     if is_safe { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
+fn read_code(path: &Path) -> crate::Result<Code> {
+    // A name that opens no file is not shown, since it may be the code itself.
+    let file = File::open(path).map_err(|error| text::unreadable(error).at("--code-file"))?;
+    Lines::new(file)
+        .and_then(|lines| Zeroizing::new(lines.into_string(4096)?).parse())
+        .map_err(|error| error.at(path.display()))
+}
+
 impl<'a> Network<'a> {
     pub fn new(args: &'a NetworkArgs) -> Result<Self> {
         match (&args.listen, &args.connect) {
@@ -85,11 +95,7 @@ impl<'a> Network<'a> {
         }
         let code = match (&args.code, &args.code_file) {
             (Some(code), _) => Some(code.parse()?),
-            (_, Some(path)) => Some(
-                Lines::new(text::open(path)?)
-                    .and_then(|lines| lines.into_string(4096)?.parse())
-                    .map_err(|error| error.at(path.display()))?,
-            ),
+            (_, Some(path)) => Some(read_code(path)?),
             _ => match std::env::var_os("YAOGC_CODE") {
                 Some(_) if args.no_encryption => {
                     tracing::warn!("--no-encryption overrides YAOGC_CODE");

@@ -17,6 +17,7 @@ mod prompt;
 mod protocol_1;
 mod random_programs;
 mod relay;
+mod secrets;
 mod support;
 mod tables;
 #[cfg(unix)]
