@@ -20,7 +20,7 @@ fn opm(position: [f64; 3], velocity: [f64; 3], variances: [f64; 6], extra: &str)
 }
 
 /// An object with a round cloud of 10 m.
-fn simple(velocity: [f64; 3]) -> String {
+pub fn simple(velocity: [f64; 3]) -> String {
     opm(
         [7000.0, 0.0, 0.0],
         velocity,

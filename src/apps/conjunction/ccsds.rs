@@ -1,13 +1,27 @@
 //! CCSDS messages in their `KEY = value [unit]` form. No message here quotes a number.
 
-use crate::text::excerpt;
 use crate::{Error, Result};
+
+/// The units that a message may name. Other text in brackets may be a misplaced number.
+const KNOWN_UNITS: [&str; 9] = ["m", "km", "ft", "m/s", "km/s", "ft/s", "m**2", "km**2", "ft**2"];
 
 struct Entry {
     key: String,
     value: String,
     unit: Option<String>,
     line: usize,
+}
+
+impl Entry {
+    /// Names are public, and some are sent to the peer, so one may not run on into other data.
+    fn name(&self) -> Result<&str> {
+        let is_fraction = |bytes: &[u8]| bytes[0] == b'.' && bytes[1].is_ascii_digit();
+        if self.value.contains('=') || self.value.as_bytes().windows(2).any(is_fraction) {
+            let cause = format!("line {}: {} has more than a name", self.line, self.key);
+            return Err(Error::input(cause).hint("put each KEY = value on a line of its own"));
+        }
+        Ok(&self.value)
+    }
 }
 
 /// A message, or the part of one that is about one object.
@@ -59,29 +73,37 @@ impl Section {
         })
     }
 
-    /// In upper case.
+    /// A name, in upper case.
     pub fn optional_text(&self, key: &str) -> Result<Option<&str>> {
-        Ok(self.entry(key)?.map(|entry| &*entry.value))
+        self.entry(key)?.map(Entry::name).transpose()
     }
 
     pub fn text(&self, key: &str) -> Result<&str> {
-        Ok(&self.required(key)?.value)
+        self.required(key)?.name()
+    }
+
+    /// Whether the key is there, whatever its value.
+    pub fn has(&self, key: &str) -> Result<bool> {
+        Ok(self.entry(key)?.is_some())
     }
 
     /// A number in `unit`, which the line may state but not change.
     pub fn number(&self, key: &str, unit: &str) -> Result<f64> {
         let entry = self.required(key)?;
         let place = format!("line {}: {key}", entry.line);
-        if let Some(stated) = entry
-            .unit
-            .as_ref()
-            .filter(|stated| !stated.replace('^', "**").eq_ignore_ascii_case(unit))
-        {
-            return Err(Error::input(format!(
-                "{place} has the unit [{}], where the standard has [{unit}]",
-                excerpt(stated)
-            ))
-            .hint(format!("convert the value to {unit}")));
+        let stated = entry.unit.as_ref().map(|stated| stated.replace('^', "**").to_lowercase());
+        if let Some(stated) = stated.filter(|stated| stated != unit) {
+            return Err(if KNOWN_UNITS.contains(&&*stated) {
+                Error::input(format!(
+                    "{place} has the unit [{stated}], where the standard has [{unit}]"
+                ))
+                .hint(format!("convert the value to {unit}"))
+            } else {
+                Error::input(format!(
+                    "{place} has something other than the unit [{unit}] in brackets"
+                ))
+                .hint(format!("write one number on the line, as in {key} = 1.5 [{unit}]"))
+            });
         }
         let number =
             entry.value.replace('D', "E").parse().ok().filter(|number: &f64| number.abs() < 1e30);

@@ -22,8 +22,8 @@ impl State {
     pub fn read(text: &str, object: Option<u8>) -> Result<Self> {
         let sections = sections(text);
         let head = &sections[0];
-        let is_cdm = head.optional_text("CCSDS_CDM_VERS")?.is_some();
-        if !is_cdm && head.optional_text("CCSDS_OPM_VERS")?.is_none() {
+        let is_cdm = head.has("CCSDS_CDM_VERS")?;
+        if !is_cdm && !head.has("CCSDS_OPM_VERS")? {
             return Err(Error::input(
                 "it is neither an OPM nor a CDM: the key CCSDS_OPM_VERS or CCSDS_CDM_VERS is \
                  missing",
@@ -92,19 +92,17 @@ impl State {
 }
 
 fn inertial_frame<'a>(name: &'a str, key: &str) -> Result<&'a str> {
+    const ROTATING: [&str; 9] = ["ITRF", "ECEF", "ECR", "EFG", "GRC", "GTOD", "PEF", "TDR", "WGS"];
+    // Only known names are shown: anything else on the line may be a secret.
     let cause = match name {
         "J2000" => return Ok("EME2000"),
         "EME2000" | "GCRF" | "ICRF" | "MCI" | "MOD" | "TEME" | "TOD" => return Ok(name),
-        _ if ["ITRF", "ECEF", "ECR", "EFG", "GRC", "GTOD", "PEF", "TDR", "WGS"]
-            .iter()
-            .any(|fixed| name.starts_with(fixed)) =>
-        {
-            "rotates with the Earth"
-        }
-        _ => "is no inertial frame that is known here",
+        _ => match ROTATING.iter().find(|&family| name.starts_with(family)) {
+            Some(family) => format!("{key} is {family}, which rotates with the Earth"),
+            None => format!("{key} is no inertial frame that is known here"),
+        },
     };
-    Err(Error::input(format!("{key} is {}, which {cause}", excerpt(name)))
-        .hint("convert the message to EME2000, GCRF, ICRF, MOD, TOD or TEME"))
+    Err(Error::input(cause).hint("convert the message to EME2000, GCRF, ICRF, MOD, TOD or TEME"))
 }
 
 fn dot(a: Vector, b: Vector) -> f64 {

@@ -128,14 +128,15 @@ impl Schema {
             .hint("rename one of them"));
         }
         let (mut seen, mut record) = (vec![BTreeSet::new(); named.len()], Record::default());
+        // No name is shown here. In a table without a header, the names are a row of secret data.
         while table.next_record(&mut record)? {
-            for (values, &(column, name)) in seen.iter_mut().zip(&named) {
+            for (values, &(column, _)) in seen.iter_mut().zip(&named) {
                 match record.cell(column) {
                     "" => {
                         return Err(Error::input(format!(
                             "row {}, column {}: it is empty",
                             record.row,
-                            excerpt(name)
+                            column + 1
                         ))
                         .hint("write a mark such as ? for a missing value"));
                     }
@@ -145,6 +146,10 @@ impl Schema {
                     _ => {}
                 }
             }
+        }
+        if seen.iter().any(BTreeSet::is_empty) {
+            return Err(Error::input("it has no rows below its header")
+                .hint("check that it is the file you meant"));
         }
         let columns = named.iter().zip(seen).map(|(&(_, name), values)| Column {
             name: name.into(),
