@@ -2,3 +2,5 @@
 
 pub mod conjunction;
 pub mod id3;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;

@@ -11,6 +11,7 @@ use anyhow::Result;
 use clap::Args;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use zeroize::Zeroizing;
 
 #[derive(Args)]
 pub struct ConjunctionArgs {
@@ -44,7 +45,7 @@ fn probability(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
     let radius = args.radius.trim().parse().ok().filter(|radius| (0.0..=1e7).contains(radius));
-    let radius = radius.ok_or_else(|| {
+    let radius = radius.map(Zeroizing::new).ok_or_else(|| {
         Error::input("--radius is not a number of metres from 0 to 1e7")
             .hint("write it as in --radius 2.5")
     })?;
@@ -59,7 +60,7 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
         "--threshold",
         args.threshold.map(|threshold| format!("{threshold:e}")),
     );
-    let conjunction = Conjunction::new(role, &state, radius, args.threshold)?;
+    let conjunction = Conjunction::new(role, &state, *radius, args.threshold)?;
     block_on(async {
         let mut party = Party::new(role, network.connect(&command).await?);
         console::show_progress(&mut party, 1);

@@ -8,6 +8,7 @@ use crate::{Error, Input, Role};
 use anyhow::Result;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
 
 /// Rows are kept in memory up to this many bits. A longer file is read a second time.
 const KEPT_BITS: usize = 8 << 23;
@@ -69,7 +70,7 @@ pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
 pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> crate::Result<T>) -> crate::Result<T> {
     let (source, name) = open(path)?;
     Lines::new(source)
-        .and_then(|lines| parse(&lines.into_string(MAX_TEXT_BYTES)?))
+        .and_then(|lines| parse(&Zeroizing::new(lines.into_string(MAX_TEXT_BYTES)?)))
         .map_err(|error| error.at(name))
 }
 

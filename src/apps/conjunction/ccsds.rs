@@ -1,13 +1,14 @@
 //! CCSDS messages in their `KEY = value [unit]` form. No message here quotes a number.
 
 use crate::{Error, Result};
+use zeroize::Zeroizing;
 
 /// The units that a message may name. Other text in brackets may be a misplaced number.
 const KNOWN_UNITS: [&str; 9] = ["m", "km", "ft", "m/s", "km/s", "ft/s", "m**2", "km**2", "ft**2"];
 
 struct Entry {
     key: String,
-    value: String,
+    value: Zeroizing<String>,
     unit: Option<String>,
     line: usize,
 }
@@ -38,7 +39,7 @@ pub fn sections(text: &str) -> Vec<Section> {
         });
         let entry = Entry {
             key: key.trim().to_uppercase(),
-            value: value.trim().to_uppercase(),
+            value: value.trim().to_uppercase().into(),
             unit,
             line,
         };
@@ -105,8 +106,9 @@ impl Section {
                 .hint(format!("write one number on the line, as in {key} = 1.5 [{unit}]"))
             });
         }
-        let number =
-            entry.value.replace('D', "E").parse().ok().filter(|number: &f64| number.abs() < 1e30);
+        // Fortran writes an exponent with a D.
+        let digits = Zeroizing::new(entry.value.replace('D', "E"));
+        let number = digits.parse().ok().filter(|number: &f64| number.abs() < 1e30);
         number.ok_or_else(|| {
             Error::input(format!("{place} is not a number below 1e30"))
                 .hint("write it with a decimal point, as in 6.7e3")

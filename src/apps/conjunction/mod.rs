@@ -10,6 +10,7 @@ pub use state::State;
 
 use crate::protocol::terms::{Key, Setting};
 use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
+use std::fmt;
 
 const CIRCUIT: &str = include_str!("circuit.rs");
 
@@ -47,10 +48,12 @@ impl Conjunction {
         let numbers = state
             .position
             .iter()
-            .chain(&state.velocity)
+            .chain(state.velocity.iter())
             .chain(state.covariance.as_flattened())
             .chain([&radius]);
-        let input = function.input(role, numbers.map(|number| format!("{number:e}")))?;
+        // Written straight into the text that `input` wipes.
+        let texts = numbers.map(|number| fmt::from_fn(move |out| write!(out, "{number:e}")));
+        let input = function.input(role, texts)?;
         let application = vec![
             Setting::new(Key::Command, "conjunction"),
             Setting::new(Key::Time, &state.time),

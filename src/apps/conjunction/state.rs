@@ -4,6 +4,7 @@ use super::ccsds::{Section, sections};
 use crate::text::excerpt;
 use crate::{Error, Result};
 use std::array::from_fn;
+use zeroize::Zeroizing;
 
 type Vector = [f64; 3];
 type Matrix = [Vector; 3];
@@ -12,9 +13,9 @@ type Matrix = [Vector; 3];
 pub struct State {
     pub time: String,
     pub frame: String,
-    pub position: Vector,
-    pub velocity: Vector,
-    pub covariance: Matrix,
+    pub position: Zeroizing<Vector>,
+    pub velocity: Zeroizing<Vector>,
+    pub covariance: Zeroizing<Matrix>,
 }
 
 impl State {
@@ -64,15 +65,18 @@ impl State {
                 ["X", "Y", "Z"].map(|axis| section.number(&format!("{axis}{suffix}"), unit));
             Ok([x?, y?, z?].map(|kilometres| 1e3 * kilometres))
         };
-        let (position, velocity) = (vector("", "km")?, vector("_DOT", "km/s")?);
+        let position = Zeroizing::new(vector("", "km")?);
+        let velocity = Zeroizing::new(vector("_DOT", "km/s")?);
 
-        let mut covariance = if is_cdm {
+        let mut covariance = Zeroizing::new(if is_cdm {
             covariance(section, ["R", "T", "N"], "m**2", 1.0)?
         } else {
             covariance(section, ["X", "Y", "Z"], "km**2", 1e6)?
-        };
+        });
         match if is_cdm { Some("RTN") } else { section.optional_text("COV_REF_FRAME")? } {
-            Some("RTN" | "RSW" | "RIC") => covariance = from_rtn(covariance, position, velocity)?,
+            Some("RTN" | "RSW" | "RIC") => {
+                *covariance = from_rtn(*covariance, *position, *velocity)?
+            }
             Some(other) if inertial_frame(other, "COV_REF_FRAME")? != frame => {
                 return Err(Error::input(format!(
                     "COV_REF_FRAME is {other}, and REF_FRAME is {frame}"

@@ -3,6 +3,7 @@
 //! Each party counts its own rows at a node. One circuit says whether the node is a leaf, and of
 //! which class; another, which attribute to split on. Nothing else is revealed.
 
+pub mod group;
 mod schema;
 mod tree;
 
@@ -11,6 +12,7 @@ pub use tree::Tree;
 
 use crate::protocol::terms::{Key, Setting};
 use crate::{Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
+use group::Group;
 use std::collections::HashMap;
 use tree::Node;
 
@@ -23,16 +25,15 @@ const SPLIT: &str = include_str!("split.rs");
 const CACHED_FUNCTIONS: usize = 16;
 
 /// A node that is known to be split, but not yet on what.
-struct Open {
+struct Open<'a> {
     node: usize,
-    rows: Vec<u32>,
+    rows: Group<'a>,
     attributes: Vec<usize>,
 }
 
 struct Learner<'a> {
     party: &'a mut Party,
     schema: &'a Schema,
-    rows: &'a Rows,
     max_depth: usize,
     options: RunOptions,
     /// By whether a split is forbidden.
@@ -40,7 +41,7 @@ struct Learner<'a> {
     /// By the number of values of each attribute. Nodes at one depth often share theirs.
     split_functions: HashMap<Vec<usize>, Function>,
     nodes: Vec<Node>,
-    open: Vec<Open>,
+    open: Vec<Open<'a>>,
 }
 
 /// Compiles `source` below the constants that give it its sizes.
@@ -79,20 +80,18 @@ pub async fn learn(
     let [may_split, must_stop] = [false, true].map(|stop| {
         compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))
     });
-    let (split_functions, nodes, open) = Default::default();
     let mut learner = Learner {
         party,
         schema,
-        rows,
         max_depth,
         options,
         leaf_functions: [may_split?, must_stop?],
-        split_functions,
-        nodes,
-        open,
+        split_functions: HashMap::new(),
+        nodes: Vec::new(),
+        open: Vec::new(),
     };
 
-    let all: Vec<u32> = (0..rows.len() as u32).collect();
+    let all = Group::of_all(schema, rows);
     learner.add_nodes(vec![all.clone()], &all, attributes).await?;
     while let Some(open) = learner.open.pop() {
         learner.split(open).await?;
@@ -100,28 +99,23 @@ pub async fn learn(
     Ok(Tree(learner.nodes))
 }
 
-impl Learner<'_> {
-    fn class_counts(&self, rows: &[u32]) -> Vec<u32> {
-        let mut counts = vec![0; self.schema.classes().len()];
-        rows.iter().for_each(|&row| counts[self.rows.value(row, self.schema.class)] += 1);
-        counts
-    }
-
+impl<'a> Learner<'a> {
     /// Adds a node for each group of rows, and finds out which are leaves.
     async fn add_nodes(
         &mut self,
-        groups: Vec<Vec<u32>>,
-        parent: &[u32],
+        groups: Vec<Group<'a>>,
+        parent: &Group<'a>,
         attributes: Vec<usize>,
     ) -> Result<()> {
         self.party.announce_next_run();
-        let (classes, parent) = (self.schema.classes(), self.class_counts(parent));
+        let classes = self.schema.classes();
+        let parent = parent.class_counts();
         let function = &self.leaf_functions
             [usize::from(self.schema.columns.len() - 1 - attributes.len() == self.max_depth)];
         let inputs: Vec<_> = groups
             .iter()
             .map(|rows| {
-                function.input(self.party.role(), self.class_counts(rows).iter().chain(&parent))
+                function.input(self.party.role(), rows.class_counts().iter().chain(parent.iter()))
             })
             .collect();
         let mut verdicts = Vec::new();
@@ -146,21 +140,13 @@ impl Learner<'_> {
         Ok(())
     }
 
-    async fn split(&mut self, Open { node, rows, mut attributes }: Open) -> Result<()> {
+    async fn split(&mut self, Open { node, rows, mut attributes }: Open<'a>) -> Result<()> {
         self.party.announce_next_run();
-        let (columns, classes) = (&self.schema.columns, self.schema.classes().len());
+        let columns = &self.schema.columns;
+        let classes = self.schema.classes().len();
         let sizes: Vec<usize> =
             attributes.iter().map(|&column| columns[column].values.len()).collect();
-        let mut counts = Vec::new();
-        for (&column, size) in attributes.iter().zip(&sizes) {
-            let start = counts.len();
-            counts.resize(start + size * classes, 0u32);
-            rows.iter().for_each(|&row| {
-                counts[start
-                    + self.rows.value(row, column) * classes
-                    + self.rows.value(row, self.schema.class)] += 1
-            });
-        }
+        let counts = rows.class_counts_by_value(&attributes);
         if !self.split_functions.contains_key(&sizes) {
             let constants = format!(
                 "const CLASSES: usize = {classes};\nconst VALUES: usize = {};\nconst SIZES: \
@@ -176,15 +162,13 @@ impl Learner<'_> {
         let function = &self.split_functions[&sizes];
         let output = self
             .party
-            .run(function, &function.input(self.party.role(), counts)?, &self.options)
+            .run(function, &function.input(self.party.role(), counts.iter())?, &self.options)
             .await?;
         let column = attributes.remove(index(&output, sizes.len())?);
         tracing::info!("split on {}", crate::text::excerpt(&columns[column].name));
 
-        let mut groups = vec![Vec::new(); columns[column].values.len()];
-        rows.iter().for_each(|&row| groups[self.rows.value(row, column)].push(row));
         let branches = columns[column].values.iter().cloned().zip(self.nodes.len()..).collect();
         self.nodes[node] = Node::Split { attribute: columns[column].name.clone(), branches };
-        self.add_nodes(groups, &rows, attributes).await
+        self.add_nodes(rows.split(column), &rows, attributes).await
     }
 }
