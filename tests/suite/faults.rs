@@ -3,6 +3,8 @@
 use crate::relay::{FROM_LISTENER, Harm, frames, recorded, relayed};
 use crate::support::*;
 use std::collections::HashSet;
+use std::io::Write;
+use std::net::TcpListener;
 
 const TABLES: u8 = 9;
 const DECODING: u8 = 10;
@@ -118,6 +120,28 @@ fn bad_curve_points_are_refused() {
                 .contains("invalid curve point")
         });
         assert_eq!(refusals.take(3).count(), 3);
+    }
+}
+
+#[test]
+fn a_garbler_that_answers_without_reading_is_refused() {
+    // In both, the evaluator has far more to send than the sockets hold.
+    let jobs = [
+        ("-c eq:u65536 -i 1 --repeat 24", "-c eq:u65536 -i 2 --repeat 24"),
+        ("--private-function -i 1", "--private-function -c gt:u8 --pad-to 32768 -i 2"),
+    ];
+    for (garbler, evaluator) in jobs {
+        let evaluator = format!("evaluate {evaluator} --timeout 10");
+        let [answers, questions] = recorded(&format!("garble {garbler}"), &evaluator).traffic;
+        assert!(questions.len() > 16 << 20);
+
+        let server = TcpListener::bind("127.0.0.1:0").unwrap();
+        let evaluating = start(&format!("{evaluator} --connect {}", server.local_addr().unwrap()));
+        let mut socket = server.accept().unwrap().0;
+        // This fails once the evaluator has left.
+        let _ = socket.write_all(&answers);
+        let ended = evaluating.end();
+        assert!(ended.code == Some(4) && ended.stderr.contains("has not read"), "{ended:?}");
     }
 }
 

@@ -97,6 +97,34 @@ fn frame(kind: u8, payload: &[u8]) -> Vec<u8> {
     .concat()
 }
 
+/// Makes a wrong guess at a listener's code, and keeps the connection open after the refusal.
+fn guess(address: &str) -> TcpStream {
+    use spake2::{Ed25519Group, Identity, Password, Spake2};
+
+    let identity = Identity::new(b"");
+    let (_, point) = Spake2::<Ed25519Group>::start_a(&Password::new("wrong"), &identity, &identity);
+    let greeting = [&[0x9a, 0x06, 0xc7, 0xe1, 1, 2], &point[..]].concat();
+    let mut socket = TcpStream::connect(address).unwrap();
+    socket.write_all(&[frame(1, &greeting), frame(3, &[7; 48])].concat()).unwrap();
+
+    let refusal = frame(2, &[4, 1]);
+    let mut answers = vec![0; frame(3, &point).len() + refusal.len()];
+    socket.read_exact(&mut answers).unwrap();
+    assert!(answers.ends_with(&refusal));
+    socket
+}
+
+#[test]
+fn a_guess_counts_though_its_handshake_is_cut_off() {
+    let (listener, address) = listen("garble -i 9 --code right --wait 20");
+    for _ in 0..3 {
+        let _guesser = guess(&address);
+        // A crowd pushes the guesser's handshake out before it can end.
+        let _crowd: Vec<_> = (0..300).map_while(|_| TcpStream::connect(&address).ok()).collect();
+    }
+    listener.end().assert_failed(3, "three wrong codes");
+}
+
 #[test]
 fn a_listener_outlives_strangers() {
     for options in ["", "--code sesame"] {
