@@ -10,28 +10,72 @@ import argparse
 import asyncio
 import json
 import os
+import random
 import socket
 import statistics
 import subprocess
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 ROUND_TRIP = 0.040
 LINK_BYTES_PER_SECOND = 100e6 / 8
-CODE = ["--code", "benchmark"]
+CODE = ("--code", "benchmark")
+THREE_HALVES = ("--scheme", "three-halves")
 
 
-def free_port():
+@dataclass
+class Work:
+    name: str
+    circuit: Path
+    runs: int
+    options: tuple[str, ...] = ()
+
+
+@dataclass
+class Job:
+    """Work with its inputs written out."""
+
+    and_gates: int
+    garbler: list[str]
+    evaluator: list[str]
+
+    def commands(self, listen_port: int, connect_port: int, garbler_listens: bool = True) -> list[list[str]]:
+        """The listener's command, then the connector's."""
+        listener = self.garbler if garbler_listens else self.evaluator
+        connector = self.evaluator if garbler_listens else self.garbler
+        return [
+            [*listener, "--listen", f"127.0.0.1:{listen_port}"],
+            [*connector, "--connect", f"127.0.0.1:{connect_port}"],
+        ]
+
+
+def prepare(yaogc: str, work: Work, scratch: Path) -> Job:
+    """Writes each party a table with a random row for every run."""
+    report = json.loads(subprocess.check_output([yaogc, "inspect", "-c", str(work.circuit), "--format", "json"]))
+
+    def command(verb: str, owner: str) -> list[str]:
+        widths = [value["bits"] for value in report["inputs"] if value["owner"] == owner]
+        table = scratch / f"{owner}.csv"
+        with table.open("w") as out:
+            for _ in range(work.runs):
+                print(*(hex(random.getrandbits(width)) for width in widths), sep=",", file=out)
+        return [yaogc, verb, "-q", "-c", str(work.circuit), "--input-file", str(table), *work.options]
+
+    return Job(report["and_gates"] * work.runs, command("garble", "garbler"), command("evaluate", "evaluator"))
+
+
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
-def time_pair(first, second):
+def time_pair(commands: list[list[str]]) -> float:
     """Seconds from starting both processes until both have ended."""
     started = time.perf_counter()
-    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for command in (first, second)]
+    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for command in commands]
     errors = [process.communicate()[1] for process in processes]
     elapsed = time.perf_counter() - started
     if any(process.returncode for process in processes):
@@ -39,15 +83,17 @@ def time_pair(first, second):
     return elapsed
 
 
-def yaogc_commands(binary, circuit, runs, options, listen_port, connect_port, roles=("garble", "evaluate")):
-    shared = ["-q", "-c", str(circuit), "--repeat", str(runs), *options]
-    return (
-        [binary, roles[0], "--listen", f"127.0.0.1:{listen_port}", "-i", "5", *shared],
-        [binary, roles[1], "--connect", f"127.0.0.1:{connect_port}", "-i", "7", *shared],
-    )
+def time_job(job: Job) -> float:
+    port = free_port()
+    return time_pair(job.commands(port, port))
 
 
-def write_chain(sha256, links, path):
+def time_peer(peer: str, work: Work) -> float:
+    port = free_port()
+    return time_pair([[peer, role, str(port), str(work.circuit), str(work.runs)] for role in ("garble", "evaluate")])
+
+
+def write_chain(sha256: Path, links: int, path: Path) -> None:
     """One flat circuit that compresses the same block `links` times, each on the last one's state."""
     rows = [line.split() for line in sha256.read_text().splitlines() if line.strip()]
     gates, wires = map(int, rows[0])
@@ -57,53 +103,67 @@ def write_chain(sha256, links, path):
         for link in range(links):
             # Inner wires move up a link's worth, which puts the state input on the last link's output.
             name = [str(wire if wire < 512 else wire + link * inner) for wire in range(wires)]
-            out.writelines(f"{row[0]} 1 {' '.join(name[int(wire)] for wire in row[2:-1])} {row[-1]}\n" for row in rows[3:])
+            for inputs, _, *ends, gate in rows[3:]:
+                out.write(f"{inputs} 1 {' '.join(name[int(wire)] for wire in ends)} {gate}\n")
 
 
-def end_to_end(args, scratch):
-    aes, sha256, adder = (args.circuits / name for name in ("aes_128.txt", "sha256.txt", "adder64.txt"))
+def beside_the_peer(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    sha256 = args.circuits / "sha256.txt"
     chain = scratch / "chain.txt"
     write_chain(sha256, 50, chain)
-    work = [
-        ("10,000 AES-128", aes, 10_000, []),
-        ("2,000 SHA-256", sha256, 2_000, []),
-        ("10,000 AES-128, with a code", aes, 10_000, CODE),
-        ("2,000 SHA-256, with a code", sha256, 2_000, CODE),
-        ("10,000 AES-128, three halves", aes, 10_000, ["--scheme", "three-halves"]),
-        ("50 chained SHA-256 in one file", chain, 1, []),
-        ("100,000 64-bit additions", adder, 100_000, []),
-        ("One 64-bit addition", adder, 1, []),
-        ("One AES-128", aes, 1, []),
+    rows = [
+        Work("2,048 AES-128", aes, 2_048),
+        Work("512 SHA-256", sha256, 512),
+        Work("25,600 64-bit additions", args.circuits / "adder64.txt", 25_600),
+        Work("50 chained SHA-256 in one file", chain, 1),
+        Work("One AES-128", aes, 1),
     ]
     print("| Work | Seconds | M AND/s | Peer, seconds | Ratio |\n|---|--:|--:|--:|--:|")
-    ratios = []
-    for name, circuit, runs, options in work:
-        ours, theirs = [], []
+    ratios = {}
+    for work in rows:
+        job = prepare(args.yaogc, work, scratch)
+        ours = []
+        theirs = []
         for _ in range(args.rounds):
-            port = free_port()
-            ours.append(time_pair(*yaogc_commands(args.yaogc, circuit, runs, options, port, port)))
+            ours.append(time_job(job))
             if args.peer:
-                port = str(free_port())
-                theirs.append(time_pair(*([args.peer, role, port, str(circuit), str(runs)] for role in ("garble", "evaluate"))))
-        ands = json.loads(subprocess.check_output([args.yaogc, "inspect", "-c", circuit, "--format", "json"]))["and_gates"]
-        seconds, peer = statistics.median(ours), " | "
+                theirs.append(time_peer(args.peer, work))
+        seconds = statistics.median(ours)
+        peer = " | "
         if theirs:
-            ratios.append((name, statistics.median(theirs) / seconds))
-            peer = f"{statistics.median(theirs):.3f} | {ratios[-1][1]:.1f}x"
-        print(f"| {name} | {seconds:.3f} | {ands * runs / seconds / 1e6:.1f} | {peer} |", flush=True)
+            ratios[work.name] = statistics.median(theirs) / seconds
+            peer = f"{statistics.median(theirs):.3f} | {ratios[work.name]:.1f}x"
+        print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} | {peer} |", flush=True)
     if args.chart and ratios:
         args.chart.write_text(chart(ratios))
 
 
-def chart(ratios):
-    scale = 400 / max(ratio for _, ratio in ratios)
+def end_to_end(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    rows = [
+        Work("10,000 AES-128", aes, 10_000),
+        Work("10,000 AES-128, with a code", aes, 10_000, CODE),
+        Work("10,000 AES-128, three halves", aes, 10_000, THREE_HALVES),
+        Work("One 64-bit addition", args.circuits / "adder64.txt", 1),
+    ]
+    print("| Work | Seconds | M AND/s |\n|---|--:|--:|")
+    for work in rows:
+        job = prepare(args.yaogc, work, scratch)
+        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
+        print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} |", flush=True)
+
+
+def chart(ratios: dict[str, float]) -> str:
+    scale = 400 / max(1, *ratios.values())
     height = 26 * len(ratios) + 60
+    font = 'font-family="sans-serif" font-size="13"'
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" font-family="sans-serif" font-size="13">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" {font}>',
         '<rect width="100%" height="100%" fill="white"/>',
         '<text x="250" y="20" font-weight="bold">Speed end to end, as a multiple of the peer\'s</text>',
     ]
-    for row, (name, ratio) in enumerate(ratios):
+    for row, (name, ratio) in enumerate(ratios.items()):
         y = 32 + 26 * row
         parts.append(f'<text x="242" y="{y + 14}" text-anchor="end">{name}</text>')
         parts.append(f'<rect x="250" y="{y}" width="{ratio * scale:.0f}" height="19" fill="#5b9bd5"/>')
@@ -113,90 +173,132 @@ def chart(ratios):
     return "\n".join(parts) + "\n</svg>\n"
 
 
-async def through_slow_link(commands, relay_port, listen_port):
-    """Runs two commands through the relay. Gives the seconds from the connection until its last byte
-    arrived, the bytes in the busier direction, and the longest chain of flights that waited for each other."""
-    clock, done = asyncio.get_running_loop().time, asyncio.Future()
-    totals, flights_heard, last_arrival = [0, 0], [0, 0], [0.0]
+@dataclass
+class Flight:
+    """Bytes on their way through the relay."""
 
-    async def carry(side, reader, writer):
-        in_flight = asyncio.Queue()
+    due: float
+    # How many flights, each waiting for the one before, end in this one.
+    depth: int
+    data: bytes
 
-        async def arrive():
-            while item := await in_flight.get():
-                due, flight, data = item
-                await asyncio.sleep(due - clock())
-                flights_heard[1 - side], last_arrival[0] = max(flights_heard[1 - side], flight), clock()
-                writer.write(data)
-                await writer.drain()
 
-        arriving, link_free = asyncio.create_task(arrive()), 0.0
-        while data := await reader.read(1 << 16):
-            totals[side] += len(data)
-            link_free = max(link_free, clock()) + len(data) / LINK_BYTES_PER_SECOND
-            in_flight.put_nowait((link_free + ROUND_TRIP / 2, flights_heard[side] + 1, data))
-            await asyncio.sleep(link_free - clock() - 0.01)
-        in_flight.put_nowait(None)
-        await arriving
+@dataclass
+class End:
+    """One party, as the relay sees it."""
 
-    async def relay(reader, writer):
-        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", listen_port)
-        started = clock()
-        await asyncio.gather(carry(0, reader, far_writer), carry(1, far_reader, writer))
-        done.set_result(last_arrival[0] - started)
+    reader: asyncio.StreamReader
+    writer: asyncio.StreamWriter
+    bytes_sent: int = 0
+    depth_heard: int = 0
+    last_heard: float = 0.0
 
-    async with await asyncio.start_server(relay, "127.0.0.1", relay_port):
-        listener = await asyncio.create_subprocess_exec(*commands[0], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+
+@dataclass
+class Relayed:
+    # From the connection until its last byte arrived.
+    seconds: float
+    busier_direction_bytes: int
+    round_trips: float
+
+
+async def carry(sender: End, receiver: End) -> None:
+    """One direction of the slow link."""
+    clock = asyncio.get_running_loop().time
+    in_flight: asyncio.Queue[Flight | None] = asyncio.Queue()
+
+    async def arrive() -> None:
+        while flight := await in_flight.get():
+            await asyncio.sleep(flight.due - clock())
+            receiver.depth_heard = max(receiver.depth_heard, flight.depth)
+            receiver.last_heard = clock()
+            receiver.writer.write(flight.data)
+            await receiver.writer.drain()
+
+    arriving = asyncio.create_task(arrive())
+    link_free = 0.0
+    while data := await sender.reader.read(1 << 16):
+        sender.bytes_sent += len(data)
+        link_free = max(link_free, clock()) + len(data) / LINK_BYTES_PER_SECOND
+        in_flight.put_nowait(Flight(link_free + ROUND_TRIP / 2, sender.depth_heard + 1, data))
+        await asyncio.sleep(link_free - clock() - 0.01)
+    in_flight.put_nowait(None)
+    await arriving
+
+
+async def through_slow_link(job: Job, garbler_listens: bool = True) -> Relayed:
+    done: asyncio.Future[Relayed] = asyncio.Future()
+
+    async def relay(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        near = End(reader, writer)
+        far = End(*await asyncio.open_connection("127.0.0.1", listen_port))
+        started = asyncio.get_running_loop().time()
+        await asyncio.gather(carry(near, far), carry(far, near))
+        done.set_result(
+            Relayed(
+                seconds=max(near.last_heard, far.last_heard) - started,
+                busier_direction_bytes=max(near.bytes_sent, far.bytes_sent),
+                round_trips=max(near.depth_heard, far.depth_heard) / 2,
+            )
+        )
+
+    async with await asyncio.start_server(relay, "127.0.0.1", 0) as server:
+        listen_port = free_port()
+        listening, connecting = job.commands(listen_port, server.sockets[0].getsockname()[1], garbler_listens)
+        listener = await asyncio.create_subprocess_exec(*listening, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        assert listener.stderr
         await listener.stderr.readline()
-        connector = await asyncio.create_subprocess_exec(*commands[1], stdout=subprocess.DEVNULL)
+        connector = await asyncio.create_subprocess_exec(*connecting, stdout=subprocess.DEVNULL)
         if await connector.wait() or await listener.wait():
             raise SystemExit("a run through the relay failed")
-        return await done, max(totals), max(flights_heard)
+        return await done
 
 
-def slow_link(args, _):
-    def run(circuit, runs, options, roles=("garble", "evaluate")):
-        ports = free_port(), free_port()
-        commands = yaogc_commands(args.yaogc, args.circuits / circuit, runs, options, ports[1], ports[0], roles)
-        return asyncio.run(through_slow_link(commands, *ports))
-
+def slow_link(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    adder = args.circuits / "adder64.txt"
     print("| One 64-bit addition | Round trips | Seconds |\n|---|--:|--:|")
-    for roles in ("garble", "evaluate"), ("evaluate", "garble"):
-        for options in [], CODE:
-            seconds, _, flights = run("adder64.txt", 1, options, roles)
-            print(f"| `{roles[0]} --listen`{', with a code' if options else ''} | {flights / 2} | {seconds:.3f} |", flush=True)
+    for verb in "garble", "evaluate":
+        name = f"`{verb} --listen`"
+        for work in Work(name, adder, 1), Work(f"{name}, with a code", adder, 1, CODE):
+            run = asyncio.run(through_slow_link(prepare(args.yaogc, work, scratch), verb == "garble"))
+            print(f"| {work.name} | {run.round_trips} | {run.seconds:.3f} |", flush=True)
     print("\n| Batch | Seconds | Link filled |\n|---|--:|--:|")
     batches = [
-        ("500 AES-128", "aes_128.txt", 500, []),
-        ("500 AES-128, three halves", "aes_128.txt", 500, ["--scheme", "three-halves"]),
-        ("50,000 64-bit additions, with a code", "adder64.txt", 50_000, CODE),
+        Work("500 AES-128", aes, 500),
+        Work("500 AES-128, three halves", aes, 500, THREE_HALVES),
+        Work("50,000 64-bit additions, with a code", adder, 50_000, CODE),
     ]
-    for name, *batch in batches:
-        seconds, busier, _ = run(*batch)
-        print(f"| {name} | {seconds:.2f} | {busier / seconds / LINK_BYTES_PER_SECOND:.0%} |", flush=True)
+    for work in batches:
+        run = asyncio.run(through_slow_link(prepare(args.yaogc, work, scratch)))
+        filled = run.busier_direction_bytes / run.seconds / LINK_BYTES_PER_SECOND
+        print(f"| {work.name} | {run.seconds:.2f} | {filled:.0%} |", flush=True)
 
 
-def raw_loopback(args, _):
-    def once(total=1 << 31, buffer=bytearray(1 << 18)):
-        with socket.create_server(("127.0.0.1", 0)) as server:
-            started = time.perf_counter()
-            if (child := os.fork()) == 0:
-                with socket.create_connection(server.getsockname()) as sender:
-                    for _ in range(total // len(buffer)):
-                        sender.sendall(buffer)
-                os._exit(0)
-            with server.accept()[0] as receiver:
-                while receiver.recv_into(buffer):
-                    pass
-            os.waitpid(child, 0)
-            return total / (time.perf_counter() - started)
+def loopback_bytes_per_second() -> float:
+    total = 1 << 31
+    buffer = bytearray(1 << 18)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        started = time.perf_counter()
+        if (child := os.fork()) == 0:
+            with socket.create_connection(server.getsockname()) as sender:
+                for _ in range(total // len(buffer)):
+                    sender.sendall(buffer)
+            os._exit(0)
+        with server.accept()[0] as receiver:
+            while receiver.recv_into(buffer):
+                pass
+        os.waitpid(child, 0)
+        return total / (time.perf_counter() - started)
 
-    rate = statistics.median(once() for _ in range(args.rounds))
+
+def raw_loopback(args: argparse.Namespace, _: Path) -> None:
+    rate = statistics.median(loopback_bytes_per_second() for _ in range(args.rounds))
     print(f"Loopback carries {rate / 1e9:.2f} GB/s, which is {rate / 32e6:.0f} M AND/s of half gates.")
 
 
-def main():
-    parts = {"end-to-end": end_to_end, "slow-link": slow_link, "loopback": raw_loopback}
+def main() -> None:
+    parts = {"peer": beside_the_peer, "end-to-end": end_to_end, "slow-link": slow_link, "loopback": raw_loopback}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("circuits", metavar="CIRCUITS", type=Path)
     parser.add_argument("--yaogc", default="target/release/yaogc", help="the binary to measure")
