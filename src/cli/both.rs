@@ -77,12 +77,10 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(args: &LocalArgs) -> Result<Self> {
-        let (options, results, function, input) = (
-            args.protocol.options(Role::Garbler)?,
-            Results::open(&args.output)?,
-            args.function.load()?,
-            &args.input,
-        );
+        let options = args.protocol.options(Role::Garbler)?;
+        let results = Results::open(&args.output)?;
+        let function = args.function.load()?;
+        let input = &args.input;
         function.check_runnable()?;
         let reveal = options.reveal_each(function.outputs.len())?;
         let sides = [

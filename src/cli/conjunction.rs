@@ -50,11 +50,11 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
             .hint("write it as in --radius 2.5")
     })?;
     let state = read_text(&args.state, |text| State::read(text, args.object))?;
-    let (network, mut files) = (Network::new(&args.network)?, Files::open(&args.files)?);
-    let (role, mut command) = (
-        role(&network),
-        ["conjunction", "--state", "FILE", "--radius", "METRES"].map(String::from).to_vec(),
-    );
+    let network = Network::new(&args.network)?;
+    let mut files = Files::open(&args.files)?;
+    let role = role(&network);
+    let mut command =
+        ["conjunction", "--state", "FILE", "--radius", "METRES"].map(String::from).to_vec();
     push_list(
         &mut command,
         "--threshold",

@@ -170,14 +170,16 @@ pub fn show_progress(party: &mut Party, runs: u64) {
     if IS_QUIET.load(Ordering::Relaxed) || !io::stderr().is_terminal() {
         return;
     }
-    let (mut started, mut due) = (None, Duration::from_millis(100));
+    let mut started = None;
+    let mut due = Duration::from_millis(100);
     party.observe(Box::new(move |fraction| {
         let elapsed = started.get_or_insert_with(Instant::now).elapsed();
         if elapsed < due || fraction <= 0.0 {
             return;
         }
         due = elapsed + Duration::from_millis(100);
-        let (done, seconds) = (fraction * runs as f64, elapsed.as_secs_f64());
+        let done = fraction * runs as f64;
+        let seconds = elapsed.as_secs_f64();
         let rate = match done / seconds {
             _ if runs == 1 => format!("{:.1}%/s", 100.0 * fraction / seconds),
             rate => {
@@ -196,5 +198,7 @@ pub fn show_progress(party: &mut Party, runs: u64) {
 }
 
 pub fn end_progress() {
-    bar().take().inspect(ProgressBar::finish_and_clear);
+    if let Some(bar) = bar().take() {
+        bar.finish_and_clear();
+    }
 }

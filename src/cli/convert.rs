@@ -22,8 +22,8 @@ pub struct ConvertArgs {
 }
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
-    let (function, mut destination) =
-        (args.function.load()?, Destination::open(args.output.as_deref())?);
+    let function = args.function.load()?;
+    let mut destination = Destination::open(args.output.as_deref())?;
     if args.to == CircuitFormat::Scd
         && matches!(destination, Destination::Stdout)
         && std::io::stdout().is_terminal()

@@ -89,7 +89,9 @@ impl FunctionArgs {
         push_list(&mut words, "--bit-order", self.bit_order);
         push_list(&mut words, "--cycles", self.cycles);
         words.extend(self.last_cycle.then(|| "--last-cycle".into()));
-        self.public.iter().for_each(|value| push_list(&mut words, "--public", [value]));
+        for value in &self.public {
+            push_list(&mut words, "--public", [value]);
+        }
         words
     }
 }

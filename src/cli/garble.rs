@@ -29,8 +29,9 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
         .hint("drop it")
         .into());
     }
-    let (network, options, mut results) =
-        (Network::new(&args.network)?, args.protocol.options(role)?, Results::open(&args.output)?);
+    let network = Network::new(&args.network)?;
+    let options = args.protocol.options(role)?;
+    let mut results = Results::open(&args.output)?;
     // The values can be read only once the peer has said their types. A file can at least be found.
     if let Some(path) = &args.input.input_file
         && !path.exists()

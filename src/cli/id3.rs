@@ -55,8 +55,8 @@ pub struct Id3Args {
 pub fn run(args: &Id3Args) -> Result<()> {
     match args {
         Id3Args { tree: Some(tree), predict: Some(table), .. } => {
-            let (tree, destination) =
-                (read_text(tree, Tree::parse)?, Destination::open(args.files.output.as_deref())?);
+            let tree = read_text(tree, Tree::parse)?;
+            let destination = Destination::open(args.files.output.as_deref())?;
             Ok(destination.finish_with(read_table(table, |table| tree.predict(table))?)?)
         }
         Id3Args { write_schema: Some(path), table: Some(table), class: Some(class), .. } => {
@@ -71,7 +71,8 @@ pub fn run(args: &Id3Args) -> Result<()> {
 fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
     let schema = read_text(schema_path, Schema::parse)?;
     let rows = read_table(table, |table| schema.read(table))?;
-    let (network, mut files) = (Network::new(&args.network)?, Files::open(&args.files)?);
+    let network = Network::new(&args.network)?;
+    let mut files = Files::open(&args.files)?;
     let mut command = ["id3", "--table", "FILE", "--schema", &schema_path.to_string_lossy()]
         .map(String::from)
         .to_vec();

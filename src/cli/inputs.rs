@@ -91,7 +91,8 @@ impl Source<'_> {
     }
 
     pub fn load(&self, types: &[Type]) -> Result<Inputs> {
-        let (role, width) = (self.role, types.iter().map(Type::width).sum());
+        let role = self.role;
+        let width = types.iter().map(Type::width).sum();
         let (bits, rows) = match self.file.or(self.reads_stdin(types).then_some(Path::new("-"))) {
             Some(_) if types.is_empty() => {
                 return Err(Error::input(format!("the {role} gives no value to this function"))
@@ -153,8 +154,11 @@ impl Source<'_> {
 
     /// Checks every row. Gives their bits, unless they are better read again, and their number.
     fn read_rows(&self, path: &Path, types: &[Type]) -> crate::Result<(Option<Bits>, u64)> {
-        let ((source, name), can_reread) = (open(path)?, path != "-" && path.is_file());
-        let (mut bits, mut count, mut is_kept) = (Bits::default(), 0, true);
+        let (source, name) = open(path)?;
+        let can_reread = path != "-" && path.is_file();
+        let mut bits = Bits::default();
+        let mut count = 0;
+        let mut is_kept = true;
         let mut rows =
             InputRows::new(source, types, self.columns).map_err(|error| error.at(&name))?;
         while rows.next_row(&mut bits).map_err(|error| error.at(&name))? {
@@ -176,7 +180,9 @@ impl Source<'_> {
                 self.options[1]
             )));
         }
-        rows.notices().iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+        for notice in rows.notices() {
+            tracing::warn!("{name}: {notice}");
+        }
         tracing::info!("{name}: {}", counted(count, "row"));
         Ok((is_kept.then_some(bits), count))
     }
@@ -191,7 +197,8 @@ impl Inputs {
     }
 
     pub fn stream(&self) -> crate::Result<Stream<'_>> {
-        let (role, width) = (self.role, self.width);
+        let role = self.role;
+        let width = self.width;
         Ok(match &self.store {
             Store::Kept(bits) if bits.len() == width => {
                 Box::new(std::iter::repeat_with(move || Ok(Input { role, bits: bits.clone() })))

@@ -32,7 +32,8 @@ pub struct InspectArgs {
 
 /// Ciphertexts of 128 bits for each AND or XOR gate, control bits left out: the usual scoreboard.
 pub fn ciphertexts_per_gate(function: &Function, scheme: Scheme) -> f64 {
-    let (cost, tariff) = (&function.program.cost, scheme.tariff());
+    let cost = &function.program.cost;
+    let tariff = scheme.tariff();
     let words = cost.ands * (tariff.and_bits / 64) as u64
         + cost.xors * (tariff.xor_bits / 64) as u64
         + cost.ands_feeding_xors * (tariff.move_bytes / 8) as u64;
@@ -59,7 +60,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         u128::from(args.repeat) * function.widths_of(Owner::Evaluator).sum::<usize>() as u128;
     let ot_bytes =
         (base::PARTS * base::PART_BYTES + 32) as u128 + 16 * choices.next_multiple_of(128);
-    let (runs, lanes) = (args.repeat, function.lanes(args.repeat));
+    let runs = args.repeat;
+    let lanes = function.lanes(args.repeat);
     args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
     let traffic = |&scheme: &Scheme| {
         let of = |groups: u64, lanes| {
@@ -90,10 +92,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
     });
     if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;
-        let (switches, count) = (
-            switch_count(circuit.inputs, circuit.gates()),
-            wirings(circuit.inputs, circuit.gates(), circuit.outputs),
-        );
+        let switches = switch_count(circuit.inputs, circuit.gates());
+        let count = wirings(circuit.inputs, circuit.gates(), circuit.outputs);
         let each_run = column_bytes(switches) + 16 * switches + GATE_BYTES * circuit.gates();
         report["private_function"] = json!({
             "nand_gates": circuit.real_gates,

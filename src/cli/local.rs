@@ -34,8 +34,8 @@ async fn join(role: Role, socket: TcpStream) -> Result<Party> {
         .and_then(|()| socket.set_nonblocking(true))
         .and_then(|()| tokio::net::TcpStream::from_std(socket));
     // The peer is a thread of this process, and cannot freeze alone.
-    let (stream, timeout) =
-        (stream.context("cannot set up the loopback socket")?, Duration::from_secs(1 << 30));
+    let stream = stream.context("cannot set up the loopback socket")?;
+    let timeout = Duration::from_secs(1 << 30);
     let connection = match role {
         Role::Garbler => Connection::accept(stream, &Security::Plain, timeout).await,
         Role::Evaluator => Connection::initiate(stream, &Security::Plain, timeout).await,
@@ -45,7 +45,8 @@ async fn join(role: Role, socket: TcpStream) -> Result<Party> {
 
 /// The values that two parties' outputs of one run come to.
 fn combine(layout: &Arc<OutputLayout>, reveal: &[Reveal], outputs: [&Output; 2]) -> Output {
-    let (mut bits, mut taken) = (Bits::default(), [0; 2]);
+    let mut bits = Bits::default();
+    let mut taken = [0; 2];
     for (ty, &reveal) in layout.types.iter().flatten().zip(reveal) {
         let mut parts = [Role::Garbler, Role::Evaluator]
             .into_iter()
@@ -56,7 +57,8 @@ fn combine(layout: &Arc<OutputLayout>, reveal: &[Reveal], outputs: [&Output; 2])
                     .bits
                     .slice(taken[role as usize] - ty.width()..taken[role as usize])
             });
-        let (mut value, other) = (parts.next().unwrap_or_default(), parts.next());
+        let mut value = parts.next().unwrap_or_default();
+        let other = parts.next();
         other.filter(|_| reveal == Reveal::Shares).inspect(|share| value.xor_with(share));
         bits.append(&value);
     }

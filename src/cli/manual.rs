@@ -14,7 +14,8 @@ pub fn completions(mut command: clap::Command, shell: clap_complete::Shell) -> R
 pub fn page(command: clap::Command) -> Result<()> {
     let mut command = command.disable_help_subcommand(true);
     command.build();
-    let (main, mut page) = (Man::new(command.clone()), Vec::new());
+    let main = Man::new(command.clone());
+    let mut page = Vec::new();
     main.render_title(&mut page)?;
     main.render_name_section(&mut page)?;
     main.render_synopsis_section(&mut page)?;

@@ -118,8 +118,9 @@ pub fn check_test(
 }
 
 pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
-    let (network, options, mut results) =
-        (Network::new(&args.network)?, args.protocol.options(role)?, Results::open(&args.output)?);
+    let network = Network::new(&args.network)?;
+    let options = args.protocol.options(role)?;
+    let mut results = Results::open(&args.output)?;
     let function = args.function.load()?;
     function.check_runnable()?;
     check_test(&results, &function.outputs, &options, role, 1)?;

@@ -8,7 +8,8 @@ use std::time::Instant;
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     let Setup { function, inputs: [garbler, evaluator], mut results, .. } = Setup::new(args)?;
-    let (started, runs) = (Instant::now(), garbler.runs);
+    let started = Instant::now();
+    let runs = garbler.runs;
     function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
         results.write(outputs)
     })?;

@@ -26,8 +26,8 @@ pub struct Padder<'a> {
 
 impl<'a> Padder<'a> {
     pub fn new(backend: Backend, hasher: &'a mut Hasher, cipher: Cipher) -> Self {
-        let (cipher, most) =
-            (DualKey::new(cipher, hasher.seed(), backend), 4 * Layer::MAX_ANDS * LANES);
+        let cipher = DualKey::new(cipher, hasher.seed(), backend);
+        let most = 4 * Layer::MAX_ANDS * LANES;
         Self {
             backend,
             hasher,
@@ -44,8 +44,9 @@ impl<'a> Padder<'a> {
         gates: impl Iterator<Item = [[Block; 2]; N]>,
         cipher: fn(&DualKey, &[Row], &mut [Pad]),
     ) -> &[[Pad; N]] {
-        let (first, rows, mut count) =
-            (self.hasher.take_gates(0), self.rows.as_chunks_mut::<N>().0, 0);
+        let first = self.hasher.take_gates(0);
+        let rows = self.rows.as_chunks_mut::<N>().0;
+        let mut count = 0;
         for labels in gates {
             for (row, [a, b]) in rows[count].iter_mut().zip(labels) {
                 *row = Row { gate: Block(u128::from(first) + count as u128), a, b };
@@ -65,7 +66,8 @@ fn in_lanes(ops: &[Op], lanes: usize) -> impl Iterator<Item = (Op, [usize; 3])> 
     // Lanes come in powers of two, and one flat range compiles far better than two nested ones.
     let shift = lanes.ilog2();
     (0..ops.len() << shift).map(move |index| {
-        let (op, lane) = (ops[index >> shift], index & (lanes - 1));
+        let op = ops[index >> shift];
+        let lane = index & (lanes - 1);
         let [a, b, out] = op.slots();
         (op, [a << shift | lane, b << shift | lane, out << shift | lane])
     })
@@ -182,7 +184,8 @@ impl<S: RowScheme> Party for RowGarbler<'_, S> {
         table: &mut Table,
     ) {
         let rows = in_lanes(ops, lanes).map(|(_, [a, b, _])| {
-            let (a, b) = (slots[a].by_colour(), slots[b].by_colour());
+            let a = slots[a].by_colour();
+            let b = slots[b].by_colour();
             [[a[0], b[0]], [a[0], b[1]], [a[1], b[0]], [a[1], b[1]]]
         });
         let pads = self.padder.pads(rows, DualKey::pads);
@@ -192,8 +195,8 @@ impl<S: RowScheme> Party for RowGarbler<'_, S> {
             in_lanes(ops, lanes).zip(pads).zip(random.as_chunks().0)
         {
             // The values that colour 0 stands for.
-            let (a, b) =
-                (slots[a].0[0].colour() ^ op.inverts(0), slots[b].0[0].colour() ^ op.inverts(1));
+            let a = slots[a].0[0].colour() ^ op.inverts(0);
+            let b = slots[b].0[0].colour() ^ op.inverts(1);
             let values = match kind {
                 Kind::And => [a & b, a & !b, !a & b, !a & !b],
                 Kind::Xor => [a ^ b, a ^ !b, !a ^ b, a ^ b],
@@ -221,12 +224,13 @@ impl<S: RowScheme> Side for RowGarbler<'_, S> {
     fn adopt(&mut self, labels: &[Block], wires: &mut [Pair]) {
         let delta = *self.secrets.delta;
         if S::FREE_XOR {
-            return wires
-                .iter_mut()
-                .zip(labels)
-                .for_each(|(wire, &label)| *wire = Pair([label, label ^ delta]));
+            for (wire, &label) in wires.iter_mut().zip(labels) {
+                *wire = Pair([label, label ^ delta]);
+            }
+            return;
         }
-        let [mut zeros, mut ones] = [(); 2].map(|()| SecretBuffer::zeros(labels.len()));
+        let mut zeros = SecretBuffer::zeros(labels.len());
+        let mut ones = SecretBuffer::zeros(labels.len());
         self.padder.hasher.hash_each_pair(
             self.padder.backend,
             labels,
@@ -308,10 +312,9 @@ impl<S: RowScheme> Side for RowEvaluator<'_, S> {
             return wires.copy_from_slice(labels);
         }
         self.padder.hasher.hash_each(self.padder.backend, labels, wires);
-        wires
-            .iter_mut()
-            .zip(labels)
-            .for_each(|(wire, label)| *wire = wire.with_colour(label.colour()));
+        for (wire, label) in wires.iter_mut().zip(labels) {
+            *wire = wire.with_colour(label.colour());
+        }
     }
 
     fn export(wires: &[Block], labels: &mut Labels) {

@@ -81,10 +81,8 @@ impl Schema {
                 excerpt(&column.name)
             ));
         }
-        let (classes, values) = (
-            columns[class].values.len(),
-            columns.iter().map(|column| column.values.len()).sum::<usize>(),
-        );
+        let classes = columns[class].values.len();
+        let values = columns.iter().map(|column| column.values.len()).sum::<usize>();
         if columns.len() > MAX_COLUMNS
             || (values - classes).max(1).saturating_mul(classes) > MAX_COUNTS
         {
@@ -127,7 +125,8 @@ impl Schema {
             ))
             .hint("rename one of them"));
         }
-        let (mut seen, mut record) = (vec![BTreeSet::new(); named.len()], Record::default());
+        let mut seen = vec![BTreeSet::new(); named.len()];
+        let mut record = Record::default();
         // No name is shown here. In a table without a header, the names are a row of secret data.
         while table.next_record(&mut record)? {
             for (values, &(column, _)) in seen.iter_mut().zip(&named) {
@@ -189,8 +188,8 @@ impl Schema {
             .iter()
             .map(|column| column.values.iter().map(String::as_str).zip(0..).collect())
             .collect();
-        let (mut rows, mut record) =
-            (Rows { values: Vec::new().into(), columns: self.columns.len() }, Record::default());
+        let mut rows = Rows { values: Vec::new().into(), columns: self.columns.len() };
+        let mut record = Record::default();
         while table.next_record(&mut record)? {
             for ((column, index), value) in self
                 .columns

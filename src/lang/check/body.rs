@@ -28,7 +28,8 @@ impl Checker<'_> {
         &mut self,
         work: impl FnOnce(&mut Self) -> Checked<T>,
     ) -> Checked<(T, std::ops::Range<usize>)> {
-        let (names, first) = (self.body.declared.len(), self.body.locals.len());
+        let names = self.body.declared.len();
+        let first = self.body.locals.len();
         let result = work(self)?;
         for name in self.body.declared.split_off(names) {
             self.body.visible.get_mut(&name).and_then(Vec::pop);
@@ -190,9 +191,9 @@ impl Checker<'_> {
                 self.library.types.unify(*from, to);
             }
         }
-        std::mem::take(&mut self.body.unknowns)
-            .into_iter()
-            .for_each(|ty| self.library.types.fall_back(ty));
+        for ty in std::mem::take(&mut self.body.unknowns) {
+            self.library.types.fall_back(ty);
+        }
         let literals = std::mem::take(&mut self.body.literals)
             .into_iter()
             .map(|(literal, ty, site)| self.literal_bits(literal, ty, site));

@@ -91,7 +91,8 @@ impl BodyState {
     }
 
     pub fn temporary(&mut self, value: Expr) -> Expr {
-        let (ty, site) = (value.ty, value.site);
+        let ty = value.ty;
+        let site = value.site;
         Expr::place(Place::Temporary(self.add_local(ty, true, site), Box::new(value)), ty, site)
     }
 

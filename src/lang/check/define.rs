@@ -30,7 +30,8 @@ impl<'s> Checker<'s> {
             Item::Function(signature, block) => Meaning::Function(self.function(signature, block)?),
             Item::Constant(ty, value) => {
                 let ty = self.value_type(ty)?;
-                let (cells, mut scalars) = (self.constant(value, ty)?, Vec::new());
+                let cells = self.constant(value, ty)?;
+                let mut scalars = Vec::new();
                 self.library.types.scalars(ty, &mut scalars);
                 let index = self.library.constants.len();
                 self.library.constants.extend(scalars.into_iter().zip(cells));
@@ -73,7 +74,8 @@ impl<'s> Checker<'s> {
             .filter_map(|word| Ty::primitive(word))
             .find(|&ty| matches!(self.kind(ty), Kind::Int { .. }))
             .unwrap_or(Ty::ISIZE);
-        let (mut variants, mut next) = (Vec::new(), 0i128);
+        let mut variants = Vec::new();
+        let mut next = 0i128;
         for variant in &item.variants {
             if !variant.fields.is_empty() {
                 return Err(Site::of(variant).unsupported(

@@ -94,7 +94,8 @@ impl<'s> Items<'s> {
         item: Item<'s>,
         scope: &Scope,
     ) -> Checked<()> {
-        let (key, mut scope) = (format!("{prefix}{}", name(identifier)), scope.clone());
+        let key = format!("{prefix}{}", name(identifier));
+        let mut scope = scope.clone();
         // An unnamed constant is a check for rustc to make.
         if identifier == "_" {
             return Ok(());
@@ -156,10 +157,8 @@ impl<'s> Items<'s> {
                     return unsupported("a generic `impl`", "write it for one type");
                 };
                 self.implemented.push((self_type.clone(), Site::of(&block.self_ty)));
-                let (prefix, scope) = (
-                    format!("{self_type}::"),
-                    Scope { function: None, self_type: Some(self_type) },
-                );
+                let prefix = format!("{self_type}::");
+                let scope = Scope { function: None, self_type: Some(self_type) };
                 block.items.iter().try_for_each(|member| match member {
                     syn::ImplItem::Fn(member) => self.insert(
                         &prefix,
@@ -204,7 +203,10 @@ impl Imports {
                 return self.import(&step.tree, path);
             }
             syn::UseTree::Group(group) => {
-                return group.items.iter().for_each(|tree| self.import(tree, path.clone()));
+                for tree in &group.items {
+                    self.import(tree, path.clone());
+                }
+                return;
             }
             syn::UseTree::Glob(_) => return self.globs.push(path),
             syn::UseTree::Name(leaf) => (&leaf.ident, None),

@@ -23,7 +23,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn resolve(&mut self, segments: &[String], site: Site) -> Checked<Option<Meaning>> {
-        let (items, mut scope) = (self.items, self.body.scope.function.clone().unwrap_or_default());
+        let items = self.items;
+        let mut scope = self.body.scope.function.clone().unwrap_or_default();
         loop {
             let own = match segments {
                 [name] if !scope.is_empty() => self.item(&format!("{scope}/{name}"), site)?,
