@@ -66,12 +66,42 @@ pub struct BothInputArgs {
     pub repeat: Option<u64>,
 }
 
+impl BothInputArgs {
+    fn source(&self, role: Role) -> Source<'_> {
+        let mut source = match role {
+            Role::Garbler => Source {
+                role,
+                values: &self.garbler,
+                file: self.garbler_file.as_deref(),
+                columns: &self.garbler_column,
+                repeat: self.repeat,
+                value_option: "-g",
+                file_option: "--garbler-file",
+            },
+            Role::Evaluator => Source {
+                role,
+                values: &self.evaluator,
+                file: self.evaluator_file.as_deref(),
+                columns: &self.evaluator_column,
+                repeat: self.repeat,
+                value_option: "-e",
+                file_option: "--evaluator-file",
+            },
+        };
+        if source.columns.is_empty() {
+            source.columns = &self.column;
+        }
+        source
+    }
+}
+
 /// Everything checked, and ready to run.
 pub struct Setup {
     pub function: Function,
     pub options: RunOptions,
     pub reveal: Vec<Reveal>,
-    pub inputs: [Inputs; 2],
+    pub garbler: Inputs,
+    pub evaluator: Inputs,
     pub results: Results,
 }
 
@@ -83,37 +113,10 @@ impl Setup {
         let input = &args.input;
         function.check_runnable()?;
         let reveal = options.reveal_each(function.outputs.len())?;
-        let sides = [
-            (
-                Role::Garbler,
-                &input.garbler,
-                &input.garbler_file,
-                &input.garbler_column,
-                ["-g", "--garbler-file"],
-            ),
-            (
-                Role::Evaluator,
-                &input.evaluator,
-                &input.evaluator_file,
-                &input.evaluator_column,
-                ["-e", "--evaluator-file"],
-            ),
-        ];
-        let sources = sides.map(|(role, values, file, columns, options)| {
-            let columns = if columns.is_empty() { &input.column } else { columns };
-            (
-                Source {
-                    role,
-                    values,
-                    file: file.as_deref(),
-                    columns,
-                    repeat: input.repeat,
-                    options,
-                },
-                function.types_of(role.into()),
-            )
-        });
-        if sources.iter().all(|(source, types)| source.reads_stdin(types)) {
+        let roles = [Role::Garbler, Role::Evaluator];
+        let reads_stdin =
+            |role: Role| input.source(role).reads_stdin(&function.types_of(role.into()));
+        if roles.into_iter().all(reads_stdin) {
             return Err(Error::input("both parties need an input, and only one can read stdin")
                 .hint(
                     "give the garbler's with -g or --garbler-file, and the evaluator's with -e or \
@@ -121,21 +124,20 @@ impl Setup {
                 )
                 .into());
         }
-        if !input.column.is_empty()
-            && sources
-                .iter()
-                .all(|(source, types)| source.file.is_none() && !source.reads_stdin(types))
-        {
+        let has_table = |role: Role| input.source(role).file.is_some() || reads_stdin(role);
+        if !input.column.is_empty() && !roles.into_iter().any(has_table) {
             return Err(Error::input("--column picks from a table, and there is none")
                 .hint("give one with --garbler-file or --evaluator-file")
                 .into());
         }
-        let mut inputs = [sources[0].0.load(&sources[0].1)?, sources[1].0.load(&sources[1].1)?];
-        let runs = inputs[0].runs.max(inputs[1].runs);
-        if inputs.iter().any(|side| side.runs != runs && !side.is_empty()) {
+        let load = |role: Role| input.source(role).load(&function.types_of(role.into()));
+        let mut garbler = load(Role::Garbler)?;
+        let mut evaluator = load(Role::Evaluator)?;
+        let runs = garbler.runs.max(evaluator.runs);
+        if [&garbler, &evaluator].iter().any(|side| side.runs != runs && !side.is_empty()) {
             let cause = format!(
                 "the number of runs differs: {} for the garbler, {} for the evaluator",
-                inputs[0].runs, inputs[1].runs
+                garbler.runs, evaluator.runs
             );
             return Err(Error::mismatch(cause)
                 .hint(format!(
@@ -144,8 +146,9 @@ impl Setup {
                 ))
                 .into());
         }
-        inputs.iter_mut().for_each(|side| side.runs = runs);
+        garbler.runs = runs;
+        evaluator.runs = runs;
         results.check_test(function.outputs.iter(), runs)?;
-        Ok(Self { function, options, reveal, inputs, results })
+        Ok(Self { function, options, reveal, garbler, evaluator, results })
     }
 }

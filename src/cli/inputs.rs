@@ -23,8 +23,9 @@ pub struct Source<'a> {
     pub file: Option<&'a Path>,
     pub columns: &'a [String],
     pub repeat: Option<u64>,
-    /// The options for a value and for a file, for messages.
-    pub options: [&'static str; 2],
+    /// The options that give `values` and `file`, for messages.
+    pub value_option: &'static str,
+    pub file_option: &'static str,
 }
 
 enum Store {
@@ -102,7 +103,7 @@ impl Source<'_> {
             Some(path) => self.read_rows(path, types)?,
             None if self.values.is_empty() && !self.columns.is_empty() && !types.is_empty() => {
                 return Err(Error::input("--column picks from a table, and there is none")
-                    .hint(format!("give one with {}", self.options[1]))
+                    .hint(format!("give one with {}", self.file_option))
                     .into());
             }
             None if self.values.is_empty() => (Some(self.ask(types)?), 1),
@@ -176,8 +177,8 @@ impl Source<'_> {
             return Err(Error::input(cause).hint(format!(
                 "give {} with {}, or a table with {}",
                 counted(types.len(), "value"),
-                self.options[0],
-                self.options[1]
+                self.value_option,
+                self.file_option
             )));
         }
         for notice in rows.notices() {

@@ -44,30 +44,36 @@ async fn join(role: Role, socket: TcpStream) -> Result<Party> {
 }
 
 /// The values that two parties' outputs of one run come to.
-fn combine(layout: &Arc<OutputLayout>, reveal: &[Reveal], outputs: [&Output; 2]) -> Output {
+fn combine(
+    layout: &Arc<OutputLayout>,
+    reveal: &[Reveal],
+    garbler: &Output,
+    evaluator: &Output,
+) -> Output {
     let mut bits = Bits::default();
-    let mut taken = [0; 2];
+    // How far into each party's bits the values so far reach.
+    let mut garbler_end = 0;
+    let mut evaluator_end = 0;
     for (ty, &reveal) in layout.types.iter().flatten().zip(reveal) {
-        let mut parts = [Role::Garbler, Role::Evaluator]
-            .into_iter()
-            .filter(|&role| reveal.reaches(role))
-            .map(|role| {
-                taken[role as usize] += ty.width();
-                outputs[role as usize]
-                    .bits
-                    .slice(taken[role as usize] - ty.width()..taken[role as usize])
-            });
-        let mut value = parts.next().unwrap_or_default();
-        let other = parts.next();
-        other.filter(|_| reveal == Reveal::Shares).inspect(|share| value.xor_with(share));
+        let mut value = Bits::zeros(ty.width());
+        if reveal.reaches(Role::Garbler) {
+            value = garbler.bits.slice(garbler_end..garbler_end + ty.width());
+            garbler_end += ty.width();
+        }
+        if reveal.reaches(Role::Evaluator) {
+            // The evaluator has a share or the only copy, unless both have the same.
+            if reveal != Reveal::Both {
+                value.xor_with(&evaluator.bits.slice(evaluator_end..evaluator_end + ty.width()));
+            }
+            evaluator_end += ty.width();
+        }
         bits.append(&value);
     }
     layout.output(bits)
 }
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, options, reveal, inputs: [garbler, evaluator], mut results } =
-        Setup::new(args)?;
+    let Setup { function, options, reveal, garbler, evaluator, mut results } = Setup::new(args)?;
     let private = args
         .protocol
         .private_function
@@ -85,7 +91,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
         let combined: Vec<_> = outputs
             .iter()
             .zip(&mut evaluators_outputs)
-            .map(|(own, other)| combine(&layout, &reveal, [own, &other]))
+            .map(|(own, other)| combine(&layout, &reveal, own, &other))
             .collect();
         results.write(&combined)
     };
@@ -98,7 +104,8 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
             block_on(async {
                 Ok(run_known(
                     &mut join(Role::Evaluator, far).await?,
-                    (&function, private.as_ref()),
+                    &function,
+                    private.as_ref(),
                     &evaluator,
                     &options,
                     forward,
@@ -115,7 +122,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
                     .garble_private(offer, garbler.runs, garbler.stream()?, &options, deliver)
                     .await?;
             } else {
-                run_known(&mut party, (&function, None), &garbler, &options, deliver).await?;
+                run_known(&mut party, &function, None, &garbler, &options, deliver).await?;
             }
             Ok(party.statistics())
         });

@@ -56,7 +56,8 @@ pub struct InputArgs {
 /// Runs a party that has the function: as it is, or as the evaluator's `private` one.
 pub async fn run_known(
     party: &mut Party,
-    (function, private): (&Function, Option<&PrivateFunction>),
+    function: &Function,
+    private: Option<&PrivateFunction>,
     inputs: &Inputs,
     options: &RunOptions,
     deliver: impl FnMut(&[Output]) -> crate::Result<()>,
@@ -78,7 +79,8 @@ impl PartyArgs {
             file: input.input_file.as_deref(),
             columns: &input.column,
             repeat: input.repeat,
-            options: ["-i", "--input-file"],
+            value_option: "-i",
+            file_option: "--input-file",
         }
     }
 
@@ -135,7 +137,7 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
         let mut party =
             Party::new(role, network.connect(&args.peer_command(role, inputs.runs)).await?);
         console::show_progress(&mut party, inputs.runs);
-        run_known(&mut party, (&function, private.as_ref()), &inputs, &options, |outputs| {
+        run_known(&mut party, &function, private.as_ref(), &inputs, &options, |outputs| {
             results.write(outputs)
         })
         .await?;

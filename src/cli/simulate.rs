@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, inputs: [garbler, evaluator], mut results, .. } = Setup::new(args)?;
+    let Setup { function, garbler, evaluator, mut results, .. } = Setup::new(args)?;
     let started = Instant::now();
     let runs = garbler.runs;
     function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
