@@ -2,6 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
+/// How many runs of a batch, or calls of one run, are garbled side by side.
+pub const LANES: usize = 8;
+
 /// A gate on slots. Each field is a slot number, doubled, plus a flag.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

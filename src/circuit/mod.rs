@@ -14,7 +14,7 @@ mod sequential;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
 pub use cost::{Cost, Tariff};
-pub use layer::{Layer, Layers, Op};
+pub use layer::{LANES, Layer, Layers, Op};
 pub use plan::{OutputUse, Plan};
 pub use program::{Port, Program, Script, Span, Stage, Step, Steps};
 pub use sequential::{STAGE_WIRES, Sequential};

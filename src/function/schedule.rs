@@ -3,8 +3,7 @@
 
 use super::{Function, Input, Output, OutputLayout, Role};
 use crate::bits::Bits;
-use crate::circuit::{Owner, Port, Stage};
-use crate::garble::LANES;
+use crate::circuit::{LANES, Owner, Port, Stage};
 use crate::{Error, Result};
 use std::sync::Arc;
 

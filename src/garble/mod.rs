@@ -23,7 +23,6 @@ mod three_halves;
 
 pub use context::{Context, Secrets};
 pub use labels::{Labels, add_offset, colours};
-pub use quads::LANES;
 
 use crate::circuit::machine::{Advance, Machine};
 use crate::circuit::{Program, Span, Steps, Tariff};

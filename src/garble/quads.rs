@@ -6,15 +6,12 @@ use super::labels::Labels;
 use super::side::Side;
 use super::table::Table;
 use crate::circuit::machine::Gates;
-use crate::circuit::{Layers, Op, Tariff};
+use crate::circuit::{LANES, Layers, Op, Tariff};
 use crate::crypto::hash::{Hasher, QuadHash};
 use crate::crypto::simd::{Kernel, Quad};
-use crate::crypto::{Block, Prg};
+use crate::crypto::{Backend, Block, Prg};
 use std::marker::PhantomData;
 use zeroize::Zeroizing;
-
-/// How many runs of a batch go side by side.
-pub const LANES: usize = 8;
 
 /// A scheme's formulas for up to four ANDs. Only the first `count` of them touch the table.
 pub trait QuadScheme: Send + 'static {
@@ -106,21 +103,18 @@ impl<S: QuadScheme> Gates for Quads<'_, S> {
                     random: &mut secrets.random,
                     scheme: PhantomData,
                 };
-                if lanes == 1 {
-                    backend.run(OneRun(party, work))
-                } else {
-                    backend.run(SideBySide(party, work))
-                }
+                run_lanes(*backend, party, work, lanes);
             }
-            None => {
-                let party = Evaluating::<S>(PhantomData);
-                if lanes == 1 {
-                    backend.run(OneRun(party, work))
-                } else {
-                    backend.run(SideBySide(party, work))
-                }
-            }
+            None => run_lanes(*backend, Evaluating::<S>(PhantomData), work, lanes),
         }
+    }
+}
+
+fn run_lanes(backend: Backend, party: impl Party, work: Work<'_>, lanes: usize) {
+    match lanes {
+        1 => backend.run(OneRun(party, work)),
+        LANES => backend.run(SideBySide(party, work)),
+        _ => backend.run(FewLanes(party, work, lanes)),
     }
 }
 
@@ -239,6 +233,53 @@ impl<P: Party> Kernel for SideBySide<'_, P> {
             }
         }
     }
+}
+
+/// More lanes than one, and fewer than [`LANES`], so that a slot's last quad may not be full.
+struct FewLanes<'a, P>(P, Work<'a>, usize);
+
+impl<P: Party> Kernel for FewLanes<'_, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<Q: Quad>(self) {
+        let Self(mut party, Work { hasher, layers, slots, mut tables }, lanes) = self;
+        for (_, xors, ands) in layers {
+            for op in xors {
+                let [a, b, out] = op.slots();
+                for lane in 0..lanes {
+                    Q::xor_blocks(slots, a * lanes + lane, b * lanes + lane, out * lanes + lane);
+                }
+            }
+            let mut table = party.table(&mut tables, ands.len() * lanes);
+            for op in ands {
+                let [a, b, out] = op.slots();
+                for first in (0..lanes).step_by(4) {
+                    let count = (lanes - first).min(4);
+                    let left = gather_lanes::<Q>(&slots[a * lanes + first..], count)
+                        ^ Q::splat(party.inverter(op.inverts(0)));
+                    let right = gather_lanes::<Q>(&slots[b * lanes + first..], count)
+                        ^ Q::splat(party.inverter(op.inverts(1)));
+                    party.and(hasher.take_quad(), [left, right], &mut table, count).store_first(
+                        bytemuck::cast_slice_mut(&mut slots[out * lanes + first..]),
+                        count,
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// Block by block, as they were just written: one wide load would have to wait for them all.
+#[inline(always)]
+fn gather_lanes<Q: Quad>(wires: &[Block], count: usize) -> Q {
+    let last = count - 1;
+    Q::gather([
+        wires[0].as_bytes(),
+        wires[last.min(1)].as_bytes(),
+        wires[last.min(2)].as_bytes(),
+        wires[last].as_bytes(),
+    ])
 }
 
 struct OneRun<'a, P>(P, Work<'a>);

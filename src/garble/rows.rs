@@ -3,12 +3,11 @@
 use super::context::Secrets;
 use super::flexor;
 use super::labels::Labels;
-use super::quads::LANES;
 use super::row_scheme::{Gate, Kind, Pair, RowChoice, RowScheme};
 use super::side::Side;
 use super::table::Table;
 use crate::circuit::machine::Gates;
-use crate::circuit::{Layer, Layers, Op, Tariff};
+use crate::circuit::{LANES, Layer, Layers, Op, Tariff};
 use crate::crypto::dual_key::{Cipher, DualKey, Pad, Row};
 use crate::crypto::hash::Hasher;
 use crate::crypto::simd::{Kernel, Quad};
@@ -63,13 +62,14 @@ impl<'a> Padder<'a> {
 /// Each op's slots in each lane.
 #[inline(always)]
 fn in_lanes(ops: &[Op], lanes: usize) -> impl Iterator<Item = (Op, [usize; 3])> + Clone {
-    // Lanes come in powers of two, and one flat range compiles far better than two nested ones.
-    let shift = lanes.ilog2();
-    (0..ops.len() << shift).map(move |index| {
-        let op = ops[index >> shift];
-        let lane = index & (lanes - 1);
-        let [a, b, out] = op.slots();
-        (op, [a << shift | lane, b << shift | lane, out << shift | lane])
+    // One flat range compiles far better than two nested ones. Within a layer, this product is
+    // an exact division, and much quicker than one.
+    let reciprocal = (1usize << 16).div_ceil(lanes);
+    (0..ops.len() * lanes).map(move |index| {
+        let position = (index * reciprocal) >> 16;
+        let lane = index - position * lanes;
+        let [a, b, out] = ops[position].slots();
+        (ops[position], [a * lanes + lane, b * lanes + lane, out * lanes + lane])
     })
 }
 

@@ -2,11 +2,11 @@
 //! circuits share their messages.
 
 use crate::bits::Bits;
-use crate::circuit::{Owner, STAGE_WIRES};
+use crate::circuit::{LANES, Owner, STAGE_WIRES};
 use crate::crypto::{Block, SecretBuffer};
 use crate::function::Function;
 use crate::function::schedule::{SIDE_BY_SIDE_WIRES, Unit};
-use crate::garble::{Engine, LANES, Method};
+use crate::garble::{Engine, Method};
 use crate::net::frame::MAX_PAYLOAD;
 use crate::ot::MAX_BATCH;
 use crate::protocol::terms::{Key, Setting};
