@@ -36,6 +36,7 @@ pub fn time_scheme(
         runs,
         Duration::ZERO,
     )
+    .expect("the function has no fault")
     .times
 }
 

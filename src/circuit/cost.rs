@@ -50,13 +50,18 @@ impl Cost {
         self.ands + self.xors
     }
 
-    pub fn add(&mut self, other: &Self, times: u64) {
-        self.ands += times * other.ands;
-        self.xors += times * other.xors;
-        self.ands_feeding_xors += times * other.ands_feeding_xors;
+    /// Adds `other` so many `times`, each time on so many `lanes` side by side.
+    pub fn add(&mut self, other: &Self, lanes: usize, times: u64) {
+        let copies = lanes as u64 * times;
+        if copies == 0 {
+            return;
+        }
+        self.ands += copies * other.ands;
+        self.xors += copies * other.xors;
+        self.ands_feeding_xors += copies * other.ands_feeding_xors;
         for tail in 0..8 {
-            self.and_tails[tail] += times * other.and_tails[tail];
-            self.xor_tails[tail] += times * other.xor_tails[tail];
+            self.and_tails[tail * lanes % 8] += times * other.and_tails[tail];
+            self.xor_tails[tail * lanes % 8] += times * other.xor_tails[tail];
         }
     }
 

@@ -1,14 +1,19 @@
-//! Runs a program's steps on any kind of wire, and can pause whenever its table is used up.
+//! Runs stages on any kind of wire, and can pause whenever its table is used up.
+//!
+//! A plan runs on several *lanes* at once. They are the runs of a batch or, in a lone run, the calls
+//! of a group.
 
-use super::{Layers, Plan, Program, Span, Step, Steps, Tariff};
+use super::{Group, LANES, Layers, Span, Stage, Tariff};
 use crate::crypto::SecretBuffer;
 use std::sync::Arc;
-use zeroize::DefaultIsZeroes;
+use zeroize::{DefaultIsZeroes, Zeroizing};
 
 /// A meaning for gates: garbling them, evaluating them garbled, or computing them in the clear.
 pub trait Gates {
     type Wire: DefaultIsZeroes;
     const TARIFF: Tariff;
+    /// The most calls that it takes side by side.
+    const MAX_CALLS: usize = LANES;
 
     fn invert(&self, wire: Self::Wire) -> Self::Wire;
 
@@ -23,121 +28,199 @@ pub struct Advance {
     pub finished: bool,
 }
 
-/// A call that has begun.
-struct Running {
-    plan: Arc<Plan>,
-    outputs: [Span; 2],
-    next_layer: usize,
-    next_op: usize,
+/// A place in a stage.
+#[derive(Clone, Copy, Default)]
+struct Cursor {
+    group: usize,
+    /// The first call of the group that is not done, and its first span.
+    call: usize,
+    span: usize,
+    /// How far the calls in hand have got, once their operands are in the slots.
+    begun: Option<PlaceInPlan>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct PlaceInPlan {
+    layer: usize,
+    op: usize,
 }
 
 pub struct Machine<G: Gates> {
     pub gates: G,
-    /// As a garbler has it, it may hold the offset.
-    zero: zeroize::Zeroizing<G::Wire>,
-    lanes: usize,
+    /// A wire whose value is 0. A garbler's wire can be both its labels, which give the offset away.
+    zero: Zeroizing<G::Wire>,
+    runs: usize,
     store: SecretBuffer<G::Wire>,
     slots: SecretBuffer<G::Wire>,
-    steps: Steps,
-    running: Option<Running>,
+    stage: Arc<Stage>,
+    cursor: Cursor,
 }
 
 /// Spare wires, so that the slots can start on a cache line.
 const ALIGNMENT_SLACK: usize = 4;
 
+/// Keeps what `buffer` holds. A new buffer, since a `Vec` would not wipe the memory that it left.
+fn grow<W: DefaultIsZeroes>(buffer: &mut SecretBuffer<W>, length: usize) {
+    if buffer.len() < length {
+        let mut larger = SecretBuffer::zeros(length.max(buffer.len() + buffer.len() / 2));
+        larger[..buffer.len()].copy_from_slice(buffer);
+        *buffer = larger;
+    }
+}
+
 impl<G: Gates> Machine<G> {
-    /// A machine for up to `lanes` runs side by side. `zero` is a wire whose value is 0.
-    pub fn new(gates: G, zero: G::Wire, program: &Program, lanes: usize) -> Self {
-        let store = SecretBuffer::zeros(program.store * lanes);
-        let slots = SecretBuffer::zeros(program.slots * lanes + ALIGNMENT_SLACK);
+    /// `zero` is a wire whose value is 0.
+    pub fn new(gates: G, zero: G::Wire) -> Self {
         Self {
             gates,
             zero: zero.into(),
-            lanes,
-            store,
-            slots,
-            steps: Box::new(std::iter::empty()),
-            running: None,
+            runs: 1,
+            store: SecretBuffer::default(),
+            slots: SecretBuffer::default(),
+            stage: Arc::default(),
+            cursor: Cursor::default(),
         }
     }
 
-    /// Starts a stage. Its inputs are to be put in the store before the first `advance`.
-    pub fn start(&mut self, steps: Steps, lanes: usize) {
-        (self.steps, self.lanes) = (steps, lanes);
+    /// Starts a stage of so many runs side by side. Its inputs are to be put in the store before the
+    /// first `advance`.
+    pub fn start(&mut self, stage: &Arc<Stage>, runs: usize) {
+        self.stage = stage.clone();
+        self.runs = runs;
+        self.cursor = Cursor::default();
+        grow(&mut self.store, stage.store * runs);
+        let constants = [*self.zero, self.gates.invert(*self.zero)];
+        for constant in &stage.constants {
+            let wires = self.store[constant.span.range(runs)].chunks_exact_mut(runs);
+            for (bit, lanes) in wires.enumerate() {
+                lanes.fill(constants[(constant.bits >> bit & 1) as usize]);
+            }
+        }
     }
 
     pub fn wires(&self, span: Span) -> &[G::Wire] {
-        &self.store[span.range(self.lanes)]
+        &self.store[span.range(self.runs)]
     }
 
     pub fn gates_and_wires(&mut self, span: Span) -> (&mut G, &mut [G::Wire]) {
-        (&mut self.gates, &mut self.store[span.range(self.lanes)])
+        (&mut self.gates, &mut self.store[span.range(self.runs)])
     }
 
     /// Works until the stage is over, or the next layer does not fit in what is left of `table`.
     pub fn advance(&mut self, table: &mut [u8]) -> Advance {
-        let Self { gates, lanes, store, .. } = self;
-        let (lanes, constants) = (*lanes, [*self.zero, gates.invert(*self.zero)]);
-        let misalignment = self.slots.as_ptr().align_offset(64).min(ALIGNMENT_SLACK);
-        let slots = &mut self.slots[misalignment..];
+        let Self { gates, store, stage, cursor, .. } = self;
         let mut used = 0;
-        loop {
-            let mut call = match self.running.take() {
-                Some(call) => call,
-                None => match self.steps.next() {
-                    None => return Advance { table_bytes: used, finished: true },
-                    Some(Step::Constant { span, bits }) => {
-                        for (bit, wires) in
-                            store[span.range(lanes)].chunks_exact_mut(lanes).enumerate()
-                        {
-                            wires.fill(constants[(bits >> bit & 1) as usize]);
-                        }
-                        continue;
-                    }
-                    Some(Step::Call { plan, inputs, outputs }) => {
-                        slots[..lanes].fill(constants[0]);
-                        let mut at = lanes;
-                        for wires in inputs
-                            .iter()
-                            .filter(|span| span.len > 0)
-                            .map(|span| &store[span.range(lanes)])
-                        {
-                            slots[at..at + wires.len()].copy_from_slice(wires);
-                            at += wires.len();
-                        }
-                        Running { plan, outputs, next_layer: 0, next_op: 0 }
-                    }
-                },
-            };
+        while let Some(group) = stage.groups.get(cursor.group) {
+            let abreast = if self.runs == 1 { group.abreast(G::MAX_CALLS) } else { 1 };
+            let calls = abreast.min(group.calls - cursor.call);
+            let spans = &stage.spans[cursor.span..][..calls * (group.reads + group.writes)];
+            let bundle = Bundle { group, spans, runs: self.runs, lanes: calls * self.runs };
 
-            let (layers, start) = (&call.plan.layers[call.next_layer..], used);
-            let (mut fitting, mut ops) = (0, 0);
-            for &layer in layers {
-                let bytes = G::TARIFF.layer_bytes(layer, lanes);
-                if used + bytes > table.len() {
-                    break;
-                }
-                (used, fitting, ops) =
-                    (used + bytes, fitting + 1, ops + usize::from(layer.xors + layer.ands));
-            }
-            if fitting > 0 {
-                let segment =
-                    Layers { layers: &layers[..fitting], ops: &call.plan.ops[call.next_op..] };
-                gates.run(segment, slots, lanes, &mut table[start..used]);
-            }
-            if fitting < layers.len() {
-                (call.next_layer, call.next_op) = (call.next_layer + fitting, call.next_op + ops);
-                self.running = Some(call);
+            grow(&mut self.slots, group.plan.slots * bundle.lanes + ALIGNMENT_SLACK);
+            let misalignment = self.slots.as_ptr().align_offset(64).min(ALIGNMENT_SLACK);
+            let slots = &mut self.slots[misalignment..];
+            let place = cursor.begun.get_or_insert_with(|| {
+                bundle.read_operands(store, *self.zero, slots);
+                PlaceInPlan::default()
+            });
+            used += bundle.run(gates, place, slots, &mut table[used..]);
+            if place.layer < group.plan.layers.len() {
                 return Advance { table_bytes: used, finished: false };
             }
+            bundle.write_results(gates, slots, store);
 
-            let mut outputs = call.plan.outputs.iter();
-            for span in call.outputs {
-                for (wires, output) in
-                    store[span.range(lanes)].chunks_exact_mut(lanes).zip(&mut outputs)
-                {
-                    for (wire, &result) in wires.iter_mut().zip(&slots[output.node() * lanes..]) {
-                        *wire = if output.is_inverted() { gates.invert(result) } else { result };
+            cursor.begun = None;
+            cursor.span += spans.len();
+            cursor.call += calls;
+            if cursor.call == group.calls {
+                cursor.group += 1;
+                cursor.call = 0;
+            }
+        }
+        Advance { table_bytes: used, finished: true }
+    }
+}
+
+/// The calls in hand: several of one run, or one of several runs.
+struct Bundle<'a> {
+    group: &'a Group,
+    spans: &'a [Span],
+    runs: usize,
+    lanes: usize,
+}
+
+impl Bundle<'_> {
+    /// The spans that each call reads, and those that it writes.
+    fn calls(&self) -> impl Iterator<Item = (&[Span], &[Span])> {
+        let Group { reads, writes, .. } = *self.group;
+        self.spans.chunks_exact(reads + writes).map(move |spans| spans.split_at(reads))
+    }
+
+    fn read_operands<W: Copy>(&self, store: &[W], zero: W, slots: &mut [W]) {
+        let (constant, slots) = slots.split_at_mut(self.lanes);
+        constant.fill(zero);
+        for (lane, (reads, _)) in self.calls().enumerate() {
+            let mut slots = &mut *slots;
+            for span in reads {
+                let wires = &store[span.range(self.runs)];
+                let operand;
+                (operand, slots) = slots.split_at_mut(span.len as usize * self.lanes);
+                if self.lanes == self.runs {
+                    operand.copy_from_slice(wires);
+                    continue;
+                }
+                for (index, &wire) in wires.iter().enumerate() {
+                    operand[index * self.lanes + lane] = wire;
+                }
+            }
+        }
+    }
+
+    /// Does as many layers as fit in `table`, and gives the bytes that they took.
+    fn run<G: Gates>(
+        &self,
+        gates: &mut G,
+        place: &mut PlaceInPlan,
+        slots: &mut [G::Wire],
+        table: &mut [u8],
+    ) -> usize {
+        let plan = &self.group.plan;
+        let start = *place;
+        let mut used = 0;
+        for &layer in &plan.layers[start.layer..] {
+            let bytes = G::TARIFF.layer_bytes(layer, self.lanes);
+            if used + bytes > table.len() {
+                break;
+            }
+            used += bytes;
+            place.layer += 1;
+            place.op += usize::from(layer.xors + layer.ands);
+        }
+        if place.layer > start.layer {
+            let layers = &plan.layers[start.layer..place.layer];
+            let ops = &plan.ops[start.op..];
+            gates.run(Layers { layers, ops }, slots, self.lanes, &mut table[..used]);
+        }
+        used
+    }
+
+    fn write_results<G: Gates>(&self, gates: &G, slots: &[G::Wire], store: &mut [G::Wire]) {
+        let signed = |wire, is_inverted| if is_inverted { gates.invert(wire) } else { wire };
+        for (lane, (_, writes)) in self.calls().enumerate() {
+            let mut outputs = &self.group.plan.outputs[..];
+            for span in writes {
+                let wires = &mut store[span.range(self.runs)];
+                let result;
+                (result, outputs) = outputs.split_at(span.len as usize);
+                if self.runs == 1 {
+                    for (wire, bit) in wires.iter_mut().zip(result) {
+                        *wire = signed(slots[bit.node() * self.lanes + lane], bit.is_inverted());
+                    }
+                    continue;
+                }
+                for (wires, bit) in wires.chunks_exact_mut(self.runs).zip(result) {
+                    for (wire, &value) in wires.iter_mut().zip(&slots[bit.node() * self.runs..]) {
+                        *wire = signed(value, bit.is_inverted());
                     }
                 }
             }

@@ -11,13 +11,15 @@ mod plan;
 mod program;
 mod replay;
 mod sequential;
+mod stage;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
 pub use cost::{Cost, Tariff};
 pub use layer::{LANES, Layer, Layers, Op};
 pub use plan::{OutputUse, Plan};
-pub use program::{Port, Program, Script, Span, Stage, Step, Steps};
+pub use program::{Extent, Program, Script, Stages};
 pub use sequential::{STAGE_WIRES, Sequential};
+pub use stage::{Constant, Group, Port, Span, Stage};
 
 use serde::{Deserialize, Serialize};
 

@@ -1,124 +1,106 @@
-//! A program: calls to plans over a store of wires, produced lazily.
+//! A program: a stream of stages, produced as they are needed.
 
-use super::{Circuit, Cost, OutputUse, Plan};
-use std::ops::Range;
-use std::sync::Arc;
+use super::{Circuit, Cost, OutputUse, Plan, Port, Span, Stage};
+use crate::Result;
+use std::sync::{Arc, OnceLock};
 
-/// Consecutive wires of the store.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Span {
-    pub at: u32,
-    pub len: u32,
-}
+/// The stages of one run. Output bits come once each and in order; input bits at most once each.
+/// After an error, which is a fault late in a long program, nothing more comes.
+pub type Stages<'a> = Box<dyn Iterator<Item = Result<Arc<Stage>>> + Send + 'a>;
 
-impl Span {
-    pub fn new(at: usize, len: usize) -> Self {
-        Self { at: at as u32, len: len as u32 }
-    }
-
-    /// Its place in a store that holds `lanes` copies of each wire.
-    #[inline]
-    pub fn range(self, lanes: usize) -> Range<usize> {
-        self.at as usize * lanes..(self.at + self.len) as usize * lanes
-    }
-}
-
-/// One instruction of a program.
-#[derive(Clone)]
-pub enum Step {
-    /// Runs a plan. It reads all of `inputs` before it writes `outputs`; unused spans are empty.
-    Call { plan: Arc<Plan>, inputs: [Span; 5], outputs: [Span; 2] },
-    /// Sets up to 128 wires to public bits.
-    Constant { span: Span, bits: u128 },
-}
-
-pub type Steps = Box<dyn Iterator<Item = Step> + Send>;
-
-/// Where some bits of an input or output value lie in the store.
-#[derive(Clone, Debug)]
-pub struct Port {
-    /// Which input, or which output.
-    pub value: usize,
-    /// The first of the value's bits that `span` holds.
-    pub first_bit: usize,
-    pub span: Span,
-}
-
-impl Port {
-    /// Ports for whole values that lie one after another from `at`.
-    pub fn consecutive(widths: &[usize], mut at: usize) -> Vec<Port> {
-        let port = |(value, &width)| {
-            at += width;
-            Port { value, first_bit: 0, span: Span::new(at - width, width) }
-        };
-        widths.iter().enumerate().map(port).collect()
-    }
-}
-
-/// A part of a run: inputs go in, steps are taken, outputs come out. The store outlives it.
-#[derive(Clone, Debug)]
-pub struct Stage {
-    pub inputs: Vec<Port>,
-    pub outputs: Vec<Port>,
-}
-
-/// The source of a program's stages. Over all stages, output bits come once each and in order.
+/// The source of a program's stages, which are the same every time.
 pub trait Script: Send + Sync {
-    fn stage_count(&self) -> usize {
-        1
+    fn stages(&self) -> Stages<'_>;
+}
+
+impl Script for Vec<Arc<Stage>> {
+    fn stages(&self) -> Stages<'_> {
+        Box::new(self.iter().cloned().map(Ok))
     }
-    fn stage(&self, index: usize) -> Stage;
-    fn steps(&self, index: usize) -> Steps;
+}
+
+/// The size of a run, or of its first stages.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub cost: Cost,
+    pub stages: u64,
+}
+
+impl Extent {
+    pub fn add(&mut self, stage: &Stage) {
+        self.cost.add(&stage.cost, 1, 1);
+        self.stages += 1;
+    }
 }
 
 /// A script, with what is known of it before it runs.
 pub struct Program {
     pub script: Box<dyn Script>,
-    /// Wires in the store.
-    pub store: usize,
-    /// Slots of the largest plan.
-    pub slots: usize,
-    pub cost: Cost,
     pub digest: [u8; 32],
+    /// About how many wires one run holds at once, with the slots of its largest plan.
+    pub wires: usize,
+    /// A long program has none. Both parties have the same here, so it may shape their messages.
+    pub extent: Option<Extent>,
+    /// A long program's extent, if this party has been through to its end.
+    pub surveyed: OnceLock<Extent>,
 }
 
 impl Program {
     /// One call of a circuit whose wires are cut into values of the given widths.
     pub fn single(circuit: &Circuit, input_widths: &[usize], output_widths: &[usize]) -> Self {
         let plan = Arc::new(Plan::compile(circuit, OutputUse::Decoded));
-        let (inputs, outputs, none) =
-            (Span::new(0, plan.inputs), Span::new(0, plan.outputs.len()), Span::default());
-        let stage = Stage {
+        let mut stage = Stage {
             inputs: Port::consecutive(input_widths, 0),
             outputs: Port::consecutive(output_widths, 0),
+            store: plan.inputs.max(plan.outputs.len()),
+            is_last: true,
+            ..Stage::default()
         };
-        let call = Step::Call {
-            plan: plan.clone(),
-            inputs: [inputs, none, none, none, none],
-            outputs: [outputs, none],
-        };
-        let store = plan.inputs.max(plan.outputs.len());
+        stage.push_call(&plan, &[Span::new(0, plan.inputs)], &[Span::new(0, plan.outputs.len())]);
         Self {
-            script: Box::new(Single { stage, call }),
-            store,
-            slots: plan.slots,
-            cost: plan.cost,
             digest: plan.digest,
+            wires: stage.store + plan.slots,
+            extent: Some(Extent { cost: plan.cost, stages: 1 }),
+            surveyed: OnceLock::new(),
+            script: Box::new(vec![Arc::new(stage)]),
         }
     }
-}
 
-struct Single {
-    stage: Stage,
-    call: Step,
-}
-
-impl Script for Single {
-    fn stage(&self, _: usize) -> Stage {
-        self.stage.clone()
+    /// The extent, if it can be had without more work.
+    pub fn known_extent(&self) -> Option<&Extent> {
+        self.extent.as_ref().or(self.surveyed.get())
     }
 
-    fn steps(&self, _: usize) -> Steps {
-        Box::new(std::iter::once(self.call.clone()))
+    /// Goes through the stages without running them, unless their extent is known. It gives the
+    /// extent so far after each, and the whole extent last.
+    pub fn survey(&self) -> Box<dyn Iterator<Item = Result<Extent>> + '_> {
+        if let Some(&extent) = self.known_extent() {
+            return Box::new(std::iter::once(Ok(extent)));
+        }
+        let mut extent = Extent::default();
+        Box::new(self.script.stages().map(move |stage| {
+            let stage = stage?;
+            extent.add(&stage);
+            if stage.is_last {
+                self.surveyed.get_or_init(|| extent);
+            }
+            Ok(extent)
+        }))
+    }
+
+    /// The gates of one run; or of as much of it as first shows them to be more than `limit`.
+    pub fn cost_up_to(&self, limit: u64) -> Result<Cost> {
+        let mut cost = Cost::default();
+        for extent in self.survey() {
+            cost = extent?.cost;
+            if cost.gates() > limit {
+                break;
+            }
+        }
+        Ok(cost)
+    }
+
+    pub fn cost(&self) -> Result<Cost> {
+        self.cost_up_to(u64::MAX)
     }
 }

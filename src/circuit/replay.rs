@@ -2,6 +2,7 @@
 
 use super::machine::{Gates, Machine};
 use super::{Bit, Circuit, Graph, Layers, Port, Program, Tariff};
+use crate::Result;
 use zeroize::DefaultIsZeroes;
 
 impl DefaultIsZeroes for Bit {}
@@ -9,6 +10,7 @@ impl DefaultIsZeroes for Bit {}
 /// Gates that need no table. The default wire is the constant 0.
 trait Logic {
     type Wire: DefaultIsZeroes;
+    const MAX_CALLS: usize = 64;
     fn not(&self, a: Self::Wire) -> Self::Wire;
     fn xor(&self, a: Self::Wire, b: Self::Wire) -> Self::Wire;
     fn and(&self, a: Self::Wire, b: Self::Wire) -> Self::Wire;
@@ -19,22 +21,27 @@ struct Plain<'a, L>(&'a L);
 impl<L: Logic> Gates for Plain<'_, L> {
     type Wire = L::Wire;
     const TARIFF: Tariff = Tariff::FREE;
+    const MAX_CALLS: usize = L::MAX_CALLS;
 
     fn invert(&self, wire: L::Wire) -> L::Wire {
         self.0.not(wire)
     }
 
-    fn run(&mut self, layers: Layers<'_>, slots: &mut [L::Wire], _: usize, _: &mut [u8]) {
+    fn run(&mut self, layers: Layers<'_>, slots: &mut [L::Wire], lanes: usize, _: &mut [u8]) {
         for (_, xors, ands) in layers {
-            for [a, b, out] in xors.iter().map(|op| op.slots()) {
-                slots[out] = self.0.xor(slots[a], slots[b]);
+            for op in xors {
+                let [a, b, out] = op.slots().map(|slot| slot * lanes);
+                for lane in 0..lanes {
+                    slots[out + lane] = self.0.xor(slots[a + lane], slots[b + lane]);
+                }
             }
             for op in ands {
-                let [a, b] = [0, 1].map(|side| {
-                    let wire = slots[op.slots()[side]];
-                    if op.inverts(side) { self.0.not(wire) } else { wire }
-                });
-                slots[op.slots()[2]] = self.0.and(a, b);
+                let [a, b, out] = op.slots().map(|slot| slot * lanes);
+                let signed = |wire, side| if op.inverts(side) { self.0.not(wire) } else { wire };
+                for lane in 0..lanes {
+                    slots[out + lane] =
+                        self.0.and(signed(slots[a + lane], 0), signed(slots[b + lane], 1));
+                }
             }
         }
     }
@@ -73,6 +80,8 @@ impl Logic for Depth {
 
 impl Logic for Graph {
     type Wire = Bit;
+    /// Each call's gates stay together, so that few wires of the circuit are live at once.
+    const MAX_CALLS: usize = 1;
     fn not(&self, a: Bit) -> Bit {
         !a
     }
@@ -90,44 +99,54 @@ impl Program {
         logic: &L,
         mut input: impl FnMut(&Port, &mut [L::Wire]),
         mut output: impl FnMut(&[L::Wire]),
-    ) {
-        let mut machine = Machine::new(Plain(logic), L::Wire::default(), self, 1);
-        for index in 0..self.script.stage_count() {
-            let stage = self.script.stage(index);
-            machine.start(self.script.steps(index), 1);
-            stage.inputs.iter().for_each(|port| input(port, machine.gates_and_wires(port.span).1));
-            while !machine.advance(&mut []).finished {}
-            stage.outputs.iter().for_each(|port| output(machine.wires(port.span)));
+    ) -> Result<()> {
+        let mut machine = Machine::new(Plain(logic), L::Wire::default());
+        for stage in self.script.stages() {
+            let stage = stage?;
+            machine.start(&stage, 1);
+            for port in &stage.inputs {
+                input(port, machine.gates_and_wires(port.span).1);
+            }
+            assert!(machine.advance(&mut []).finished, "these gates need no table");
+            for port in &stage.outputs {
+                output(machine.wires(port.span));
+            }
         }
+        Ok(())
     }
 
     /// Computes eight runs in the clear. A wire is a byte, with a bit for each run.
-    pub fn simulate(&self, input: impl FnMut(&Port, &mut [u8]), output: impl FnMut(&[u8])) {
-        self.replay(&Clear, input, output);
+    pub fn simulate(
+        &self,
+        input: impl FnMut(&Port, &mut [u8]),
+        output: impl FnMut(&[u8]),
+    ) -> Result<()> {
+        self.replay(&Clear, input, output)
     }
 
     /// The most ANDs on a path from an input to an output.
-    pub fn and_depth(&self) -> u64 {
+    pub fn and_depth(&self) -> Result<u64> {
         let mut deepest = 0;
         self.replay(
             &Depth,
             |_, wires| wires.fill(0),
             |wires| deepest = wires.iter().copied().fold(deepest, u64::max),
-        );
-        deepest
+        )?;
+        Ok(deepest)
     }
 
     /// The whole program as one circuit of `inputs` wires. `wire(value, bit)` places each input
     /// bit.
-    pub fn flatten(&self, inputs: usize, wire: impl Fn(usize, usize) -> Bit) -> Circuit {
-        let (graph, mut outputs) = (Graph::new(inputs), Vec::new());
+    pub fn flatten(&self, inputs: usize, wire: impl Fn(usize, usize) -> Bit) -> Result<Circuit> {
+        let graph = Graph::new(inputs);
+        let mut outputs = Vec::new();
         let place = |port: &Port, wires: &mut [Bit]| {
             wires
                 .iter_mut()
                 .zip(port.first_bit..)
                 .for_each(|(slot, bit)| *slot = wire(port.value, bit));
         };
-        self.replay(&graph, place, |wires| outputs.extend(wires));
-        graph.finish(outputs)
+        self.replay(&graph, place, |wires| outputs.extend(wires))?;
+        Ok(graph.finish(outputs))
     }
 }

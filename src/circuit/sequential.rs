@@ -1,10 +1,10 @@
 //! A circuit with flip-flops as a program: one plan, called once for each clock cycle.
 
 use super::{
-    Bit, Circuit, Graph, OutputUse, Plan, Port, Program, Script, Span, Stage, Step, Steps,
+    Bit, Circuit, Cost, Extent, Graph, OutputUse, Plan, Port, Program, Script, Span, Stage, Stages,
 };
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A stage takes as many cycles as fit in this many input and output wires.
 pub const STAGE_WIRES: usize = 4096;
@@ -17,7 +17,7 @@ pub struct Sequential {
     pub cycle: Circuit,
     /// Widths of the input values that are given once. They come first.
     pub initial_widths: Vec<usize>,
-    /// Widths, in one cycle, of the input values that have bits for every cycle. At most three.
+    /// Widths, in one cycle, of the input values that have bits for every cycle.
     pub cycle_widths: Vec<usize>,
     /// The first state: constants, or wires of the initial values.
     pub reset: Vec<Bit>,
@@ -48,8 +48,10 @@ impl Sequential {
         let mut digest = blake3::Hasher::new();
         digest.update(&cycle.digest).update(&reset.digest).update(&(cycles as u64).to_le_bytes());
         digest.update(&[last_cycle_only.into()]);
-        let (mut cost, slots) = (super::Cost::default(), cycle.slots);
-        cost.add(&cycle.cost, cycles as u64);
+        let mut cost = Cost::default();
+        cost.add(&cycle.cost, 1, cycles as u64);
+        let extent = Extent { cost, stages: cycles.div_ceil(cycles_per_stage) as u64 };
+        let wires = store + cycle.slots;
         let initial_ports = Port::consecutive(&self.initial_widths, 0);
         let script = Clocked {
             cycle,
@@ -62,12 +64,18 @@ impl Sequential {
             state,
             streams,
             output,
+            store,
         };
-        Program { script: Box::new(script), store, slots, cost, digest: digest.finalize().into() }
+        Program {
+            script: Box::new(script),
+            digest: digest.finalize().into(),
+            wires,
+            extent: Some(extent),
+            surveyed: OnceLock::new(),
+        }
     }
 }
 
-#[derive(Clone)]
 struct Clocked {
     cycle: Arc<Plan>,
     reset: Arc<Plan>,
@@ -80,6 +88,7 @@ struct Clocked {
     /// Each input's wires, and the output's, in a stage's first cycle. Later cycles follow them.
     streams: Vec<Span>,
     output: Span,
+    store: usize,
 }
 
 fn in_cycle(first: Span, cycle: usize) -> Span {
@@ -87,65 +96,44 @@ fn in_cycle(first: Span, cycle: usize) -> Span {
 }
 
 impl Clocked {
-    fn cycles_of(&self, stage: usize) -> Range<usize> {
-        stage * self.cycles_per_stage..self.cycles.min((stage + 1) * self.cycles_per_stage)
-    }
-
-    fn call(&self, cycle: usize) -> Step {
-        let mut inputs =
-            [self.initial, Span::default(), Span::default(), Span::default(), self.state];
-        inputs[1..]
-            .iter_mut()
-            .zip(&self.streams)
-            .for_each(|(span, &first)| *span = in_cycle(first, cycle));
-        Step::Call {
-            plan: self.cycle.clone(),
-            inputs,
-            outputs: [self.state, in_cycle(self.output, cycle)],
+    fn stage(&self, cycles: Range<usize>) -> Stage {
+        let is_last = cycles.end == self.cycles;
+        let mut stage = Stage { store: self.store, is_last, ..Stage::default() };
+        if cycles.start == 0 {
+            stage.inputs.clone_from(&self.initial_ports);
+            stage.push_call(&self.reset, &[self.initial], &[self.state]);
         }
-    }
-}
-
-impl Script for Clocked {
-    fn stage_count(&self) -> usize {
-        self.cycles.div_ceil(self.cycles_per_stage)
-    }
-
-    fn stage(&self, index: usize) -> Stage {
-        let cycles = self.cycles_of(index);
         let port = |value, first: Span| Port {
             value,
             first_bit: cycles.start * first.len as usize,
             span: Span { len: first.len * cycles.len() as u32, ..first },
         };
-        let mut inputs = if index == 0 { self.initial_ports.clone() } else { Vec::new() };
-        inputs.extend(
-            (self.initial_ports.len()..)
-                .zip(&self.streams)
-                .map(|(value, &first)| port(value, first)),
-        );
-        let outputs = match (self.last_cycle_only, cycles.end == self.cycles) {
-            (false, _) => vec![port(0, self.output)],
-            (true, true) => {
-                vec![Port { value: 0, first_bit: 0, span: in_cycle(self.output, cycles.len() - 1) }]
-            }
-            (true, false) => Vec::new(),
-        };
-        Stage { inputs, outputs }
-    }
+        let streams = (self.initial_ports.len()..).zip(&self.streams);
+        stage.inputs.extend(streams.map(|(value, &first)| port(value, first)));
 
-    fn steps(&self, index: usize) -> Steps {
-        let (script, none) = (self.clone(), Span::default());
-        let inputs = [self.initial, none, none, none, none];
-        let reset = (index == 0).then(|| Step::Call {
-            plan: self.reset.clone(),
-            inputs,
-            outputs: [self.state, none],
-        });
-        Box::new(
-            reset
-                .into_iter()
-                .chain((0..self.cycles_of(index).len()).map(move |cycle| script.call(cycle))),
-        )
+        let mut reads = Vec::new();
+        for cycle in 0..cycles.len() {
+            reads.clear();
+            reads.push(self.initial);
+            reads.extend(self.streams.iter().map(|&first| in_cycle(first, cycle)));
+            reads.push(self.state);
+            stage.push_call(&self.cycle, &reads, &[self.state, in_cycle(self.output, cycle)]);
+        }
+
+        if !self.last_cycle_only {
+            stage.outputs.push(port(0, self.output));
+        } else if is_last {
+            let span = in_cycle(self.output, cycles.len() - 1);
+            stage.outputs.push(Port { value: 0, first_bit: 0, span });
+        }
+        stage
+    }
+}
+
+impl Script for Clocked {
+    fn stages(&self) -> Stages<'_> {
+        Box::new((0..self.cycles).step_by(self.cycles_per_stage).map(|first| {
+            Ok(Arc::new(self.stage(first..self.cycles.min(first + self.cycles_per_stage))))
+        }))
     }
 }

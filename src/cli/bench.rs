@@ -37,6 +37,7 @@ pub struct BenchArgs {
 pub fn run(args: &BenchArgs) -> Result<()> {
     let function = args.function.load()?;
     let backend = Backend::select()?;
+    let cost = function.program.cost()?;
     let mut methods = Vec::new();
     for &scheme in if args.scheme.is_empty() { Scheme::ALL } else { &args.scheme } {
         match Method::new(scheme, args.cipher.filter(|_| scheme.takes_cipher())) {
@@ -57,11 +58,11 @@ pub fn run(args: &BenchArgs) -> Result<()> {
              garble M AND/s  evaluate M AND/s\n";
     let mut scores = Vec::new();
     for method in methods {
-        let score = measure(&function, method, backend, args.repeat, TIME_EACH);
+        let score = measure(&function, method, backend, args.repeat, TIME_EACH)?;
         let scheme = method.scheme();
         let cipher = method.cipher().map(Cipher::name);
         let bytes = score.table_bytes / score.runs;
-        let ciphertexts = ciphertexts_per_gate(&function, scheme);
+        let ciphertexts = ciphertexts_per_gate(&cost, scheme);
         let seconds = score.times.map(|time| time.as_secs_f64() / score.runs as f64);
         let rates = seconds.map(|seconds| function.and_gates() as f64 / seconds.max(1e-12));
         text += &format!(

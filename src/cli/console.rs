@@ -1,5 +1,6 @@
 //! Stderr and the terminal: messages, logs, prompts, the progress bar and Ctrl-C.
 
+use crate::protocol::Progress;
 use crate::{Error, Party};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -172,7 +173,8 @@ pub fn show_progress(party: &mut Party, runs: u64) {
     }
     let mut started = None;
     let mut due = Duration::from_millis(100);
-    party.observe(Box::new(move |fraction| {
+    party.observe(Box::new(move |progress| {
+        let Progress::Fraction(fraction) = progress else { return };
         let elapsed = started.get_or_insert_with(Instant::now).elapsed();
         if elapsed < due || fraction <= 0.0 {
             return;

@@ -1,6 +1,7 @@
 //! From the options to a function.
 
 use super::options::{named, push_list};
+use crate::circuit::{Cost, Extent};
 use crate::function::builtin::Builtin;
 use crate::{BitOrder, Error, Function, FunctionOptions, Owner};
 use anyhow::Result;
@@ -71,12 +72,12 @@ impl FunctionArgs {
             }
             None => Function::from_file(path, &options)?,
         };
-        tracing::info!(
-            "loaded {}: {} AND and {} XOR gates",
-            function.name,
-            function.and_gates(),
-            function.xor_gates()
-        );
+        match function.program.known_extent() {
+            Some(Extent { cost: Cost { ands, xors, .. }, .. }) => {
+                tracing::info!("loaded {}: {ands} AND and {xors} XOR gates", function.name)
+            }
+            None => tracing::info!("loaded {}, which is compiled as it runs", function.name),
+        }
         Ok(function)
     }
 

@@ -4,6 +4,7 @@ use super::destination::Destination;
 use super::function::FunctionArgs;
 use super::options::ReportFormat;
 use super::protocol::{PaddingArgs, ProtocolArgs};
+use crate::circuit::Cost;
 use crate::ot::{base, column_bytes};
 use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
 use crate::text::counted;
@@ -31,8 +32,7 @@ pub struct InspectArgs {
 }
 
 /// Ciphertexts of 128 bits for each AND or XOR gate, control bits left out: the usual scoreboard.
-pub fn ciphertexts_per_gate(function: &Function, scheme: Scheme) -> f64 {
-    let cost = &function.program.cost;
+pub fn ciphertexts_per_gate(cost: &Cost, scheme: Scheme) -> f64 {
     let tariff = scheme.tariff();
     let words = cost.ands * (tariff.and_bits / 64) as u64
         + cost.xors * (tariff.xor_bits / 64) as u64
@@ -56,6 +56,7 @@ fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Jso
 }
 
 fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
+    let cost = function.program.cost()?;
     let choices =
         u128::from(args.repeat) * function.widths_of(Owner::Evaluator).sum::<usize>() as u128;
     let ot_bytes =
@@ -65,13 +66,12 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
     args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
     let traffic = |&scheme: &Scheme| {
         let of = |groups: u64, lanes| {
-            u128::from(groups)
-                .saturating_mul(function.program.cost.table_bytes(scheme.tariff(), lanes))
+            u128::from(groups).saturating_mul(cost.table_bytes(scheme.tariff(), lanes))
         };
         let bytes = of(runs / lanes as u64, lanes).saturating_add(of(runs % lanes as u64, 1));
         (
             scheme.name().to_owned(),
-            json!({ "table_bytes": bytes, "ciphertexts_per_gate": ciphertexts_per_gate(function, scheme) }),
+            json!({ "table_bytes": bytes, "ciphertexts_per_gate": ciphertexts_per_gate(&cost, scheme) }),
         )
     };
     let schemes = args.protocol.scheme.as_ref().map_or(Scheme::ALL, std::slice::from_ref);
@@ -84,7 +84,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "cycles": function.clock.map(|(cycles, _)| cycles),
         "and_gates": function.and_gates(),
         "xor_gates": function.xor_gates(),
-        "and_depth": function.program.and_depth(),
+        "and_depth": function.program.and_depth()?,
         "digest": function.digest().to_hex().as_str(),
         "runs": runs,
         "ot_bytes": ot_bytes,

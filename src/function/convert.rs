@@ -30,11 +30,11 @@ impl Function {
             starts[index] = Some(wires);
             wires += self.inputs[index].ty.width();
         }
-        let (gates, output_wires) =
-            (self.program.cost.gates(), self.outputs.iter().map(Type::width).sum::<usize>());
+        let gates = self.program.cost_up_to(MAX_GATES as u64)?.gates();
+        let output_wires: usize = self.outputs.iter().map(Type::width).sum();
         if gates + (wires + output_wires) as u64 > MAX_GATES as u64 {
             return Err(Error::circuit(format!(
-                "{} has {gates} gates, too many to write out: the limit is {MAX_GATES}, with its \
+                "{} has too many gates to write out: the limit is {MAX_GATES}, with its \
                  inputs and outputs",
                 self.name
             ))
@@ -48,7 +48,7 @@ impl Function {
                 || self.public.as_ref().is_some_and(|public| public.bit(input.offset + bit)).into(),
                 |start| Bit::input(start + bit),
             )
-        });
+        })?;
         if self.bit_order == BitOrder::Msb {
             self.outputs.iter().map(Type::width).fold(0, |start, width| {
                 circuit.outputs[start..start + width].reverse();

@@ -13,7 +13,7 @@ pub use load::{BitOrder, FunctionOptions};
 pub use run_values::{Input, Output, OutputLayout, Value};
 
 use crate::bits::Bits;
-use crate::circuit::{Owner, Program};
+use crate::circuit::{Cost, Owner, Program};
 use crate::values::{Type, parse_values};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -96,13 +96,20 @@ impl Function {
     }
 
     /// The AND gates of one run, which are what it costs.
+    ///
+    /// A program of billions of gates is not gone through as it is loaded, so the first call does
+    /// that. If it finds a fault, which running the function reports, the count stops there.
     pub fn and_gates(&self) -> u64 {
-        self.program.cost.ands
+        self.cost_before_any_fault().ands
     }
 
-    /// The XOR gates of one run.
+    /// The XOR gates of one run, counted as [`Self::and_gates`] are.
     pub fn xor_gates(&self) -> u64 {
-        self.program.cost.xors
+        self.cost_before_any_fault().xors
+    }
+
+    fn cost_before_any_fault(&self) -> Cost {
+        self.program.survey().map_while(Result::ok).last().unwrap_or_default().cost
     }
 
     /// A party's values for one run, each written as on the command line: a number, `true`, a
@@ -166,9 +173,11 @@ impl Function {
 
 impl fmt::Debug for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Function")
-            .field("name", &self.name)
-            .field("and_gates", &self.and_gates())
-            .finish_non_exhaustive()
+        let mut fields = f.debug_struct("Function");
+        fields.field("name", &self.name);
+        if let Some(extent) = self.program.known_extent() {
+            fields.field("and_gates", &extent.cost.ands);
+        }
+        fields.finish_non_exhaustive()
     }
 }

@@ -11,35 +11,29 @@ use std::sync::Arc;
 pub const SIDE_BY_SIDE_WIRES: usize = 1 << 15;
 
 /// One stage of one run, or of [`LANES`] runs side by side.
+#[derive(Clone)]
 pub struct Unit {
     pub lanes: usize,
-    pub index: usize,
-    pub stage: Stage,
-    /// Whether its runs end with it.
-    pub is_last: bool,
+    /// Whether its runs begin with it.
+    pub is_first: bool,
+    pub stage: Arc<Stage>,
 }
 
 impl Function {
     /// The most lanes that a unit of so many runs has.
     pub(crate) fn lanes(&self, runs: u64) -> usize {
-        if runs >= LANES as u64 && self.program.store + self.program.slots <= SIDE_BY_SIDE_WIRES {
-            LANES
-        } else {
-            1
-        }
+        if runs >= LANES as u64 && self.program.wires <= SIDE_BY_SIDE_WIRES { LANES } else { 1 }
     }
 
-    pub(crate) fn units(&self, runs: u64) -> impl Iterator<Item = Unit> + Send {
-        let (lanes, script) = (self.lanes(runs) as u64, &self.program.script);
-        let groups =
-            (0..runs / lanes).map(move |_| lanes as usize).chain((0..runs % lanes).map(|_| 1));
-        groups.flat_map(move |lanes| {
-            (0..script.stage_count()).map(move |index| Unit {
-                lanes,
-                index,
-                stage: script.stage(index),
-                is_last: index + 1 == script.stage_count(),
-            })
+    /// An error is a fault late in a long program. Both parties meet it at the same unit.
+    pub(crate) fn units(&self, runs: u64) -> impl Iterator<Item = Result<Unit>> + Send {
+        let lanes = self.lanes(runs);
+        let together = (0..runs / lanes as u64).map(move |_| lanes);
+        let alone = (0..runs % lanes as u64).map(|_| 1);
+        together.chain(alone).flat_map(|lanes| {
+            let stages = self.program.script.stages().enumerate();
+            stages
+                .map(move |(index, stage)| Ok(Unit { lanes, is_first: index == 0, stage: stage? }))
         })
     }
 
@@ -124,7 +118,7 @@ impl<'a, I: Iterator<Item = Result<Input>>> Feed<'a, I> {
 
     /// Appends the party's bits for a unit: wire by wire, with all lanes of a wire together.
     pub fn bits(&mut self, unit: &Unit, bits: &mut Bits) -> Result<()> {
-        if unit.index == 0 {
+        if unit.is_first {
             self.runs.clear();
             for _ in 0..unit.lanes {
                 self.runs.push(self.function.in_wire_order(

@@ -66,7 +66,7 @@ impl Function {
                 outputs.iter_mut().enumerate().for_each(|(lane, run)| {
                     run.extend(wires.iter().map(|wire| wire >> lane & 1 == 1))
                 });
-            });
+            })?;
             deliver(&outputs.into_iter().map(|bits| layout.output(bits)).collect::<Vec<_>>())?;
         }
         Ok(())

@@ -25,7 +25,7 @@ pub use context::{Context, Secrets};
 pub use labels::{Labels, add_offset, colours};
 
 use crate::circuit::machine::{Advance, Machine};
-use crate::circuit::{Program, Span, Steps, Tariff};
+use crate::circuit::{Span, Stage, Tariff};
 use crate::crypto::Block;
 use crate::crypto::dual_key::Cipher;
 use crate::{Error, Result};
@@ -34,6 +34,7 @@ use row_scheme::RowScheme;
 use rows::{RowEvaluator, RowGarbler};
 use serde::{Deserialize, Serialize};
 use side::Side;
+use std::sync::Arc;
 
 /// A way of garbling gates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -123,24 +124,19 @@ impl Method {
         self.cipher
     }
 
-    /// An engine for up to `lanes` runs side by side. `zero` is the label of a wire that is 0.
-    pub fn engine<'a>(
-        self,
-        context: &'a mut Context,
-        program: &Program,
-        lanes: usize,
-        zero: Block,
-    ) -> Box<dyn Engine + 'a> {
-        let shape = Shape { program, lanes, zero };
+    /// `zero` is the label of a wire that is 0.
+    pub fn engine(self, context: &mut Context, zero: Block) -> Box<dyn Engine + '_> {
         let cipher = self.cipher.unwrap_or_default();
         match self.scheme {
-            Scheme::HalfGates => shape.quads::<half_gates::HalfGates>(context),
-            Scheme::ThreeHalves => shape.quads::<three_halves::ThreeHalves>(context),
-            Scheme::Flexor => shape.rows::<flexor::Flexor>(context, cipher),
-            Scheme::Grr2 => shape.rows::<grr2::Grr2>(context, cipher),
-            Scheme::FreeXor => shape.rows::<free_xor::FreeXor>(context, cipher),
-            Scheme::Grr3 => shape.rows::<grr3::Grr3>(context, cipher),
-            Scheme::PointPermute => shape.rows::<point_permute::PointPermute>(context, cipher),
+            Scheme::HalfGates => machine(Quads::<half_gates::HalfGates>::new(context), zero),
+            Scheme::ThreeHalves => machine(Quads::<three_halves::ThreeHalves>::new(context), zero),
+            Scheme::Flexor => row_machine::<flexor::Flexor>(context, cipher, zero),
+            Scheme::Grr2 => row_machine::<grr2::Grr2>(context, cipher, zero),
+            Scheme::FreeXor => row_machine::<free_xor::FreeXor>(context, cipher, zero),
+            Scheme::Grr3 => row_machine::<grr3::Grr3>(context, cipher, zero),
+            Scheme::PointPermute => {
+                row_machine::<point_permute::PointPermute>(context, cipher, zero)
+            }
         }
     }
 }
@@ -148,7 +144,7 @@ impl Method {
 /// A program being garbled or evaluated. Labels come wire by wire, with all lanes of a wire
 /// together.
 pub trait Engine: Send {
-    fn start(&mut self, steps: Steps, lanes: usize);
+    fn start(&mut self, stage: &Arc<Stage>, lanes: usize);
     /// Sets inputs: the garbler gives false labels, the evaluator those that it holds.
     fn load(&mut self, span: Span, labels: &[Block]);
     fn advance(&mut self, table: &mut [u8]) -> Advance;
@@ -157,8 +153,8 @@ pub trait Engine: Send {
 }
 
 impl<S: Side<Wire: Send>> Engine for Machine<S> {
-    fn start(&mut self, steps: Steps, lanes: usize) {
-        Machine::start(self, steps, lanes);
+    fn start(&mut self, stage: &Arc<Stage>, lanes: usize) {
+        Machine::start(self, stage, lanes);
     }
 
     fn load(&mut self, span: Span, labels: &[Block]) {
@@ -175,30 +171,21 @@ impl<S: Side<Wire: Send>> Engine for Machine<S> {
     }
 }
 
-/// What an engine is built for, apart from its scheme.
-struct Shape<'p> {
-    program: &'p Program,
-    lanes: usize,
-    zero: Block,
+fn machine<'a, S: Side<Wire: Send> + 'a>(mut side: S, zero: Block) -> Box<dyn Engine + 'a> {
+    let mut wire = [S::Wire::default()];
+    side.adopt(&[zero], &mut wire);
+    Box::new(Machine::new(side, wire[0]))
 }
 
-impl Shape<'_> {
-    fn engine<'a, S: Side<Wire: Send> + 'a>(self, mut side: S) -> Box<dyn Engine + 'a> {
-        let mut zero = [S::Wire::default()];
-        side.adopt(&[self.zero], &mut zero);
-        Box::new(Machine::new(side, zero[0], self.program, self.lanes))
-    }
-
-    fn quads<S: QuadScheme>(self, context: &mut Context) -> Box<dyn Engine + '_> {
-        self.engine(Quads::<S>::new(context))
-    }
-
-    fn rows<S: RowScheme>(self, context: &mut Context, cipher: Cipher) -> Box<dyn Engine + '_> {
-        let Context { backend, hasher, secrets } = context;
-        let padder = rows::Padder::new(*backend, hasher, cipher);
-        match secrets {
-            Some(secrets) => self.engine(RowGarbler::<S>::new(padder, secrets)),
-            None => self.engine(RowEvaluator::<S>::new(padder)),
-        }
+fn row_machine<S: RowScheme>(
+    context: &mut Context,
+    cipher: Cipher,
+    zero: Block,
+) -> Box<dyn Engine + '_> {
+    let Context { backend, hasher, secrets } = context;
+    let padder = rows::Padder::new(*backend, hasher, cipher);
+    match secrets {
+        Some(secrets) => machine(RowGarbler::<S>::new(padder, secrets), zero),
+        None => machine(RowEvaluator::<S>::new(padder), zero),
     }
 }

@@ -5,7 +5,7 @@ use super::table::Table;
 use super::three_halves::ThreeHalves;
 use super::*;
 use crate::bits::Bits;
-use crate::circuit::{Bit, Graph};
+use crate::circuit::{Bit, Graph, Program};
 use crate::crypto::hash::{GateHash, Hasher};
 use crate::crypto::simd::{Kernel, Quad};
 use crate::crypto::{Backend, Prg};
@@ -164,10 +164,10 @@ fn pass(
     inputs: &[Block],
     table: &mut [u8],
 ) -> Labels {
-    let (mut engine, mut labels) =
-        (method.engine(&mut context, program, 1, Block(9)), Labels::default());
-    let stage = program.script.stage(0);
-    engine.start(program.script.steps(0), 1);
+    let mut engine = method.engine(&mut context, Block(9));
+    let mut labels = Labels::default();
+    let stage = program.script.stages().next().unwrap().unwrap();
+    engine.start(&stage, 1);
     engine.load(stage.inputs[0].span, inputs);
     let progress = engine.advance(table);
     assert!(progress.finished && progress.table_bytes == table.len());
@@ -189,8 +189,10 @@ fn garbled(
     randomness: u128,
 ) -> Garbled {
     let secrets = Secrets::new(Prg::new(Block(randomness)));
-    let (delta, mut table) =
-        (*secrets.delta, vec![0; program.cost.table_bytes(method.scheme().tariff(), 1) as usize]);
+    let (delta, mut table) = (
+        *secrets.delta,
+        vec![0; program.cost().unwrap().table_bytes(method.scheme().tariff(), 1) as usize],
+    );
     let outputs = pass(
         method,
         program,

@@ -13,10 +13,10 @@ mod tree;
 mod types;
 
 use crate::bits::Bits;
-use crate::circuit::{Owner, Program, Script, Stage, Step, Steps};
+use crate::circuit::{Constant, Owner, Program, Script, Stage, Stages};
 use crate::values::Type;
 use crate::{Error, Result};
-use run::{Sink, Survey};
+use run::{Sink, Step, Survey};
 use source::Checked;
 use std::sync::{Arc, mpsc};
 use std::thread;
@@ -82,9 +82,20 @@ impl<'a> Source<'a> {
         };
         let ((cost, slots, digest, kept), stage, store) =
             on_deep_stack(survey, self.name, self.text)?;
-        let script =
-            Lowered { module: self.module.clone(), public, stage, kept: kept.map(Arc::from) };
-        Ok(Program { script: Box::new(script), store, slots, cost, digest })
+        let script = Lowered {
+            module: self.module.clone(),
+            public,
+            stage: Stage { store, ..stage },
+            kept: kept.map(Arc::from),
+        };
+        let surveyed = crate::circuit::Extent { cost, stages: 1 }.into();
+        Ok(Program {
+            script: Box::new(script),
+            digest,
+            wires: store + slots,
+            extent: None,
+            surveyed,
+        })
     }
 }
 
@@ -96,11 +107,23 @@ struct Lowered {
 }
 
 impl Script for Lowered {
-    fn stage(&self, _: usize) -> Stage {
-        self.stage.clone()
+    fn stages(&self) -> Stages<'_> {
+        let middle = self.steps().map(|step| {
+            let mut stage = Stage::default();
+            match step {
+                Step::Call { plan, inputs, outputs } => stage.push_call(&plan, &inputs, &outputs),
+                Step::Constant { span, bits } => stage.constants.push(Constant { span, bits }),
+            }
+            stage
+        });
+        let first = Stage { outputs: Vec::new(), ..self.stage.clone() };
+        let last = Stage { inputs: Vec::new(), is_last: true, ..self.stage.clone() };
+        Box::new([first].into_iter().chain(middle).chain([last]).map(|stage| Ok(Arc::new(stage))))
     }
+}
 
-    fn steps(&self, _: usize) -> Steps {
+impl Lowered {
+    fn steps(&self) -> Box<dyn Iterator<Item = Step> + Send> {
         if let Some(steps) = self.kept.clone() {
             return Box::new((0..steps.len()).map(move |index| steps[index].clone()));
         }

@@ -10,6 +10,7 @@ mod yao;
 
 pub use options::{Reveal, RunOptions};
 pub use party::{Party, Statistics};
+pub use tally::Progress;
 pub use yao::{
     Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble, scoreboard,
 };

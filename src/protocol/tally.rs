@@ -1,9 +1,18 @@
 //! Counts a party's work, and tells an observer how far it has got.
 
+use crate::circuit::Cost;
+use crate::function::schedule::Unit;
 use crate::garble::Method;
 
-/// Told what fraction of the work in hand is done.
-pub type Observer = Box<dyn FnMut(f64) + Send>;
+/// How far the work in hand has got.
+#[derive(Clone, Copy)]
+pub enum Progress {
+    Fraction(f64),
+    /// Of a long program whose size is not known: the ANDs so far.
+    Ands(u64),
+}
+
+pub type Observer = Box<dyn FnMut(Progress) + Send>;
 
 #[derive(Default)]
 pub struct Tally {
@@ -13,18 +22,27 @@ pub struct Tally {
     pub table_bytes: u64,
     pub method: Method,
     pub observer: Option<Observer>,
+    /// The gates of the runs that are under way.
+    unfinished: Cost,
     done: f64,
-    total: f64,
+    total: Option<f64>,
 }
 
 impl Tally {
-    pub fn expect(&mut self, total: f64) {
-        (self.done, self.total) = (0.0, total);
+    /// Begins some work, of a `total` in the measure of [`Self::advance`] if that is known.
+    pub fn expect(&mut self, total: Option<f64>) {
+        self.done = 0.0;
+        self.total = total;
     }
 
     pub fn advance(&mut self, work: usize) {
         self.done += work as f64;
-        self.observer.iter_mut().for_each(|observer| observer(self.done / self.total));
+        if let Some(observer) = &mut self.observer {
+            observer(match self.total {
+                Some(total) => Progress::Fraction(self.done / total),
+                None => Progress::Ands(self.and_gates + self.unfinished.ands),
+            });
+        }
     }
 
     pub fn add_table(&mut self, bytes: usize) {
@@ -32,9 +50,18 @@ impl Tally {
         self.advance(bytes);
     }
 
+    pub fn end_unit(&mut self, unit: &Unit) {
+        self.unfinished.add(&unit.stage.cost, 1, unit.lanes as u64);
+        if unit.stage.is_last {
+            let cost = std::mem::take(&mut self.unfinished);
+            self.add_runs(unit.lanes, cost.ands, cost.xors);
+        }
+    }
+
+    /// Counts some runs, and the gates of them all.
     pub fn add_runs(&mut self, runs: usize, and_gates: u64, xor_gates: u64) {
         self.runs += runs as u64;
-        self.and_gates += runs as u64 * and_gates;
-        self.xor_gates += runs as u64 * xor_gates;
+        self.and_gates += and_gates;
+        self.xor_gates += xor_gates;
     }
 }

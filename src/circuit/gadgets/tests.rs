@@ -26,15 +26,17 @@ impl Gadget {
             let bits = |value: usize, bit| {
                 eight.iter().rev().fold(0, |byte, case| byte << 1 | (case[value] >> bit) as u8 & 1)
             };
-            self.0.simulate(
-                |port, wires| {
-                    wires
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(bit, wire)| *wire = bits(port.value, bit))
-                },
-                |wires| outputs.extend(wires),
-            );
+            self.0
+                .simulate(
+                    |port, wires| {
+                        wires
+                            .iter_mut()
+                            .enumerate()
+                            .for_each(|(bit, wire)| *wire = bits(port.value, bit))
+                    },
+                    |wires| outputs.extend(wires),
+                )
+                .unwrap();
             for (lane, &[a, b]) in eight.iter().enumerate() {
                 let result = outputs
                     .iter()
@@ -43,7 +45,7 @@ impl Gadget {
                 assert!(holds(a, b, result), "{a:#x} and {b:#x} gave {result:#x}");
             }
         }
-        self.0.cost.ands
+        self.0.cost().unwrap().ands
     }
 }
 
@@ -246,7 +248,11 @@ fn sha256_matches_fips_180() {
     assert_eq!(known_value(&digest[128..]), (u128::MAX, 0xba7816bf8f01cfea414140de5dae2223));
     assert_eq!(known_value(&digest[..128]), (u128::MAX, 0xb00361a396177a9cb410ff61f20015ad));
     assert!(
-        Gadget::new(220, |graph, a, b| sha256::digest(graph, &[a, b].concat())).0.cost.ands
+        Gadget::new(220, |graph, a, b| sha256::digest(graph, &[a, b].concat()))
+            .0
+            .cost()
+            .unwrap()
+            .ands
             <= 22_600
     );
 }

@@ -2,7 +2,7 @@
 //! are public, so a shift by a constant is free and a widened byte multiplies as a byte.
 
 use crate::circuit::gadgets::{constant, known_value};
-use crate::circuit::{Bit, Graph, OutputUse, Plan, Span, Step};
+use crate::circuit::{Bit, Graph, OutputUse, Plan, Span};
 use crate::lang::operation::{Operation, Scalar};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -16,6 +16,12 @@ const BUDGET_ALL: usize = 1 << 21;
 
 /// How much of public tables gets plans of its own. Later ones are read as secret arrays are.
 const MAX_TABLE_BITS: usize = 1 << 23;
+
+#[derive(Clone)]
+pub enum Step {
+    Call { plan: Arc<Plan>, inputs: [Span; 5], outputs: [Span; 2] },
+    Constant { span: Span, bits: u128 },
+}
 
 /// Where steps go.
 pub trait Sink {

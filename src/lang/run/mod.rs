@@ -7,7 +7,7 @@ mod loops;
 mod memory;
 mod survey;
 
-pub use emit::Sink;
+pub use emit::{Sink, Step};
 pub use survey::Survey;
 
 use super::source::{Checked, Fault, Site};
@@ -117,7 +117,7 @@ pub fn entry(
 ) -> Checked<(Stage, usize)> {
     let (types, body) = (&module.library.types, &module.library.bodies[module.entry]);
     let mut interpreter = Interpreter::new(&module.library, body, sink);
-    let mut stage = Stage { inputs: Vec::new(), outputs: Vec::new() };
+    let mut stage = Stage::default();
     for (value, ((owner, input), &parameter)) in
         module.inputs.iter().zip(&body.parameters).enumerate()
     {

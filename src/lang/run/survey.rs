@@ -1,7 +1,7 @@
 //! The first pass over a program's steps: their cost and digest, and the steps too if they are few.
 
-use super::Sink;
-use crate::circuit::{Cost, Stage, Step};
+use super::{Sink, Step};
+use crate::circuit::{Cost, Stage};
 use std::sync::Arc;
 
 /// Steps are kept while they take less memory than this.
@@ -48,7 +48,7 @@ impl Sink for Survey {
                 self.note(&bytemuck::cast::<_, [u32; 4]>(*bits));
             }
             Step::Call { plan, inputs: [a, b, c, ..], outputs } => {
-                self.cost.add(&plan.cost, 1);
+                self.cost.add(&plan.cost, 1, 1);
                 self.slots = self.slots.max(plan.slots);
                 self.note(&[1, a.at, a.len, b.at, b.len, c.at, c.len, outputs[0].at]);
                 self.pending.extend_from_slice(&plan.digest);

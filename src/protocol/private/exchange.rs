@@ -90,7 +90,7 @@ impl Sizes {
     }
 
     fn expect(&self, tally: &mut Tally, runs: u64) {
-        tally.expect(runs as f64 * (32 * self.switches() + GATE_BYTES * self.gates) as f64);
+        tally.expect(Some(runs as f64 * (32 * self.switches() + GATE_BYTES * self.gates) as f64));
     }
 
     /// The outputs, which are the last of `wires`.

@@ -85,7 +85,7 @@ impl NandCircuit {
             ))
             .hint("make it smaller, or pad it less")
         };
-        if function.program.cost.gates() > MAX_GATES as u64
+        if function.program.cost_up_to(MAX_GATES as u64)?.gates() > MAX_GATES as u64
             || function.inputs.iter().map(|input| input.ty.width()).sum::<usize>() > MAX_GATES
         {
             return Err(too_large());

@@ -88,7 +88,7 @@ impl Subject {
         let (cycles, last_cycle) = function.clock.unwrap_or((1, false));
         Self::Shared(Box::new(Shared {
             circuit: function.digest().into(),
-            and_gates: Some(function.and_gates()),
+            and_gates: function.program.known_extent().map(|extent| extent.cost.ands),
             types: has_types.then(|| Setting::list(Key::Types, all_types())),
             compiler: function.compiler.map(|revision| Setting::new(Key::Compiler, revision)),
             options: vec![

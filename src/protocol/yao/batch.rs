@@ -4,12 +4,12 @@
 //! both directions of the link stay busy. It never waits to send, and the garbler reads in the very
 //! order that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
 
-use super::chunks::{Chunk, Loader, chunks};
+use super::chunks::{Chunk, Chunks, Loader};
 use super::outputs::{self, Outputs};
 use super::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use crate::bits::Bits;
 use crate::crypto::{Block, Prg, SecretBuffer};
-use crate::function::schedule::{Feed, Gather, Unit};
+use crate::function::schedule::{Feed, Gather};
 use crate::function::{Function, Input, Output, Role};
 use crate::garble::{Context, Method};
 use crate::net::frame::{Kind, MAX_PAYLOAD};
@@ -49,13 +49,12 @@ pub async fn run(
         Role::Evaluator
     };
     // Each stage counts for a little as well, in case it has no table.
-    let work = function.program.cost.table_bytes(agreed.method.scheme().tariff(), 1)
-        + function.program.script.stage_count() as u128;
-    agreed.tally.expect(work as f64 * runs as f64);
-    let (feed, gather) = (
-        Feed::new(function, role, inputs),
-        Gather::new(outputs::layout(&function.outputs, reveal, role, function.bit_order)),
-    );
+    let work = function.program.known_extent().map(|extent| {
+        extent.cost.table_bytes(agreed.method.scheme().tariff(), 1) + u128::from(extent.stages)
+    });
+    agreed.tally.expect(work.map(|work| work as f64 * runs as f64));
+    let feed = Feed::new(function, role, inputs);
+    let gather = Gather::new(outputs::layout(&function.outputs, reveal, role, function.bit_order));
     let runner = Runner {
         batch,
         method: agreed.method,
@@ -79,18 +78,19 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
 
     async fn garble(mut self, context: &mut Context, labels: &mut GarblerInputs) -> Result<()> {
         let Batch { function, runs, reveal } = self.batch;
-        let (backend, zero_wire, mut masks) = (context.backend, labels.zero_wire(), Prg::from_os());
-        let mut engine =
-            self.method.engine(context, &function.program, function.lanes(runs), zero_wire);
+        let backend = context.backend;
+        let zero_wire = labels.zero_wire();
+        let mut masks = Prg::from_os();
+        let mut engine = self.method.engine(context, zero_wire);
         let loader = Loader::new(function, zero_wire, *labels.delta);
-        let mut chunks = chunks(function, self.method, runs).peekable();
-        let window = chunks.peek().map_or(0, Chunk::window);
-        let (mut own, mut theirs, mut unverified) =
-            (SecretBuffer::default(), SecretBuffer::default(), VecDeque::<Outputs>::new());
+        let mut chunks = Chunks::new(function, self.method, runs);
+        let mut own = SecretBuffer::default();
+        let mut theirs = SecretBuffer::default();
+        let mut unverified = VecDeque::<Outputs>::new();
 
         while let Some(chunk) = chunks.next() {
             let mut outputs = Outputs::default();
-            if unverified.len() == window
+            if unverified.len() == chunks.window
                 && let Some(oldest) = unverified.pop_front()
             {
                 outputs = oldest;
@@ -102,8 +102,9 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             labels.receive(self.link, chunk.evaluator_labels, &mut theirs).await?;
 
             self.link.enter(Phase::Tables);
-            let (mut sources, mut frame, mut filled) =
-                ([&own[..], &theirs[..]], self.link.frame(MAX_PAYLOAD), 0);
+            let mut sources = [&own[..], &theirs[..]];
+            let mut frame = self.link.frame(MAX_PAYLOAD);
+            let mut filled = 0;
             for unit in &chunk.units {
                 loader.start(&mut *engine, unit, &mut sources);
                 loop {
@@ -118,12 +119,13 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                     frame = self.link.frame(MAX_PAYLOAD);
                 }
                 outputs.read_unit(&*engine, unit, reveal);
-                count(self.tally, function, unit);
+                self.tally.end_unit(unit);
+                self.tally.advance(unit.lanes);
             }
             self.link.send_frame(Kind::Tables, frame, filled);
 
             self.link.enter(Phase::Outputs);
-            if chunks.peek().is_none() {
+            if chunks.is_over() {
                 self.link.stop_keeping_alive();
             }
             outputs.send_decoding(self.link, &mut masks);
@@ -134,35 +136,39 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             outputs.verify(self.link, backend, *labels.delta, &mut self.gather).await?;
             self.gather.deliver(&mut self.deliver)?;
         }
-        Ok(())
+        chunks.finish()
     }
 
     async fn evaluate(mut self, context: &mut Context, labels: &mut EvaluatorInputs) -> Result<()> {
         let Batch { function, runs, reveal } = self.batch;
         let zero_wire = labels.zero_wire();
-        let mut engine =
-            self.method.engine(context, &function.program, function.lanes(runs), zero_wire);
+        let mut engine = self.method.engine(context, zero_wire);
         let loader = Loader::new(function, zero_wire, Block::ZERO);
-        let mut chunks = chunks(function, self.method, runs).peekable();
-        let window = chunks.peek().map_or(0, Chunk::window);
-        let (mut theirs, mut spare, mut outputs, mut ahead) =
-            (SecretBuffer::default(), SecretBuffer::default(), Outputs::default(), VecDeque::new());
+        let mut chunks = Chunks::new(function, self.method, runs);
+        let mut theirs = SecretBuffer::default();
+        let mut spare = SecretBuffer::default();
+        let mut outputs = Outputs::default();
+        let mut ahead = VecDeque::new();
 
         loop {
             self.link.enter(Phase::Inputs);
-            while ahead.len() < window
+            while ahead.len() < chunks.window
                 && let Some(chunk) = chunks.next()
             {
                 let choices = self.own_bits(&chunk, chunk.evaluator_labels)?;
                 labels.send(self.link, &choices, &mut spare);
                 ahead.push_back((chunk, std::mem::take(&mut spare), self.link.mark()));
             }
-            let Some((chunk, own, mark)) = ahead.pop_front() else { return Ok(()) };
+            let Some((chunk, own, mark)) = ahead.pop_front() else {
+                // The garbler gets to a fault in the program only once it has these results.
+                self.link.flush().await?;
+                return chunks.finish();
+            };
             labels.garblers(chunk.garbler_labels, &mut theirs);
 
             self.link.enter(Phase::Tables);
-            let (mut sources, mut table) =
-                ([&theirs[..], &own[..]], self.link.receive(Kind::Tables, MAX_PAYLOAD).await?);
+            let mut sources = [&theirs[..], &own[..]];
+            let mut table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
             for unit in &chunk.units {
                 loader.start(&mut *engine, unit, &mut sources);
                 loop {
@@ -176,24 +182,18 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                     table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
                 }
                 outputs.read_unit(&*engine, unit, reveal);
-                count(self.tally, function, unit);
+                self.tally.end_unit(unit);
+                self.tally.advance(unit.lanes);
             }
             expect_spent(table)?;
 
             outputs
-                .decode(self.link, &mut self.gather, ahead.is_empty() && chunks.peek().is_none())
+                .decode(self.link, &mut self.gather, ahead.is_empty() && chunks.is_over())
                 .await?;
             self.gather.deliver(&mut self.deliver)?;
             self.link.expect_sent(mark)?;
             spare = own;
         }
-    }
-}
-
-fn count(tally: &mut Tally, function: &Function, unit: &Unit) {
-    tally.advance(unit.lanes);
-    if unit.is_last {
-        tally.add_runs(unit.lanes, function.and_gates(), function.xor_gates());
     }
 }
 

@@ -2,7 +2,7 @@
 //! circuits share their messages.
 
 use crate::bits::Bits;
-use crate::circuit::{LANES, Owner, STAGE_WIRES};
+use crate::circuit::{Cost, LANES, Owner, STAGE_WIRES, Stage, Tariff};
 use crate::crypto::{Block, SecretBuffer};
 use crate::function::Function;
 use crate::function::schedule::{SIDE_BY_SIDE_WIRES, Unit};
@@ -10,6 +10,7 @@ use crate::garble::{Engine, Method};
 use crate::net::frame::MAX_PAYLOAD;
 use crate::ot::MAX_BATCH;
 use crate::protocol::terms::{Key, Setting};
+use crate::{Error, Result};
 
 /// A chunk ends once it weighs this much: bytes of table and labels, and a little for each gate.
 const CHUNK_WEIGHT: u128 = 384 << 10;
@@ -33,39 +34,86 @@ pub struct Chunk {
     weight: u128,
 }
 
-impl Chunk {
-    /// How many chunks like this one are under way at once.
-    pub fn window(&self) -> usize {
-        (WINDOW_WEIGHT / self.weight.max(CHUNK_WEIGHT)).max(2) as usize
+/// The chunks of a batch. They end early at a fault in a long program, which [`Self::finish`] gives.
+pub struct Chunks<'a> {
+    function: &'a Function,
+    tariff: Tariff,
+    units: Box<dyn Iterator<Item = Result<Unit>> + Send + 'a>,
+    /// Made ahead, so that the last chunk is known as such.
+    next: Option<Chunk>,
+    fault: Option<Error>,
+    /// How many chunks are under way at once.
+    pub window: usize,
+}
+
+impl<'a> Chunks<'a> {
+    pub fn new(function: &'a Function, method: Method, runs: u64) -> Self {
+        let mut chunks = Self {
+            function,
+            tariff: method.scheme().tariff(),
+            units: Box::new(function.units(runs)),
+            next: None,
+            fault: None,
+            window: 0,
+        };
+        chunks.next = chunks.gather();
+        // A long program's first chunk says nothing of the rest.
+        let typical = chunks.next.as_ref().filter(|_| function.program.extent.is_some());
+        let weight = typical.map_or(0, |chunk| chunk.weight).max(CHUNK_WEIGHT);
+        chunks.window = (WINDOW_WEIGHT / weight).max(2) as usize;
+        chunks
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.next.is_none()
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.fault.map_or(Ok(()), Err)
+    }
+
+    /// What a stage's gates weigh. Where the run's extent is known, all stages count the same.
+    fn gate_weight(&self, stage: &Stage) -> u128 {
+        let weight = |cost: &Cost| cost.table_bytes(self.tariff, 1) + u128::from(cost.xors) / 8;
+        match &self.function.program.extent {
+            Some(extent) => weight(&extent.cost) / u128::from(extent.stages),
+            None => weight(&stage.cost) + 8 * stage.spans.len() as u128,
+        }
+    }
+
+    fn gather(&mut self) -> Option<Chunk> {
+        let mut chunk = Chunk::default();
+        while chunk.weight < CHUNK_WEIGHT && self.fault.is_none() {
+            match self.units.next() {
+                Some(Ok(unit)) => self.add(&mut chunk, unit),
+                Some(Err(fault)) => self.fault = Some(fault),
+                None => break,
+            }
+        }
+        Some(chunk).filter(|chunk| !chunk.units.is_empty())
+    }
+
+    fn add(&self, chunk: &mut Chunk, unit: Unit) {
+        let garbler = self.function.labels_of(&unit, Owner::Garbler);
+        let evaluator = self.function.labels_of(&unit, Owner::Evaluator);
+        let outputs: usize =
+            unit.stage.outputs.iter().map(|port| port.span.len as usize * unit.lanes).sum();
+        chunk.weight += (self.gate_weight(&unit.stage) + 64) * unit.lanes as u128
+            + (Block::BYTES * (garbler / 4 + evaluator + outputs)) as u128;
+        chunk.garbler_labels += garbler;
+        chunk.evaluator_labels += evaluator;
+        chunk.units.push(unit);
     }
 }
 
-pub fn chunks(
-    function: &Function,
-    method: Method,
-    runs: u64,
-) -> impl Iterator<Item = Chunk> + Send {
-    let (program, mut units) = (&function.program, function.units(runs));
-    let stage_weight = (program.cost.table_bytes(method.scheme().tariff(), 1)
-        + u128::from(program.cost.xors) / 8)
-        / program.script.stage_count() as u128;
-    std::iter::from_fn(move || {
-        let mut chunk = Chunk::default();
-        while chunk.weight < CHUNK_WEIGHT
-            && let Some(unit) = units.next()
-        {
-            let [garbler, evaluator] =
-                [Owner::Garbler, Owner::Evaluator].map(|owner| function.labels_of(&unit, owner));
-            let outputs: usize =
-                unit.stage.outputs.iter().map(|port| port.span.len as usize * unit.lanes).sum();
-            chunk.weight += (stage_weight + 64) * unit.lanes as u128
-                + (Block::BYTES * (garbler / 4 + evaluator + outputs)) as u128;
-            chunk.garbler_labels += garbler;
-            chunk.evaluator_labels += evaluator;
-            chunk.units.push(unit);
-        }
-        Some(chunk).filter(|chunk| !chunk.units.is_empty())
-    })
+impl Iterator for Chunks<'_> {
+    type Item = Chunk;
+
+    fn next(&mut self) -> Option<Chunk> {
+        let chunk = self.next.take()?;
+        self.next = self.gather();
+        Some(chunk)
+    }
 }
 
 /// Starts units on an engine, and puts their input labels in place.
@@ -88,7 +136,7 @@ impl<'a> Loader<'a> {
 
     /// Takes labels off the front of `labels`: the garbler's, and the evaluator's.
     pub fn start(&self, engine: &mut dyn Engine, unit: &Unit, labels: &mut [&[Block]; 2]) {
-        engine.start(self.function.program.script.steps(unit.index), unit.lanes);
+        engine.start(&unit.stage, unit.lanes);
         for port in &unit.stage.inputs {
             let count = port.span.len as usize * unit.lanes;
             match self.function.inputs[port.value].owner {

@@ -58,7 +58,7 @@ impl Outputs {
             engine
                 .read(port.span, self.add(reveal[port.value], unit.lanes, port.span.len as usize));
         }
-        if unit.is_last {
+        if unit.stage.is_last {
             self.end_runs(unit.lanes);
         }
     }

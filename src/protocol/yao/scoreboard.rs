@@ -1,6 +1,7 @@
 //! Times a scheme in memory: one thread garbles a frame of table, then evaluates it.
 
 use super::chunks::Loader;
+use crate::Result;
 use crate::circuit::Owner;
 use crate::crypto::hash::Hasher;
 use crate::crypto::{Backend, Block, Prg, SecretBuffer};
@@ -30,7 +31,7 @@ pub fn measure(
     backend: Backend,
     runs: u64,
     duration: Duration,
-) -> Score {
+) -> Result<Score> {
     let (secrets, mut random) = (Secrets::new(Prg::from_os()), Prg::from_os());
     let (delta, hash_seed, zero_wire) = (*secrets.delta, random.block(), random.block());
     let mut contexts = [Some(secrets), None].map(|secrets| Context {
@@ -38,15 +39,14 @@ pub fn measure(
         hasher: Hasher::new(hash_seed),
         secrets,
     });
-    let mut engines = contexts
-        .each_mut()
-        .map(|context| method.engine(context, &function.program, function.lanes(runs), zero_wire));
+    let mut engines = contexts.each_mut().map(|context| method.engine(context, zero_wire));
     let loaders = [delta, Block::ZERO].map(|delta| Loader::new(function, zero_wire, delta));
     let (mut score, mut table, mut outputs) =
         (Score::default(), vec![0; MAX_PAYLOAD], [Labels::default(), Labels::default()]);
     let started = Instant::now();
     while score.runs == 0 || started.elapsed() < duration {
         for unit in function.units(runs) {
+            let unit = unit?;
             let garblers = function.labels_of(&unit, Owner::Garbler);
             let mut inputs =
                 SecretBuffer::zeros(garblers + function.labels_of(&unit, Owner::Evaluator));
@@ -86,5 +86,5 @@ pub fn measure(
         }
         score.runs += runs;
     }
-    score
+    Ok(score)
 }

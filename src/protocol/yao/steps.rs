@@ -50,22 +50,25 @@ pub struct GarbledOutput(SecretBuffer);
 
 impl GarbledFunction<'_> {
     /// One run, as whichever party `context` is.
-    fn pass(&mut self, mut context: Context, inputs: &[SecretBuffer; 2]) -> Labels {
+    fn pass(&mut self, mut context: Context, inputs: &[SecretBuffer; 2]) -> Result<Labels> {
         let delta =
             context.secrets.as_ref().map(|secrets| secrets.delta.clone()).unwrap_or_default();
-        let mut engine =
-            self.method.engine(&mut context, &self.function.program, 1, self.zero_wire);
+        let mut engine = self.method.engine(&mut context, self.zero_wire);
         let loader = Loader::new(self.function, self.zero_wire, *delta);
-        let (mut sources, mut outputs, mut used) =
-            ([&inputs[0][..], &inputs[1][..]], Labels::default(), 0);
+        let mut sources = [&inputs[0][..], &inputs[1][..]];
+        let mut outputs = Labels::default();
+        let mut used = 0;
         for unit in self.function.units(1) {
+            let unit = unit?;
             loader.start(&mut *engine, &unit, &mut sources);
             let progress = engine.advance(&mut self.tables[used..]);
             assert!(progress.finished, "the cost covers every table");
             used += progress.table_bytes;
-            unit.stage.outputs.iter().for_each(|port| engine.read(port.span, &mut outputs));
+            for port in &unit.stage.outputs {
+                engine.read(port.span, &mut outputs);
+            }
         }
-        outputs
+        Ok(outputs)
     }
 
     /// The garbled tables, as they would be sent.
@@ -84,7 +87,7 @@ impl GarbledFunction<'_> {
             hasher: Hasher::new(self.hash_seed),
             secrets: None,
         };
-        Ok(GarbledOutput(self.pass(context, &input.0).labels))
+        Ok(GarbledOutput(self.pass(context, &input.0)?.labels))
     }
 }
 
@@ -107,11 +110,9 @@ pub fn garble(
     cipher: Option<Cipher>,
 ) -> Result<(GarbledFunction<'_>, Encoding<'_>, Decoding)> {
     function.check_runnable()?;
-    let (method, backend, size) = (
-        Method::new(scheme, cipher)?,
-        Backend::select()?,
-        function.program.cost.table_bytes(scheme.tariff(), 1),
-    );
+    let method = Method::new(scheme, cipher)?;
+    let backend = Backend::select()?;
+    let size = function.program.cost()?.table_bytes(scheme.tariff(), 1);
     let size = usize::try_from(size).ok().filter(|_| size <= MAX_TABLE_BYTES).ok_or_else(|| {
         Error::circuit(format!(
             "its tables take {size} bytes, past the limit of {MAX_TABLE_BYTES} for holding them"
@@ -128,8 +129,10 @@ pub fn garble(
         (secrets.random.block(), secrets.random.block(), secrets.delta.clone());
     let mut garbled =
         GarbledFunction { function, method, hash_seed, zero_wire, tables: vec![0; size] };
-    let outputs = garbled
-        .pass(Context { backend, hasher: Hasher::new(hash_seed), secrets: Some(secrets) }, &labels);
+    let outputs = garbled.pass(
+        Context { backend, hasher: Hasher::new(hash_seed), secrets: Some(secrets) },
+        &labels,
+    )?;
     let both = |(wire, &zero): (usize, &Block)| {
         [zero, zero ^ *outputs.offsets.get(wire).unwrap_or(&delta)]
             .map(|label| label_hash(wire, label))
@@ -146,12 +149,12 @@ impl Encoding<'_> {
     /// rest.
     pub fn encode(mut self, garbler: &Input, evaluator: &Input) -> Result<GarbledInput> {
         for (role, input) in [(Role::Garbler, garbler), (Role::Evaluator, evaluator)] {
-            let (mut feed, mut bits) = (
-                Feed::new(self.function, role, std::iter::once(Ok(input.clone()))),
-                Bits::default(),
-            );
-            self.function.units(1).try_for_each(|unit| feed.bits(&unit, &mut bits))?;
-            add_offset(self.backend, &mut self.labels[role as usize], *self.delta, &bits);
+            let mut feed = Feed::new(self.function, role, std::iter::once(Ok(input.clone())));
+            let mut bits = Bits::default();
+            self.function.units(1).try_for_each(|unit| feed.bits(&unit?, &mut bits))?;
+            // The labels that are left over are for inputs that a program never reads.
+            let labels = &mut self.labels[role as usize][..bits.len()];
+            add_offset(self.backend, labels, *self.delta, &bits);
         }
         Ok(GarbledInput(self.labels))
     }
