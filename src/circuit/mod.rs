@@ -12,6 +12,7 @@ mod program;
 mod replay;
 mod sequential;
 mod stage;
+pub mod window;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
 pub use cost::{Cost, Tariff};

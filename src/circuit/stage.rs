@@ -105,4 +105,17 @@ impl Stage {
         self.spans.extend_from_slice(reads);
         self.spans.extend_from_slice(writes);
     }
+
+    /// The slots of its largest plan.
+    pub fn slots(&self) -> usize {
+        self.groups.iter().map(|group| group.plan.slots).max().unwrap_or(0)
+    }
+
+    /// About how much memory it takes, apart from its plans.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.spans[..])
+            + size_of_val(&self.groups[..])
+            + size_of_val(&self.constants[..])
+            + size_of::<Port>() * (self.inputs.len() + self.outputs.len())
+    }
 }

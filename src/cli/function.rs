@@ -3,6 +3,7 @@
 use super::options::{named, push_list};
 use crate::circuit::{Cost, Extent};
 use crate::function::builtin::Builtin;
+use crate::lang::Lookahead;
 use crate::{BitOrder, Error, Function, FunctionOptions, Owner};
 use anyhow::Result;
 use clap::Args;
@@ -55,6 +56,7 @@ impl FunctionArgs {
             cycles,
             last_cycle,
             public,
+            lookahead: Lookahead::Short,
         };
         let path = circuit.as_deref().unwrap_or(Path::new("millionaires"));
         let function = match path.to_str().filter(|name| Builtin::find(name).is_some()) {

@@ -6,7 +6,7 @@ use super::builtin::Builtin;
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
-use crate::lang::{self, Source};
+use crate::lang::{self, Lookahead, Source};
 use crate::text::{self, counted};
 use crate::values::{Type, parse_values};
 use crate::{Error, ErrorKind, Result};
@@ -46,6 +46,7 @@ pub struct FunctionOptions {
     pub last_cycle: bool,
     /// The public input values, written as for [`Function::input`].
     pub public: Vec<String>,
+    pub(crate) lookahead: Lookahead,
 }
 
 impl FunctionOptions {
@@ -202,12 +203,11 @@ impl Function {
         let source = Source::check(name, text)?;
         options.allow_only(&[], "a program, whose parameters say who gives what")?;
         let public = options.public_bits(source.inputs())?;
-        let program = source.lower(public.clone())?;
-        Ok(Self {
-            public,
-            compiler: Some(lang::REVISION),
-            ..Self::new(name, "program", source.inputs().into(), source.outputs().into(), program)
-        })
+        let inputs = source.inputs().into();
+        let outputs = source.outputs().into();
+        let program = source.lower(public.clone(), options.lookahead)?;
+        let function = Self::new(name, "program", inputs, outputs, program);
+        Ok(Self { public, compiler: Some(lang::REVISION), ..function })
     }
 
     fn from_wires(

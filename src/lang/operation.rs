@@ -3,8 +3,9 @@
 
 use crate::circuit::gadgets::{Float, FloatFormat, Rounding, constant, extend, invert};
 use crate::circuit::{Bit, Graph};
+use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Scalar {
     Int { width: u8, signed: bool },
     Float(FloatFormat),
@@ -59,7 +60,7 @@ impl Scalar {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Operation {
     Add,
     Subtract,

@@ -1,11 +1,12 @@
 //! The typed tree that the checker makes and the interpreter runs. Names are resolved, references
-//! are explicit, and sugar is gone.
+//! are explicit, and sugar is gone. It is serialised only for its digest.
 
 use super::operation::{Operation, Scalar};
 use super::source::Site;
 use super::types::{Ty, Types};
 use crate::circuit::Owner;
 use crate::values::Type;
+use serde::Serialize;
 use std::ops::Range;
 
 /// What the interpreter needs to run any finished body.
@@ -25,6 +26,7 @@ pub struct Module {
 }
 
 /// A function, or the expression of a constant.
+#[derive(Serialize)]
 pub struct Body {
     /// The first locals.
     pub parameters: Vec<Ty>,
@@ -34,15 +36,17 @@ pub struct Body {
     pub value: Expr,
 }
 
+#[derive(Serialize)]
 pub struct Expr {
     pub node: Node,
     pub ty: Ty,
+    #[serde(skip)]
     pub site: Site,
     /// Whether control never gets past it.
     pub diverges: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub enum Comparison {
     Equal,
     NotEqual,
@@ -52,6 +56,7 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
+#[derive(Serialize)]
 pub enum Node {
     /// An index into the body's literals.
     Literal(usize),
@@ -90,6 +95,7 @@ pub enum Node {
 }
 
 /// An expression that names cells.
+#[derive(Serialize)]
 pub enum Place {
     Local(usize),
     /// An index into the library's constants.
@@ -108,13 +114,14 @@ pub enum Place {
     },
 }
 
+#[derive(Serialize)]
 pub struct Arm {
     pub pattern: Pattern,
     pub guard: Option<Expr>,
     pub value: Expr,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub enum Pattern {
     Anything,
     Bind {
@@ -136,6 +143,7 @@ pub enum Pattern {
 }
 
 /// What a `for` runs over.
+#[derive(Serialize)]
 pub enum Items {
     Range {
         start: Expr,

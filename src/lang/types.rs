@@ -6,7 +6,7 @@ use crate::values::Type;
 use std::sync::OnceLock;
 
 /// A type, as an index into [`Types`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Ty(u32);
 
 /// What is known of a type that is still being inferred.
@@ -110,6 +110,10 @@ impl Types {
         self.kinds.push(kind);
         self.cells.push(OnceLock::new());
         Ty(self.kinds.len() as u32 - 1)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Ty> {
+        (0..self.kinds.len() as u32).map(Ty)
     }
 
     fn root(&self, mut ty: Ty) -> Ty {

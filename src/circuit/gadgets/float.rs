@@ -48,7 +48,7 @@ impl FloatFormat {
 }
 
 /// Which whole number to take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 pub enum Rounding {
     TowardZero,
     Down,

@@ -5,8 +5,8 @@
 //! have not, the code that follows runs in a *guard*: a branch on "still running", with nothing on
 //! its other side, which stays open until the end of the enclosing arm, turn or function.
 
-use super::emit::Word;
 use super::memory::Cell;
+use super::word::Word;
 use super::{Flow, Frame, Interpreter, MAX_MEMORY, Stop};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
@@ -101,9 +101,9 @@ impl<'a> Interpreter<'a> {
             .rev()
             .flat_map(|scope| &scope.journal)
             .map(|&(address, _)| address);
-        let public = |address| match self.load(address) {
-            Cell::Word(word) if word.public().is_some() && !flags.contains(&address) => {
-                Some((address, word))
+        let public = |address: usize| match self.memory.get(address) {
+            Some((Cell::Word(word), _)) if word.public().is_some() && !flags.contains(&address) => {
+                Some((address, word.clone()))
             }
             _ => None,
         };

@@ -1,8 +1,8 @@
 //! Evaluates expressions and patterns. An expression pushes a cell for each scalar of its value.
 
 use super::branch::Flag;
-use super::emit::Word;
 use super::memory::{Cell, Location};
+use super::word::Word;
 use super::{Flow, Interpreter, MAX_DEPTH, MAX_MEMORY, MAX_STEPS, too_much_work};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
@@ -23,7 +23,7 @@ impl<'a> Interpreter<'a> {
                 format!("expressions, match arms and calls nest past the limit of {MAX_DEPTH}"),
                 "flatten the code; use an array for a table",
             ))
-        } else if self.stack.len() > MAX_MEMORY || self.emitter.store_size() > MAX_STORE {
+        } else if self.stack.len() > MAX_MEMORY || self.emitter.store > MAX_STORE {
             Err(site.fault(
                 format!(
                     "the values in use pass the limit of {MAX_MEMORY} scalars or {MAX_STORE} wires"

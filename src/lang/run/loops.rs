@@ -1,8 +1,8 @@
 //! Loops, which are unrolled as they run. How often one turns must be public.
 
 use super::branch::Flag;
-use super::emit::Word;
 use super::memory::{Cell, Location};
+use super::word::Word;
 use super::{Flow, Interpreter, MAX_STEPS, Stop, too_much_work};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};

@@ -1,7 +1,7 @@
 //! Variables, and reading and writing them at public or secret indexes.
 //! Out of range, a read gives zeros and a write does nothing.
 
-use super::emit::Word;
+use super::word::Word;
 use super::{Flow, Interpreter};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Fault, Site};
@@ -19,6 +19,12 @@ pub enum Cell {
     #[default]
     Unset,
     Word(Word),
+    /// Bits of an input, until they are first read. It is never copied.
+    Input {
+        input: u8,
+        first_bit: u32,
+        width: u8,
+    },
     Reference(Rc<Location>),
 }
 
@@ -80,14 +86,17 @@ impl Location {
 
 impl<'a> Interpreter<'a> {
     #[inline]
-    pub(super) fn load(&self, address: usize) -> Cell {
-        match address.checked_sub(CONSTANTS) {
-            Some(index) => {
-                let (scalar, bits) = self.library.constants[index];
-                Cell::Word(Word::known(bits, scalar.width()))
-            }
-            None => self.memory[address].0.clone(),
+    pub(super) fn load(&mut self, address: usize) -> Cell {
+        if let Some(index) = address.checked_sub(CONSTANTS) {
+            let (scalar, bits) = self.library.constants[index];
+            return Cell::Word(Word::known(bits, scalar.width()));
         }
+        let cell = &mut self.memory[address].0;
+        if let Cell::Input { input, first_bit, width } = *cell {
+            // It stands for the same value, so no journal need know.
+            *cell = Cell::Word(self.emitter.input(input, first_bit, width));
+        }
+        cell.clone()
     }
 
     #[inline]
@@ -200,8 +209,10 @@ impl<'a> Interpreter<'a> {
         let types = &self.library.types;
         if location.choices.is_empty() {
             self.emitter.steps += types.cells(ty) as u64 / 2;
-            (0..types.cells(ty))
-                .for_each(|offset| self.stack.push(self.load(location.base + offset)));
+            for offset in 0..types.cells(ty) {
+                let cell = self.load(location.base + offset);
+                self.stack.push(cell);
+            }
             return Ok(());
         } else if types.contains(ty, |part| matches!(types.kind(part), Kind::Reference { .. })) {
             return Err(site.unsupported(
@@ -305,8 +316,8 @@ impl<'a> Interpreter<'a> {
         }
         for (address, is_target) in targets {
             for (offset, new) in value.iter().enumerate() {
-                let merged =
-                    self.merge(&is_target, new.clone(), self.load(address + offset), site)?;
+                let old = self.load(address + offset);
+                let merged = self.merge(&is_target, new.clone(), old, site)?;
                 self.store(address + offset, merged);
             }
         }

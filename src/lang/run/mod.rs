@@ -5,19 +5,23 @@ mod emit;
 mod evaluate;
 mod loops;
 mod memory;
-mod survey;
+mod recipe;
+mod shape;
+mod word;
 
-pub use emit::{Sink, Step};
-pub use survey::Survey;
+pub use emit::Piece;
 
 use super::source::{Checked, Fault, Site};
 use super::tree::{Body, Library, Module};
+use super::types::Kind;
 use crate::bits::Bits;
-use crate::circuit::{Owner, Port, Stage};
+use crate::circuit::Owner;
+use crate::values::Type;
 use branch::Scope;
-use emit::{Emitter, Word};
+use emit::{Emitter, Sink};
 use memory::{Cell, Location};
 use std::rc::Rc;
+use word::Word;
 
 /// The most work that interpreting a program may take, in about one expression a step.
 pub const MAX_STEPS: u64 = 1 << 28;
@@ -65,7 +69,7 @@ struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    fn new(library: &'a Library, body: &'a Body, sink: &'a mut dyn Sink) -> Self {
+    fn new(library: &'a Library, body: &'a Body, sink: Sink<'a>) -> Self {
         let frame = Frame { body, base: 0, locals: 0 };
         Self {
             library,
@@ -98,8 +102,8 @@ fn too_much_work(site: Site) -> Fault {
 
 /// The cells of a constant. `steps` is the work spent on constants so far.
 pub fn constant(library: &Library, body: &Body, steps: &mut u64) -> Checked<Vec<u128>> {
-    let mut survey = Survey::default();
-    let mut interpreter = Interpreter::new(library, body, &mut survey);
+    let mut no_gates = |_| true;
+    let mut interpreter = Interpreter::new(library, body, &mut no_gates);
     interpreter.emitter.steps = *steps;
     let words = interpreter.call_outermost(body)?;
     *steps = interpreter.emitter.steps;
@@ -109,58 +113,37 @@ pub fn constant(library: &Library, body: &Body, steps: &mut u64) -> Checked<Vec<
         .collect())
 }
 
-/// Runs `circuit`. Gives where its inputs and outputs lie, and the size of its store.
-pub fn entry(
-    module: &Module,
-    public: Option<&Bits>,
-    sink: &mut dyn Sink,
-) -> Checked<(Stage, usize)> {
-    let (types, body) = (&module.library.types, &module.library.bodies[module.entry]);
+/// Runs `circuit`. It gives the last piece, and `sink` gets those before.
+pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> Checked<Piece> {
+    let types = &module.library.types;
+    let body = &module.library.bodies[module.entry];
     let mut interpreter = Interpreter::new(&module.library, body, sink);
-    let mut stage = Stage::default();
-    for (value, ((owner, input), &parameter)) in
-        module.inputs.iter().zip(&body.parameters).enumerate()
+    for (input, ((owner, ty), &parameter)) in (0..).zip(module.inputs.iter().zip(&body.parameters))
     {
-        let (known, start, mut bit) =
-            (public.filter(|_| *owner == Owner::Public), interpreter.emitter.store_size(), 0);
-        let mut cells = Vec::new();
-        input.for_each_leaf(&mut |leaf| {
-            let width = leaf.width();
-            cells.push(Cell::Word(match known {
-                Some(bits) => Word::known(bits.get_wide(bit, width), width as u8),
-                None => interpreter.emitter.input(width as u8),
-            }));
-            bit += width;
-        });
-        if known.is_none() {
-            stage.inputs.push(Port {
-                value,
-                first_bit: 0,
-                span: crate::circuit::Span::new(start, bit),
+        let known = public.filter(|_| *owner == Owner::Public);
+        let start = interpreter.stack.len();
+        let mut first_bit = 0;
+        ty.for_each_leaf(&mut |leaf| {
+            let width = leaf.width() as u8;
+            interpreter.stack.push(match known {
+                Some(bits) => {
+                    Cell::Word(Word::known(bits.get_wide(first_bit, width.into()), width))
+                }
+                None => Cell::Input { input, first_bit: first_bit as u32, width },
             });
-        }
-        if let super::types::Kind::Reference { target, .. } = *types.kind(parameter) {
+            first_bit += leaf.width();
+        });
+        if let Kind::Reference { target, .. } = *types.kind(parameter) {
             let location = Location::of(interpreter.memory.len(), types, target);
-            interpreter.memory.extend(cells.into_iter().map(|cell| (cell, 0)));
+            interpreter.memory.extend(interpreter.stack.drain(start..).map(|cell| (cell, 0)));
             interpreter.stack.push(Cell::Reference(Rc::new(location)));
-        } else {
-            interpreter.stack.append(&mut cells);
         }
     }
 
     let results = interpreter.call_outermost(body)?;
-    let results: Vec<Word> =
-        results.iter().map(|word| interpreter.emitter.in_store(word)).collect();
-    let mut spans = results.iter().filter_map(Word::span);
-    for (value, output) in module.outputs.iter().enumerate() {
-        let mut first_bit = 0;
-        while first_bit < output.width()
-            && let Some(span) = spans.next()
-        {
-            stage.outputs.push(Port { value, first_bit, span });
-            first_bit += span.len as usize;
-        }
-    }
     interpreter.check_limits(body.value.site)?;
-    Ok((stage, interpreter.emitter.store_size()))
+    // What the variables still hold would otherwise count as needed.
+    interpreter.memory.clear();
+    let widths: Vec<usize> = module.outputs.iter().map(Type::width).collect();
+    Ok(interpreter.emitter.finish(results, &widths))
 }

@@ -1,0 +1,174 @@
+//! From a checked source to a [`Program`].
+//!
+//! The interpreter runs on a thread of its own, a few stages ahead of whoever takes them. Loading
+//! takes the program's *opening*. If that is the whole program, its stages are kept for every run.
+//! Otherwise the first run carries on from the opening, and each later run interprets it anew.
+
+use super::run::{self, Piece};
+use super::source::Checked;
+use super::tree::Module;
+use super::{digest, thread};
+use crate::Result;
+use crate::bits::Bits;
+use crate::circuit::{Extent, Program, Script, Stage, Stages};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::thread::JoinHandle;
+
+/// The opening ends with the stage that passes either of these.
+const OPENING_STEPS: u64 = 1 << 22;
+const OPENING_BYTES: usize = 4 << 20;
+
+/// How many stages the interpreter may be ahead.
+const STAGES_AHEAD: usize = 4;
+
+/// How far loading looks for a long program's faults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lookahead {
+    /// For a few seconds, which is to the end of all but the longest programs.
+    #[default]
+    Far,
+    /// Through the opening alone.
+    Short,
+}
+
+impl Lookahead {
+    fn steps(self) -> u64 {
+        match self {
+            Self::Far => 1 << 28,
+            Self::Short => 0,
+        }
+    }
+}
+
+/// All that decides a program's stages, and what a message about it needs.
+pub struct Job {
+    pub name: String,
+    pub text: String,
+    pub module: Module,
+    pub public: Option<Bits>,
+}
+
+/// A running interpreter, which stops once this is dropped.
+struct Producer {
+    job: Arc<Job>,
+    pieces: mpsc::Receiver<Checked<Piece>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Producer {
+    fn start(job: &Arc<Job>) -> Result<Self> {
+        let (sender, pieces) = mpsc::sync_channel(STAGES_AHEAD);
+        let interpreted = job.clone();
+        let interpret = move || {
+            let Job { module, public, .. } = &*interpreted;
+            let mut send = |piece| sender.send(Ok(piece)).is_ok();
+            let last = run::entry(module, public.as_ref(), &mut send);
+            // If nobody listens any more, there is nobody to tell.
+            let _ = sender.send(last);
+        };
+        let thread = thread::deep().spawn(interpret).map_err(thread::cannot_start)?;
+        Ok(Self { job: job.clone(), pieces, thread: Some(thread) })
+    }
+
+    /// Not to be called after the last stage, or a fault.
+    fn next(&mut self) -> Result<Piece> {
+        let Ok(piece) = self.pieces.recv() else {
+            let ended = self.thread.take().map(JoinHandle::join);
+            std::panic::resume_unwind(
+                ended.and_then(Result::err).expect("only a panic ends early"),
+            );
+        };
+        piece.map_err(|fault| fault.render(&self.job.name, &self.job.text))
+    }
+
+    fn into_stages(self) -> impl Iterator<Item = Result<Arc<Stage>>> {
+        let mut running = Some(self);
+        std::iter::from_fn(move || {
+            let stage = running.as_mut()?.next().map(|piece| Arc::new(piece.stage));
+            running.take_if(|_| !stage.as_ref().is_ok_and(|stage| !stage.is_last));
+            Some(stage)
+        })
+    }
+}
+
+/// The stages that loading took, and the interpreter that goes on from them.
+struct Begun {
+    opening: Vec<Arc<Stage>>,
+    producer: Producer,
+}
+
+struct Long {
+    job: Arc<Job>,
+    begun: Mutex<Option<Begun>>,
+}
+
+impl Script for Long {
+    fn stages(&self) -> Stages<'_> {
+        let begun = self.begun.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let Some(Begun { opening, producer }) = begun {
+            return Box::new(opening.into_iter().map(Ok).chain(producer.into_stages()));
+        }
+        match Producer::start(&self.job) {
+            Ok(producer) => Box::new(producer.into_stages()),
+            Err(error) => Box::new(std::iter::once(Err(error))),
+        }
+    }
+}
+
+pub fn lower(job: Job, lookahead: Lookahead) -> Result<Program> {
+    let job = Arc::new(job);
+    let mut producer = Producer::start(&job)?;
+    let mut digest = blake3::Hasher::new();
+    let mut extent = Extent::default();
+    let mut opening = Vec::new();
+    let mut bytes = 0;
+    let (steps, is_in_doubt) = loop {
+        let Piece { stage, steps, is_in_doubt } = producer.next()?;
+        digest::add_stage(&mut digest, &stage);
+        extent.add(&stage);
+        bytes += stage.bytes();
+        let is_over = stage.is_last || steps > OPENING_STEPS || bytes > OPENING_BYTES;
+        opening.push(Arc::new(stage));
+        if is_over {
+            break (steps, is_in_doubt);
+        }
+    };
+    let slots = opening.iter().map(|stage| stage.slots()).max().unwrap_or(0);
+    let last = &opening[opening.len() - 1];
+    let wires = last.store + slots;
+    let surveyed = OnceLock::new();
+    if last.is_last {
+        let digest = digest.finalize().into();
+        return Ok(Program {
+            script: Box::new(opening),
+            digest,
+            wires,
+            extent: Some(extent),
+            surveyed,
+        });
+    }
+
+    thread::on_deep_stack(|| digest::add_module(&mut digest, &job.module))?;
+    digest.update(&job.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
+    // A loop that may be endless is followed until it is refused, rather than garbled.
+    let looks_on = |steps, is_in_doubt| steps < lookahead.steps() || is_in_doubt;
+    let begun = if looks_on(steps, is_in_doubt) {
+        loop {
+            let piece = producer.next()?;
+            extent.add(&piece.stage);
+            if piece.stage.is_last {
+                surveyed.get_or_init(|| extent);
+            }
+            if piece.stage.is_last || !looks_on(piece.steps, piece.is_in_doubt) {
+                break None;
+            }
+        }
+    } else {
+        Some(Begun { opening, producer })
+    };
+    // The opening need not show how much a run comes to hold, but its inputs and outputs hint at it.
+    let types = job.module.inputs.iter().map(|(_, ty)| ty).chain(&job.module.outputs);
+    let wires = wires + types.map(|ty| ty.width()).sum::<usize>();
+    let script = Box::new(Long { job, begun: Mutex::new(begun) });
+    Ok(Program { script, digest: digest.finalize().into(), wires, extent: None, surveyed })
+}
