@@ -52,10 +52,20 @@ pub enum Kind {
 pub const MAX_CELLS: usize = 1 << 20;
 const MAX_DEPTH: usize = 64;
 
+/// What the interpreter asks of a type at every turn.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// How many scalars and references a value holds. It saturates.
+    pub cells: usize,
+    /// An array's number of elements.
+    pub length: usize,
+    pub scalar: Option<Scalar>,
+}
+
 pub struct Types {
     kinds: Vec<Kind>,
-    /// Each finished type's number of cells, once asked for.
-    cells: Vec<OnceLock<usize>>,
+    /// Each finished type's layout, once asked for.
+    layouts: Vec<OnceLock<Layout>>,
 }
 
 const INTEGERS: [(&str, u8); 12] = [
@@ -103,12 +113,12 @@ impl Types {
             width,
             signed: name.starts_with('i'),
         }));
-        Self { cells: vec![OnceLock::new(); kinds.len()], kinds }
+        Self { layouts: vec![OnceLock::new(); kinds.len()], kinds }
     }
 
     pub fn add(&mut self, kind: Kind) -> Ty {
         self.kinds.push(kind);
-        self.cells.push(OnceLock::new());
+        self.layouts.push(OnceLock::new());
         Ty(self.kinds.len() as u32 - 1)
     }
 
@@ -215,16 +225,25 @@ impl Types {
         self.unify(ty, default);
     }
 
-    /// How many scalars and references a value holds. Only for a finished type; it saturates.
+    /// Only for a finished type.
+    #[inline]
+    pub fn layout(&self, ty: Ty) -> &Layout {
+        self.layouts[ty.0 as usize].get_or_init(|| {
+            let (cells, length) = match self.kind(ty) {
+                Kind::Struct { fields, .. } | Kind::Tuple(fields) => {
+                    let sizes = fields.iter().map(|&field| self.cells(field));
+                    (sizes.fold(0, usize::saturating_add), 0)
+                }
+                &Kind::Array(element, count) => (self.cells(element).saturating_mul(count), count),
+                _ => (1, 0),
+            };
+            Layout { cells, length, scalar: self.scalar(ty) }
+        })
+    }
+
     #[inline]
     pub fn cells(&self, ty: Ty) -> usize {
-        *self.cells[ty.0 as usize].get_or_init(|| match self.kind(ty) {
-            Kind::Struct { fields, .. } | Kind::Tuple(fields) => {
-                fields.iter().fold(0, |sum, &field| sum.saturating_add(self.cells(field)))
-            }
-            Kind::Array(element, count) => self.cells(*element).saturating_mul(*count),
-            _ => 1,
-        })
+        self.layout(ty).cells
     }
 
     /// The first cell of a field or element.

@@ -5,34 +5,14 @@
 //! have not, the code that follows runs in a *guard*: a branch on "still running", with nothing on
 //! its other side, which stays open until the end of the enclosing arm, turn or function.
 
-use super::memory::Cell;
+use super::cell::Cell;
+use super::limits::MAX_MEMORY;
+use super::state::{FLAGS, Flag, Flow, Frame, Interpreter, Scope, Stop};
 use super::word::Word;
-use super::{Flow, Frame, Interpreter, MAX_MEMORY, Stop};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::Body;
 use std::rc::Rc;
-
-/// The flags of a frame, by their place in it.
-#[derive(Clone, Copy)]
-pub enum Flag {
-    /// The path has left the code that is being run, in any way.
-    Stopped,
-    Returned,
-    /// The path has left the innermost loop.
-    Broke,
-}
-
-const FLAGS: [Flag; 3] = [Flag::Stopped, Flag::Returned, Flag::Broke];
-
-pub struct Scope {
-    id: u64,
-    /// Cells from here on belong to calls within the scope, and need no undoing.
-    height: usize,
-    journal: Vec<(usize, (Cell, u64))>,
-    /// For a guard: whether the path had stopped before it.
-    stopped: Option<Word>,
-}
 
 /// What one side of a branch wrote, by address.
 type Changes = Vec<(usize, Cell)>;

@@ -1,42 +1,21 @@
-//! Evaluates expressions and patterns. An expression pushes a cell for each scalar of its value.
+//! Evaluates expressions. An expression pushes a cell for each scalar of its value.
 
-use super::branch::Flag;
-use super::memory::{Cell, Location};
+use super::cell::Cell;
+use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
-use super::{Flow, Interpreter, MAX_DEPTH, MAX_MEMORY, MAX_STEPS, too_much_work};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
-use crate::lang::tree::{Arm, Comparison, Expr, Node, Pattern, Place};
+use crate::lang::tree::{Comparison, Expr, Node, Place};
 use crate::lang::types::{Kind, Ty};
 use std::rc::Rc;
 
-/// The most wires alive at once.
-const MAX_STORE: usize = 1 << 27;
-
 impl<'a> Interpreter<'a> {
     #[inline]
-    pub(super) fn check_limits(&self, site: Site) -> Checked<()> {
-        if self.emitter.steps > MAX_STEPS || self.emitter.is_abandoned {
-            Err(too_much_work(site))
-        } else if self.depth > MAX_DEPTH {
-            Err(site.fault(
-                format!("expressions, match arms and calls nest past the limit of {MAX_DEPTH}"),
-                "flatten the code; use an array for a table",
-            ))
-        } else if self.stack.len() > MAX_MEMORY || self.emitter.store > MAX_STORE {
-            Err(site.fault(
-                format!(
-                    "the values in use pass the limit of {MAX_MEMORY} scalars or {MAX_STORE} wires"
-                ),
-                "use smaller arrays",
-            ))
-        } else {
-            Ok(())
-        }
-    }
-
-    #[inline]
-    fn nested<T>(&mut self, site: Site, work: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+    pub(super) fn nested<T>(
+        &mut self,
+        site: Site,
+        work: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<T> {
         self.check_limits(site)?;
         self.emitter.steps += 1;
         self.depth += 1;
@@ -45,16 +24,16 @@ impl<'a> Interpreter<'a> {
         result
     }
 
-    fn scalar(&self, ty: Ty) -> Scalar {
+    pub(super) fn scalar(&self, ty: Ty) -> Scalar {
         self.library.types.scalar(ty).expect("the checker saw to it that this is a scalar")
     }
 
-    fn literal(&self, index: usize) -> Word {
+    pub(super) fn literal(&self, index: usize) -> Word {
         let (scalar, bits) = self.frame.body.literals[index];
         Word::known(bits, scalar.width())
     }
 
-    fn pop_word(&mut self, site: Site) -> Checked<Word> {
+    pub(super) fn pop_word(&mut self, site: Site) -> Checked<Word> {
         self.stack.pop().unwrap_or_default().into_word(site)
     }
 
@@ -153,7 +132,7 @@ impl<'a> Interpreter<'a> {
                     self.stack.truncate(stack);
                     self.evaluate(step)
                 });
-                if !matches!(result, Err(super::Stop::Fault(_))) {
+                if !matches!(result, Err(Stop::Fault(_))) {
                     self.kill(locals);
                 }
                 return result;
@@ -263,104 +242,5 @@ impl<'a> Interpreter<'a> {
         } else {
             result
         })
-    }
-
-    fn arms(&mut self, subject: &Location, ty: Ty, arms: &'a [Arm], site: Site) -> Flow {
-        let [arm, rest @ ..] = arms else {
-            unreachable!("the checker saw to it that some arm matches")
-        };
-        // The arms are exhaustive, so whatever gets as far as the last one matches it.
-        let mut matches = self.bind(&arm.pattern, subject.clone(), ty, !rest.is_empty(), site)?;
-        if rest.is_empty() {
-            return self.evaluate(&arm.value);
-        }
-        if let Some(guard) = &arm.guard {
-            let fails = |this: &mut Self| {
-                this.stack.push(Cell::Word(Word::truth(false)));
-                Ok(())
-            };
-            self.branch(&matches, site, |this| this.evaluate(guard), fails)?;
-            matches = self.pop_word(site)?;
-        }
-        self.nested(site, |this| {
-            this.branch(
-                &matches,
-                site,
-                |this| this.evaluate(&arm.value),
-                |this| this.arms(subject, ty, rest, site),
-            )
-        })
-    }
-
-    /// Sets a pattern's variables, and says whether it matches, if asked to `test`.
-    fn bind(
-        &mut self,
-        pattern: &Pattern,
-        subject: Location,
-        ty: Ty,
-        test: bool,
-        site: Site,
-    ) -> Checked<Word> {
-        let (types, mut matches) = (&self.library.types, Word::truth(true));
-        match pattern {
-            Pattern::Bind { local, by_reference, inner } => {
-                if *by_reference {
-                    self.stack.push(Cell::Reference(Rc::new(subject.clone())));
-                } else {
-                    self.read(&subject, ty, site)?;
-                }
-                self.pop_to(
-                    self.local_address(*local),
-                    if *by_reference { 1 } else { types.cells(ty) },
-                );
-                return self.bind(inner, subject, ty, test, site);
-            }
-            Pattern::Target(inner) => {
-                self.read(&subject, ty, site)?;
-                let target = self.pop_reference(site)?;
-                return self.bind(inner, target, types.parts(ty)[0], test, site);
-            }
-            Pattern::Parts(parts) => {
-                for (index, inner) in parts {
-                    let part = types.part(ty, *index);
-                    let also = self.bind(
-                        inner,
-                        subject.clone().part(types.offset(ty, *index), types, part),
-                        part,
-                        test,
-                        site,
-                    )?;
-                    matches = self.emitter.logic(Operation::And, &[&matches, &also]);
-                }
-            }
-            Pattern::Either(options) if test => {
-                matches = Word::truth(false);
-                for option in options {
-                    let or = self.bind(option, subject.clone(), ty, test, site)?;
-                    matches = self.emitter.logic(Operation::Or, &[&matches, &or]);
-                }
-            }
-            Pattern::Range { low, high, inclusive } if test => {
-                self.read(&subject, ty, site)?;
-                let (value, scalar) = (self.pop_word(site)?, self.scalar(ty));
-                if let Some(low) = low {
-                    let operation = if Some(low) == high.as_ref() {
-                        Operation::Equal
-                    } else {
-                        Operation::LessOrEqual
-                    };
-                    matches = self.emitter.apply(operation, scalar, &[&self.literal(*low), &value]);
-                }
-                if let Some(high) = high.filter(|_| high != low) {
-                    let operation =
-                        if *inclusive { Operation::LessOrEqual } else { Operation::Less };
-                    let below =
-                        self.emitter.apply(operation, scalar, &[&value, &self.literal(high)]);
-                    matches = self.emitter.logic(Operation::And, &[&matches, &below]);
-                }
-            }
-            Pattern::Anything | Pattern::Either(_) | Pattern::Range { .. } => {}
-        }
-        Ok(matches)
     }
 }

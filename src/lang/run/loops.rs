@@ -1,9 +1,9 @@
 //! Loops, which are unrolled as they run. How often one turns must be public.
 
-use super::branch::Flag;
-use super::memory::{Cell, Location};
+use super::cell::{Cell, Location};
+use super::limits::{MAX_STEPS, too_much_work};
+use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
-use super::{Flow, Interpreter, MAX_STEPS, Stop, too_much_work};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Items};

@@ -1,88 +1,18 @@
 //! Variables, and reading and writing them at public or secret indexes.
 //! Out of range, a read gives zeros and a write does nothing.
 
+use super::cell::{Cell, Choice, Location, unset};
+use super::state::{Flow, Interpreter};
 use super::word::Word;
-use super::{Flow, Interpreter};
 use crate::lang::operation::{Operation, Scalar};
-use crate::lang::source::{Checked, Fault, Site};
+use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
-use crate::lang::types::{Kind, Ty, Types};
+use crate::lang::types::{Kind, Ty};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// Addresses from here on are those of constants.
 const CONSTANTS: usize = usize::MAX / 2;
-
-#[derive(Clone, Default)]
-pub enum Cell {
-    /// Not yet set, or dead.
-    #[default]
-    Unset,
-    Word(Word),
-    /// Bits of an input, until they are first read. It is never copied.
-    Input {
-        input: u8,
-        first_bit: u32,
-        width: u8,
-    },
-    Reference(Rc<Location>),
-}
-
-impl Cell {
-    #[inline]
-    pub fn into_word(self, site: Site) -> Checked<Word> {
-        match self {
-            Self::Word(word) => Ok(word),
-            _ => Err(unset(site)),
-        }
-    }
-}
-
-#[cold]
-fn unset(site: Site) -> Fault {
-    site.fault(
-        "this value is used before it is set, or after its block has ended",
-        "give the variable a value with `let` first",
-    )
-}
-
-/// A secret choice among `count` elements, `stride` cells apart.
-#[derive(Clone)]
-struct Choice {
-    index: Word,
-    count: usize,
-    stride: usize,
-}
-
-/// Where a value lies.
-#[derive(Clone)]
-pub struct Location {
-    /// Its first cell, if every choice picks element 0.
-    base: usize,
-    choices: Vec<Choice>,
-    /// Its number of elements, if it is an array or a slice.
-    pub length: usize,
-}
-
-impl Location {
-    #[inline]
-    pub fn of(base: usize, types: &Types, ty: Ty) -> Self {
-        Self { base, choices: Vec::new(), length: 0 }.part(0, types, ty)
-    }
-
-    /// The value of type `ty` that starts `offset` cells further on.
-    #[inline]
-    pub fn part(self, offset: usize, types: &Types, ty: Ty) -> Self {
-        let length = if let Kind::Array(_, count) = types.kind(ty) { *count } else { 0 };
-        Self { base: self.base + offset, length, ..self }
-    }
-
-    pub fn is_same(&self, other: &Self) -> bool {
-        (self.base, self.length) == (other.base, other.length)
-            && self.choices.is_empty()
-            && other.choices.is_empty()
-    }
-}
 
 impl<'a> Interpreter<'a> {
     #[inline]
@@ -168,8 +98,8 @@ impl<'a> Interpreter<'a> {
                             )
                             .into());
                     }
-                    Some(_) => array.choices.push(Choice { index, count: 0, stride }),
-                    None => array.choices.push(Choice {
+                    Some(_) => array.choose(Choice { index, count: 0, stride }),
+                    None => array.choose(Choice {
                         count: count.min((index.upper_bound() as usize).saturating_add(1)),
                         index,
                         stride,
@@ -207,14 +137,15 @@ impl<'a> Interpreter<'a> {
     /// Pushes the value at a location.
     pub(super) fn read(&mut self, location: &Location, ty: Ty, site: Site) -> Checked<()> {
         let types = &self.library.types;
-        if location.choices.is_empty() {
+        let Some(choices) = &location.choices else {
             self.emitter.steps += types.cells(ty) as u64 / 2;
             for offset in 0..types.cells(ty) {
                 let cell = self.load(location.base + offset);
                 self.stack.push(cell);
             }
             return Ok(());
-        } else if types.contains(ty, |part| matches!(types.kind(part), Kind::Reference { .. })) {
+        };
+        if types.contains(ty, |part| matches!(types.kind(part), Kind::Reference { .. })) {
             return Err(site.unsupported(
                 "a reference picked by a secret",
                 "index the values, not references to them",
@@ -223,10 +154,9 @@ impl<'a> Interpreter<'a> {
         let mut scalars = Vec::new();
         types.scalars(ty, &mut scalars);
         // Decoding an index costs gates, so it is done once, and only if it is needed.
-        let decoded = vec![OnceCell::new(); location.choices.len()];
+        let decoded = vec![OnceCell::new(); choices.len()];
         for (offset, scalar) in scalars.into_iter().enumerate() {
-            let word =
-                self.pick(location.base + offset, &location.choices, &decoded, scalar, site)?;
+            let word = self.pick(location.base + offset, choices, &decoded, scalar, site)?;
             self.stack.push(Cell::Word(word));
         }
         Ok(())
@@ -286,13 +216,13 @@ impl<'a> Interpreter<'a> {
     /// Pops a value into a location.
     pub(super) fn write(&mut self, location: &Location, ty: Ty, site: Site) -> Checked<()> {
         let cells = self.library.types.cells(ty);
-        if location.choices.is_empty() {
+        let Some(choices) = &location.choices else {
             self.pop_to(location.base, cells);
             return Ok(());
-        }
+        };
         let value = self.stack.split_off(self.stack.len() - cells);
         let mut targets = vec![(location.base, Word::truth(true))];
-        for choice in location.choices.iter().filter(|_| cells > 0) {
+        for choice in choices.iter().filter(|_| cells > 0) {
             let (in_range, bits) = self.decode(choice);
             let mut inner = Vec::new();
             for (address, is_target) in targets {

@@ -1,89 +1,34 @@
 //! Interprets a typed tree. What is public is computed; what is secret becomes steps of a program.
 
 mod branch;
+mod cell;
 mod emit;
 mod evaluate;
+mod limits;
 mod loops;
 mod memory;
+mod pattern;
 mod recipe;
 mod shape;
+mod state;
 mod word;
 
 pub use emit::Piece;
+pub use limits::MAX_STEPS;
 
-use super::source::{Checked, Fault, Site};
+use super::source::Checked;
 use super::tree::{Body, Library, Module};
 use super::types::Kind;
 use crate::bits::Bits;
 use crate::circuit::Owner;
 use crate::values::Type;
-use branch::Scope;
-use emit::{Emitter, Sink};
-use memory::{Cell, Location};
+use cell::{Cell, Location};
+use emit::Sink;
+use state::{Interpreter, Stop};
 use std::rc::Rc;
 use word::Word;
 
-/// The most work that interpreting a program may take, in about one expression a step.
-pub const MAX_STEPS: u64 = 1 << 28;
-/// The most scalars in all live variables together.
-const MAX_MEMORY: usize = 1 << 22;
-/// How deep expressions, match arms and calls may nest as they run.
-const MAX_DEPTH: usize = 4000;
-
-/// Why evaluation did not reach the end of an expression.
-enum Stop {
-    /// Every path that was running has met a `return`, `break` or `continue`.
-    Exit,
-    Fault(Fault),
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
-
-type Flow<T = ()> = Result<T, Stop>;
-
-/// The cells of a running call: three flags, the result, then the locals.
-#[derive(Clone, Copy)]
-struct Frame<'a> {
-    body: &'a Body,
-    base: usize,
-    locals: usize,
-}
-
-struct Interpreter<'a> {
-    library: &'a Library,
-    emitter: Emitter<'a>,
-    /// Variables, each with the scope that last saved its old value.
-    memory: Vec<(Cell, u64)>,
-    /// The values of expressions, a cell for each scalar.
-    stack: Vec<Cell>,
-    scopes: Vec<Scope>,
-    scopes_opened: u64,
-    frame: Frame<'a>,
-    depth: usize,
-    /// Whether any path has met a `continue` in this turn of the innermost loop.
-    has_continued: bool,
-}
-
 impl<'a> Interpreter<'a> {
-    fn new(library: &'a Library, body: &'a Body, sink: Sink<'a>) -> Self {
-        let frame = Frame { body, base: 0, locals: 0 };
-        Self {
-            library,
-            emitter: Emitter::new(sink),
-            memory: Vec::new(),
-            stack: Vec::new(),
-            scopes: Vec::new(),
-            scopes_opened: 0,
-            frame,
-            depth: 0,
-            has_continued: false,
-        }
-    }
-
     /// Calls `body` on the arguments in the stack, and takes the words of its result.
     fn call_outermost(&mut self, body: &'a Body) -> Checked<Vec<Word>> {
         match self.call(body, body.value.site) {
@@ -91,13 +36,6 @@ impl<'a> Interpreter<'a> {
             _ => self.stack.drain(..).map(|cell| cell.into_word(body.value.site)).collect(),
         }
     }
-}
-
-fn too_much_work(site: Site) -> Fault {
-    site.fault(
-        format!("unrolling the program takes more than the limit of {MAX_STEPS} steps"),
-        "loop less, or work on wider words; to repeat a computation, give a row for each run",
-    )
 }
 
 /// The cells of a constant. `steps` is the work spent on constants so far.

@@ -1,0 +1,80 @@
+//! What a variable's cell can hold, and where a value lies.
+
+use super::word::Word;
+use crate::lang::source::{Checked, Fault, Site};
+use crate::lang::types::{Ty, Types};
+use std::rc::Rc;
+
+#[derive(Clone, Default)]
+pub enum Cell {
+    /// Not yet set, or dead.
+    #[default]
+    Unset,
+    Word(Word),
+    /// Bits of an input, until they are first read. It is never copied.
+    Input {
+        input: u8,
+        first_bit: u32,
+        width: u8,
+    },
+    Reference(Rc<Location>),
+}
+
+impl Cell {
+    #[inline]
+    pub fn into_word(self, site: Site) -> Checked<Word> {
+        match self {
+            Self::Word(word) => Ok(word),
+            _ => Err(unset(site)),
+        }
+    }
+}
+
+#[cold]
+pub fn unset(site: Site) -> Fault {
+    site.fault(
+        "this value is used before it is set, or after its block has ended",
+        "give the variable a value with `let` first",
+    )
+}
+
+/// A secret choice among `count` elements, `stride` cells apart.
+#[derive(Clone)]
+pub struct Choice {
+    pub index: Word,
+    pub count: usize,
+    pub stride: usize,
+}
+
+/// Where a value lies.
+#[derive(Clone)]
+pub struct Location {
+    /// Its first cell, if every choice picks element 0.
+    pub base: usize,
+    /// Its number of elements, if it is an array or a slice.
+    pub length: usize,
+    pub choices: Option<Rc<Vec<Choice>>>,
+}
+
+impl Location {
+    #[inline]
+    pub fn of(base: usize, types: &Types, ty: Ty) -> Self {
+        Self { base, length: types.layout(ty).length, choices: None }
+    }
+
+    /// The value of type `ty` that starts `offset` cells further on.
+    #[inline]
+    pub fn part(self, offset: usize, types: &Types, ty: Ty) -> Self {
+        Self { base: self.base + offset, length: types.layout(ty).length, ..self }
+    }
+
+    pub fn choose(&mut self, choice: Choice) {
+        Rc::make_mut(self.choices.get_or_insert_default()).push(choice);
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.base, self.length) == (other.base, other.length)
+            && self.choices.is_none()
+            && other.choices.is_none()
+    }
+}

@@ -1,0 +1,83 @@
+//! The interpreter's state. Its work is in the files beside this.
+
+use super::cell::Cell;
+use super::emit::{Emitter, Sink};
+use super::word::Word;
+use crate::lang::source::Fault;
+use crate::lang::tree::{Body, Library};
+
+/// The flags of a frame, by their place in it.
+#[derive(Clone, Copy)]
+pub enum Flag {
+    /// The path has left the code that is being run, in any way.
+    Stopped,
+    Returned,
+    /// The path has left the innermost loop.
+    Broke,
+}
+
+pub const FLAGS: [Flag; 3] = [Flag::Stopped, Flag::Returned, Flag::Broke];
+
+pub struct Scope {
+    pub id: u64,
+    /// Cells from here on belong to calls within the scope, and need no undoing.
+    pub height: usize,
+    pub journal: Vec<(usize, (Cell, u64))>,
+    /// For a guard: whether the path had stopped before it.
+    pub stopped: Option<Word>,
+}
+
+/// Why evaluation did not reach the end of an expression.
+pub enum Stop {
+    /// Every path that was running has met a `return`, `break` or `continue`.
+    Exit,
+    Fault(Fault),
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+pub type Flow<T = ()> = Result<T, Stop>;
+
+/// The cells of a running call: three flags, the result, then the locals.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    pub body: &'a Body,
+    pub base: usize,
+    pub locals: usize,
+}
+
+pub struct Interpreter<'a> {
+    pub library: &'a Library,
+    pub emitter: Emitter<'a>,
+    /// Variables, each with the scope that last saved its old value.
+    pub memory: Vec<(Cell, u64)>,
+    /// The values of expressions, a cell for each scalar.
+    pub stack: Vec<Cell>,
+    pub scopes: Vec<Scope>,
+    pub scopes_opened: u64,
+    pub frame: Frame<'a>,
+    pub depth: usize,
+    /// Whether any path has met a `continue` in this turn of the innermost loop.
+    pub has_continued: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(library: &'a Library, body: &'a Body, sink: Sink<'a>) -> Self {
+        let frame = Frame { body, base: 0, locals: 0 };
+        Self {
+            library,
+            emitter: Emitter::new(sink),
+            memory: Vec::new(),
+            stack: Vec::new(),
+            scopes: Vec::new(),
+            scopes_opened: 0,
+            frame,
+            depth: 0,
+            has_continued: false,
+        }
+    }
+}
