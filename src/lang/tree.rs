@@ -7,6 +7,7 @@ use super::types::{Ty, Types};
 use crate::circuit::Owner;
 use crate::values::Type;
 use serde::Serialize;
+use std::cmp::Ordering;
 use std::ops::Range;
 
 /// What the interpreter needs to run any finished body.
@@ -162,6 +163,33 @@ pub enum Items {
     Zip(Box<[Items; 2]>),
     /// The targets, of this type, of references.
     Copied(Box<Items>, Ty),
+}
+
+impl Comparison {
+    /// The operation behind it, whose operands may be reversed and whose result negated.
+    pub fn operation(self) -> Operation {
+        match self {
+            Self::Equal | Self::NotEqual => Operation::Equal,
+            Self::Less | Self::Greater => Operation::Less,
+            Self::LessOrEqual | Self::GreaterOrEqual => Operation::LessOrEqual,
+        }
+    }
+
+    pub fn is_reversed(self) -> bool {
+        matches!(self, Self::Greater | Self::GreaterOrEqual)
+    }
+
+    #[inline]
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
 }
 
 impl Pattern {

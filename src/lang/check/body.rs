@@ -6,10 +6,13 @@ use super::items::{Scope, refuse_generics};
 use super::meaning::{Function, Meaning};
 use crate::circuit::gadgets::FloatFormat;
 use crate::lang::operation::Scalar;
-use crate::lang::run::{self, MAX_STEPS};
+use crate::lang::run;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Body, Expr};
 use crate::lang::types::{Class, Kind, MAX_CELLS, Ty};
+
+/// The most calls that a function comes to when all are inlined, its loops aside.
+const MAX_CALLS: u64 = 1 << 28;
 
 impl Checker<'_> {
     pub(super) fn in_new_body<T>(
@@ -131,9 +134,9 @@ impl Checker<'_> {
         self.unify(value.ty, result, || block.stmts.last().map_or(site, Site::of))?;
         let body = self.finish(Expr::sequence(steps, value, 0..0), parameters.clone())?;
         self.library.bodies.push(body);
-        if self.body.calls > MAX_STEPS {
+        if self.body.calls > MAX_CALLS {
             return Err(site.fault(
-                format!("inlining this takes more than the limit of {MAX_STEPS} calls"),
+                format!("inlining this takes more than the limit of {MAX_CALLS} calls"),
                 "call less",
             ));
         }

@@ -33,7 +33,6 @@ pub type Sink<'a> = &'a mut dyn FnMut(Piece) -> bool;
 struct Calls {
     window: Window,
     released: Released,
-    count: u64,
 }
 
 impl Calls {
@@ -53,7 +52,6 @@ impl Calls {
                 count += 1;
             }
         }
-        self.count += 1;
         let result = self.window.call(plan, &values[..count]);
         self.hold(result)
     }
@@ -98,10 +96,11 @@ pub struct Emitter<'a> {
     table_numbers: FxHashMap<Vec<u128>, u32>,
     /// The work done so far, in about one expression a step.
     pub steps: u64,
+    pub last_secret_step: u64,
     /// The wires of the store so far.
     pub store: usize,
-    /// How many of the loops that are running may never end.
-    pub doubtful_loops: usize,
+    /// Whether a loop that is running may never end.
+    pub is_in_doubt: bool,
     pub is_abandoned: bool,
 }
 
@@ -110,7 +109,7 @@ impl<'a> Emitter<'a> {
         let window = Window::new(Bounds::GARBLING);
         Self {
             sink,
-            calls: Calls { window, released: Released::default(), count: 0 },
+            calls: Calls { window, released: Released::default() },
             shapes: Shapes::new(),
             recipes: FxHashMap::default(),
             spreadings: FxHashMap::default(),
@@ -120,8 +119,9 @@ impl<'a> Emitter<'a> {
             table_bits: 0,
             table_numbers: FxHashMap::default(),
             steps: 0,
+            last_secret_step: 0,
             store: 0,
-            doubtful_loops: 0,
+            is_in_doubt: false,
             is_abandoned: false,
         }
     }
@@ -167,7 +167,7 @@ impl<'a> Emitter<'a> {
         let stage = self.calls.window.close(&released);
         released.clear();
         self.store = stage.store;
-        let piece = Piece { stage, steps: self.steps, is_in_doubt: self.doubtful_loops > 0 };
+        let piece = Piece { stage, steps: self.steps, is_in_doubt: self.is_in_doubt };
         self.is_abandoned |= !(self.sink)(piece);
     }
 
@@ -233,6 +233,9 @@ impl<'a> Emitter<'a> {
             None => self.apply_new(key, operands, bound),
         };
         self.steps += 1;
+        if word.public().is_none() {
+            self.last_secret_step = self.steps;
+        }
         if self.calls.window.is_full() {
             self.close_window();
         }

@@ -1,6 +1,7 @@
 //! Evaluates expressions. An expression pushes a cell for each scalar of its value.
 
 use super::cell::Cell;
+use super::pace::Gap;
 use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
@@ -199,8 +200,34 @@ impl<'a> Interpreter<'a> {
         Ok(self.write(&location, place.ty, site)?)
     }
 
+    fn compare(&mut self, comparison: Comparison, sides: &'a [Expr; 2], site: Site) -> Flow<Word> {
+        let Some(scalar) = self.library.types.layout(sides[0].ty).scalar else {
+            return self.compare_composites(comparison, sides, site);
+        };
+        let a = self.word(&sides[0])?;
+        let b = self.word(&sides[1])?;
+        if let (Some(a), Some(b), Scalar::Int { width, .. }) = (a.public(), b.public(), scalar) {
+            let [a, b] = [scalar.ordered(a), scalar.ordered(b)];
+            if matches!(self.gap, Gap::Awaited) && width > 1 {
+                self.gap = Gap::Seen(a.abs_diff(b));
+            }
+            return Ok(Word::truth(comparison.holds(a.cmp(&b))));
+        }
+        let operands = if comparison.is_reversed() { [&b, &a] } else { [&a, &b] };
+        let result = self.emitter.apply(comparison.operation(), scalar, &operands);
+        Ok(self.negate_for(comparison, result))
+    }
+
+    fn negate_for(&mut self, comparison: Comparison, result: Word) -> Word {
+        match comparison {
+            Comparison::NotEqual => self.emitter.logic(Operation::Not, &[&result]),
+            _ => result,
+        }
+    }
+
     /// Compares scalar by scalar, as derived comparisons do.
-    fn compare(
+    #[inline(never)]
+    fn compare_composites(
         &mut self,
         comparison: Comparison,
         [left, right]: &'a [Expr; 2],
@@ -211,20 +238,12 @@ impl<'a> Interpreter<'a> {
         let mut scalars = Vec::new();
         self.library.types.scalars(left.ty, &mut scalars);
         let start = self.stack.len() - 2 * scalars.len();
-        let operation = match comparison {
-            Comparison::Equal | Comparison::NotEqual => Operation::Equal,
-            Comparison::Less | Comparison::Greater => Operation::Less,
-            Comparison::LessOrEqual | Comparison::GreaterOrEqual => Operation::LessOrEqual,
-        };
+        let operation = comparison.operation();
         let mut result = Word::truth(operation != Operation::Less);
         for (index, &scalar) in scalars.iter().enumerate().rev() {
             let [a, b] = [0, scalars.len()]
                 .map(|side| std::mem::take(&mut self.stack[start + side + index]).into_word(site));
-            let (a, b) = if matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual) {
-                (b?, a?)
-            } else {
-                (a?, b?)
-            };
+            let (a, b) = if comparison.is_reversed() { (b?, a?) } else { (a?, b?) };
             if index + 1 == scalars.len() {
                 result = self.emitter.apply(operation, scalar, &[&a, &b]);
                 continue;
@@ -237,10 +256,6 @@ impl<'a> Interpreter<'a> {
             }
         }
         self.stack.truncate(start);
-        Ok(if comparison == Comparison::NotEqual {
-            self.emitter.logic(Operation::Not, &[&result])
-        } else {
-            result
-        })
+        Ok(self.negate_for(comparison, result))
     }
 }

@@ -1,7 +1,8 @@
 //! Loops, which are unrolled as they run. How often one turns must be public.
 
 use super::cell::{Cell, Location};
-use super::limits::{MAX_STEPS, too_much_work};
+use super::limits::{FORECAST_AFTER, forecast};
+use super::pace::{Gap, Pace};
 use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
@@ -11,18 +12,8 @@ use crate::lang::types::Ty;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// The most turns and steps of one `while` or `loop`, whose end cannot be foreseen.
-const MAX_TURNS: u128 = 1 << 22;
-const MAX_LOOP_STEPS: u64 = 1 << 25;
-
-/// The most turns of one once a secret may have ended it. Most likely nothing else will.
-const MAX_GUARDED_TURNS: u128 = 1 << 16;
-
 /// The most scalars that stay public from turn to turn after a secret exit.
 const MAX_CARRIED: usize = 64;
-
-/// A `for` that has taken this many steps is refused if it is on course to pass the limit.
-const FORECAST_AFTER: u64 = 1 << 22;
 
 /// The items of a `for`, any of which can be had by its position.
 enum Sequence {
@@ -217,15 +208,14 @@ impl<'a> Interpreter<'a> {
         locals: &Range<usize>,
         site: Site,
     ) -> Flow {
-        let ((sequence, length), steps_before) = (self.sequence(items)?, self.emitter.steps);
+        let (sequence, length) = self.sequence(items)?;
+        let steps_before = self.emitter.steps;
+        let mut next_forecast = FORECAST_AFTER;
         self.repeat_turns(length, site, |this, position| {
             let steps = this.emitter.steps - steps_before;
-            // Twice the limit, since early turns also pay for compiling plans.
-            if steps > FORECAST_AFTER
-                && (u128::from(steps) / position.max(1)).saturating_mul(length)
-                    > 2 * u128::from(MAX_STEPS)
-            {
-                return Err(too_much_work(site).into());
+            if steps > next_forecast {
+                next_forecast = 2 * steps;
+                forecast(steps, position, length, site)?;
             }
             let stack = this.stack.len();
             this.push_item(&sequence, position, site)?;
@@ -239,27 +229,35 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn while_loop(&mut self, [condition, body]: &'a [Expr; 2], site: Site) -> Flow {
-        let (scopes, steps_before) = (self.scopes.len(), self.emitter.steps);
-        self.repeat_turns(u128::MAX, site, |this, position| {
-            let limit = if this.scopes.len() > scopes { MAX_GUARDED_TURNS } else { MAX_TURNS };
-            if position > limit || this.emitter.steps - steps_before > MAX_LOOP_STEPS {
-                let cause = format!(
-                    "this loop is still turning after the limit of {limit} turns or \
-                     {MAX_LOOP_STEPS} steps"
-                );
-                return Err(site
-                    .fault(
-                        cause,
-                        "it must end on a public condition; if a secret ends it, write `for _ in \
-                         0..MAX` with a `break`",
-                    )
-                    .into());
+        let scopes = self.scopes.len();
+        let outer_gap = self.gap;
+        let outer_doubt = self.emitter.is_in_doubt;
+        let steps_before = self.emitter.steps;
+        let mut turn_began = steps_before;
+        let mut pace = Pace::default();
+        let ended = self.repeat_turns(u128::MAX, site, |this, position| {
+            let now = this.emitter.steps;
+            if position > 0 {
+                pace.note_turn(this.gap, now - std::mem::replace(&mut turn_began, now));
             }
+            pace.check(this.scopes.len() > scopes, site)?;
+            // Not sooner, since a gap may close ever faster, as when a counter doubles.
+            if position >= 1 << 22
+                && position.is_power_of_two()
+                && let Some((closed, whole)) = pace.way()
+            {
+                forecast(now - steps_before, closed, whole, site)?;
+            }
+            this.emitter.is_in_doubt = outer_doubt || pace.is_in_doubt();
+            this.gap = Gap::Awaited;
             if this.public(condition, "the loop's condition")? == 1 {
                 this.evaluate(body)
             } else {
                 this.exit(Flag::Broke)
             }
-        })
+        });
+        self.gap = outer_gap;
+        self.emitter.is_in_doubt = outer_doubt;
+        ended
     }
 }

@@ -7,6 +7,7 @@ mod evaluate;
 mod limits;
 mod loops;
 mod memory;
+mod pace;
 mod pattern;
 mod recipe;
 mod shape;
@@ -14,7 +15,6 @@ mod state;
 mod word;
 
 pub use emit::Piece;
-pub use limits::MAX_STEPS;
 
 use super::source::Checked;
 use super::tree::{Body, Library, Module};
@@ -79,7 +79,7 @@ pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> C
     }
 
     let results = interpreter.call_outermost(body)?;
-    interpreter.check_limits(body.value.site)?;
+    interpreter.review(body.value.site)?;
     // What the variables still hold would otherwise count as needed.
     interpreter.memory.clear();
     let widths: Vec<usize> = module.outputs.iter().map(Type::width).collect();

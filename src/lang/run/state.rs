@@ -2,6 +2,7 @@
 
 use super::cell::Cell;
 use super::emit::{Emitter, Sink};
+use super::pace::Gap;
 use super::word::Word;
 use crate::lang::source::Fault;
 use crate::lang::tree::{Body, Library};
@@ -61,6 +62,9 @@ pub struct Interpreter<'a> {
     pub scopes_opened: u64,
     pub frame: Frame<'a>,
     pub depth: usize,
+    /// The step at which the limits are next looked at.
+    pub next_review: u64,
+    pub gap: Gap,
     /// Whether any path has met a `continue` in this turn of the innermost loop.
     pub has_continued: bool,
 }
@@ -77,6 +81,8 @@ impl<'a> Interpreter<'a> {
             scopes_opened: 0,
             frame,
             depth: 0,
+            next_review: 0,
+            gap: Gap::Unwanted,
             has_continued: false,
         }
     }
