@@ -21,9 +21,9 @@ impl<'a> Interpreter<'a> {
     #[inline]
     pub(super) fn store(&mut self, address: usize, cell: Cell) {
         let slot = &mut self.memory[address];
-        match self.scopes.last_mut() {
+        match self.scopes.last() {
             Some(scope) if address < scope.height && slot.1 != scope.id => {
-                scope.journal.push((address, std::mem::replace(slot, (cell, scope.id))))
+                self.journal.push((address, std::mem::replace(slot, (cell, scope.id))))
             }
             _ => slot.0 = cell,
         }
@@ -34,6 +34,13 @@ impl<'a> Interpreter<'a> {
             Cell::Word(word) => word.clone(),
             _ => unreachable!("a frame's flags are always set"),
         }
+    }
+
+    /// Whether no path has stopped, whatever the secrets are.
+    #[inline]
+    pub(super) fn is_running(&self) -> bool {
+        let stopped = &self.memory[self.frame.base + Flag::Stopped as usize].0;
+        matches!(stopped, Cell::Word(word) if word.public() == Some(0))
     }
 
     pub(super) fn set_flag(&mut self, flag: Flag, value: Word) {
@@ -56,18 +63,21 @@ impl<'a> Interpreter<'a> {
         self.scopes.push(Scope {
             id: self.scopes_opened,
             height: self.memory.len(),
-            journal: Vec::new(),
+            first_entry: self.journal.len(),
             stopped,
         });
     }
 
     fn undo(&mut self) -> (Changes, Option<Word>) {
-        let Scope { journal, stopped, .. } = self.scopes.pop().expect("a scope is open");
-        self.emitter.steps += journal.len() as u64;
-        let mut changes: Changes = journal
-            .into_iter()
-            .map(|(address, old)| (address, std::mem::replace(&mut self.memory[address], old).0))
-            .collect();
+        let Scope { first_entry, stopped, .. } = self.scopes.pop().expect("a scope is open");
+        if self.journal.len() == first_entry {
+            return (Vec::new(), stopped);
+        }
+        let restore = |(address, old): (usize, (Cell, u64))| {
+            (address, std::mem::replace(&mut self.memory[address], old).0)
+        };
+        let mut changes: Changes = self.journal.drain(first_entry..).map(restore).collect();
+        self.emitter.steps += changes.len() as u64;
         changes.sort_unstable_by_key(|&(address, _)| address);
         (changes, stopped)
     }
@@ -76,11 +86,8 @@ impl<'a> Interpreter<'a> {
     /// public.
     pub(super) fn public_writes(&self, first: usize, limit: usize) -> Vec<(usize, Word)> {
         let flags = self.frame.base..self.result_address();
-        let written = self.scopes[first..]
-            .iter()
-            .rev()
-            .flat_map(|scope| &scope.journal)
-            .map(|&(address, _)| address);
+        let Some(scope) = self.scopes.get(first) else { return Vec::new() };
+        let written = self.journal[scope.first_entry..].iter().map(|&(address, _)| address);
         let public = |address: usize| match self.memory.get(address) {
             Some((Cell::Word(word), _)) if word.public().is_some() && !flags.contains(&address) => {
                 Some((address, word.clone()))
@@ -94,15 +101,19 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Goes on with the paths that have not stopped, if there are any.
+    #[inline]
     pub(super) fn resume(&mut self) -> Flow {
+        if self.is_running() { Ok(()) } else { self.guard() }
+    }
+
+    fn guard(&mut self) -> Flow {
         let stopped = self.flag(Flag::Stopped);
-        match stopped.public() {
-            Some(0) => {}
-            Some(_) => return Err(Stop::Exit),
-            None => {
-                self.open(Some(stopped));
-                FLAGS.into_iter().for_each(|flag| self.set_flag(flag, Word::truth(false)));
-            }
+        if stopped.public().is_some() {
+            return Err(Stop::Exit);
+        }
+        self.open(Some(stopped));
+        for flag in FLAGS {
+            self.set_flag(flag, Word::truth(false));
         }
         Ok(())
     }
@@ -115,7 +126,8 @@ impl<'a> Interpreter<'a> {
         site: Site,
         work: impl FnOnce(&mut Self) -> Flow,
     ) -> Checked<bool> {
-        let (scopes, stack) = (self.scopes.len(), self.stack.len());
+        let scopes = self.scopes.len();
+        let stack = self.stack.len();
         let completed = match work(self) {
             Ok(()) => true,
             Err(Stop::Fault(fault)) => return Err(fault),
@@ -124,6 +136,13 @@ impl<'a> Interpreter<'a> {
                 false
             }
         };
+        if self.scopes.len() > scopes {
+            self.close_guards(scopes, site)?;
+        }
+        Ok(completed)
+    }
+
+    fn close_guards(&mut self, scopes: usize, site: Site) -> Checked<()> {
         while self.scopes.len() > scopes {
             let (running, stopped) = self.undo();
             let stopped = stopped.expect("only guards are left open");
@@ -134,7 +153,7 @@ impl<'a> Interpreter<'a> {
                 .collect();
             self.merge_changes(&stopped, [gone, running], site)?;
         }
-        Ok(completed)
+        Ok(())
     }
 
     pub(super) fn merge(
@@ -209,18 +228,19 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    /// One side of a secret branch: its value, if any path gets to its end, and its writes.
+    /// One side of a secret branch: whether any path gets to its end, and its writes. Its value is
+    /// left on the stack.
     fn side(
         &mut self,
         site: Site,
         work: impl FnOnce(&mut Self) -> Flow,
-    ) -> Checked<(Option<Vec<Cell>>, Changes)> {
-        let stack = self.stack.len();
+    ) -> Checked<(bool, Changes)> {
         self.open(None);
-        let value = self.settled(site, work)?.then(|| self.stack.split_off(stack));
-        Ok((value, self.undo().0))
+        let completed = self.settled(site, work)?;
+        Ok((completed, self.undo().0))
     }
 
+    #[inline]
     pub(super) fn branch(
         &mut self,
         condition: &Word,
@@ -228,21 +248,38 @@ impl<'a> Interpreter<'a> {
         then: impl FnOnce(&mut Self) -> Flow,
         otherwise: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
-        if let Some(known) = condition.public() {
-            return if known == 1 { then(self) } else { otherwise(self) };
+        match condition.public() {
+            Some(1) => then(self),
+            Some(_) => otherwise(self),
+            None => self.secret_branch(condition, site, then, otherwise),
         }
-        let ((then, then_changes), (otherwise, otherwise_changes)) =
-            (self.side(site, then)?, self.side(site, otherwise)?);
-        self.merge_changes(condition, [then_changes, otherwise_changes], site)?;
-        match (then, otherwise) {
-            (Some(then), Some(otherwise)) => {
-                for (then, otherwise) in then.into_iter().zip(otherwise) {
-                    let merged = self.merge(condition, then, otherwise, site)?;
-                    self.stack.push(merged);
-                }
+    }
+
+    #[inline(never)]
+    fn secret_branch(
+        &mut self,
+        condition: &Word,
+        site: Site,
+        then: impl FnOnce(&mut Self) -> Flow,
+        otherwise: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let start = self.stack.len();
+        let (then_completed, then_changes) = self.side(site, then)?;
+        let middle = self.stack.len();
+        let (otherwise_completed, otherwise_changes) = self.side(site, otherwise)?;
+        if !(then_changes.is_empty() && otherwise_changes.is_empty()) {
+            self.merge_changes(condition, [then_changes, otherwise_changes], site)?;
+        }
+        if then_completed && otherwise_completed {
+            let cells = (middle - start).min(self.stack.len() - middle);
+            for offset in 0..cells {
+                let then = std::mem::take(&mut self.stack[start + offset]);
+                let otherwise = std::mem::take(&mut self.stack[middle + offset]);
+                self.stack[start + offset] = self.merge(condition, then, otherwise, site)?;
             }
-            (Some(value), None) | (None, Some(value)) => self.stack.extend(value),
-            (None, None) => return Err(Stop::Exit),
+            self.stack.truncate(start + cells);
+        } else if !(then_completed || otherwise_completed) {
+            return Err(Stop::Exit);
         }
         self.resume()
     }

@@ -25,10 +25,12 @@ impl<'a> Interpreter<'a> {
         result
     }
 
+    #[inline]
     pub(super) fn scalar(&self, ty: Ty) -> Scalar {
-        self.library.types.scalar(ty).expect("the checker saw to it that this is a scalar")
+        self.library.types.layout(ty).scalar.expect("the checker saw to it that this is a scalar")
     }
 
+    #[inline]
     pub(super) fn literal(&self, index: usize) -> Word {
         let (scalar, bits) = self.frame.body.literals[index];
         Word::known(bits, scalar.width())
@@ -38,30 +40,62 @@ impl<'a> Interpreter<'a> {
         self.stack.pop().unwrap_or_default().into_word(site)
     }
 
-    /// The value of a scalar expression.
+    /// The value of a scalar expression. The common kinds pass the stack by.
+    #[inline(always)]
     pub(super) fn word(&mut self, expr: &'a Expr) -> Flow<Word> {
         match &expr.node {
             Node::Literal(index) => Ok(self.literal(*index)),
             Node::Place(Place::Local(local)) => {
-                Ok(self.load(self.local_address(*local)).into_word(expr.site)?)
+                Ok(self.load_word(self.local_address(*local), expr.site)?)
             }
-            Node::Apply(operation, operands) => self.nested(expr.site, |this| {
-                let (scalar, a) = (this.scalar(operands[0].ty), this.word(&operands[0])?);
-                let Some(b) = operands.get(1) else {
-                    return Ok(this.emitter.apply(*operation, scalar, &[&a]));
-                };
-                let b = this.word(b)?;
-                let Some(c) = operands.get(2) else {
-                    return Ok(this.emitter.apply(*operation, scalar, &[&a, &b]));
-                };
-                let c = this.word(c)?;
-                Ok(this.emitter.apply(*operation, scalar, &[&a, &b, &c]))
-            }),
-            _ => {
-                self.evaluate(expr)?;
-                Ok(self.pop_word(expr.site)?)
-            }
+            _ => self.compound_word(expr),
         }
+    }
+
+    fn compound_word(&mut self, expr: &'a Expr) -> Flow<Word> {
+        let site = expr.site;
+        self.nested(site, |this| match &expr.node {
+            Node::Apply(operation, operands) => this.operate(*operation, operands),
+            Node::Compare(comparison, sides) => this.compare(*comparison, sides, site),
+            Node::Cast(operand) => this.cast(operand, expr.ty),
+            Node::Place(_) => {
+                let location = this.locate(expr)?;
+                Ok(this.read_word(&location, expr.ty, site)?)
+            }
+            _ => {
+                this.evaluate_node(expr)?;
+                Ok(this.pop_word(site)?)
+            }
+        })
+    }
+
+    #[inline]
+    fn operate(&mut self, operation: Operation, operands: &'a [Expr]) -> Flow<Word> {
+        let scalar = self.scalar(operands[0].ty);
+        let a = self.word(&operands[0])?;
+        let Some(b) = operands.get(1) else {
+            return Ok(self.emitter.apply(operation, scalar, &[&a]));
+        };
+        let b = self.word(b)?;
+        let Some(c) = operands.get(2) else {
+            return Ok(self.emitter.apply(operation, scalar, &[&a, &b]));
+        };
+        let c = self.word(c)?;
+        Ok(self.emitter.apply(operation, scalar, &[&a, &b, &c]))
+    }
+
+    fn cast(&mut self, operand: &'a Expr, to: Ty) -> Flow<Word> {
+        let word = self.word(operand)?;
+        let to = self.scalar(to);
+        Ok(match self.library.types.kind(operand.ty) {
+            Kind::Enum { variants, .. }
+                if variants.iter().zip(0..).any(|((_, value), index)| *value != index) =>
+            {
+                let table = variants.iter().map(|(_, value)| *value as u128 & to.mask());
+                self.emitter.lookup(table.collect(), to, &word)
+            }
+            _ => self.emitter.apply(Operation::Cast(to), self.scalar(operand.ty), &[&word]),
+        })
     }
 
     /// The value of an expression that shapes the circuit, and so must be public.
@@ -79,25 +113,12 @@ impl<'a> Interpreter<'a> {
     }
 
     fn evaluate_node(&mut self, expr: &'a Expr) -> Flow {
-        let (types, site) = (&self.library.types, expr.site);
+        let types = &self.library.types;
+        let site = expr.site;
         let word = match &expr.node {
-            Node::Literal(_) | Node::Apply(..) => self.word(expr)?,
-            Node::Cast(operand) => {
-                let (word, to) = (self.word(operand)?, self.scalar(expr.ty));
-                match types.kind(operand.ty) {
-                    Kind::Enum { variants, .. }
-                        if variants.iter().zip(0..).any(|((_, value), index)| *value != index) =>
-                    {
-                        self.emitter.lookup(
-                            variants.iter().map(|(_, value)| *value as u128 & to.mask()).collect(),
-                            to,
-                            &word,
-                        )
-                    }
-                    _ => self.emitter.apply(Operation::Cast(to), self.scalar(operand.ty), &[&word]),
-                }
+            Node::Literal(_) | Node::Apply(..) | Node::Cast(_) | Node::Compare(..) => {
+                self.word(expr)?
             }
-            Node::Compare(comparison, sides) => self.compare(*comparison, sides, site)?,
             Node::Length(of) => Word::known(self.locate(of)?.length as u128, 64),
             Node::Place(_) => {
                 return self
@@ -163,6 +184,7 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    #[inline(never)]
     fn repeat(&mut self, element: &'a Expr, count: usize) -> Flow {
         let start = self.stack.len();
         self.evaluate(element)?;
@@ -175,6 +197,7 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    #[inline(never)]
     fn swap(&mut self, [a, b]: &'a [Expr; 2], site: Site) -> Flow {
         let locations = [self.locate(a)?, self.locate(b)?];
         locations.iter().try_for_each(|location| self.read(location, a.ty, site))?;
@@ -188,15 +211,22 @@ impl<'a> Interpreter<'a> {
         [place, value]: &'a [Expr; 2],
         site: Site,
     ) -> Flow {
-        self.evaluate(value)?;
+        let Some(scalar) = self.library.types.layout(place.ty).scalar else {
+            self.evaluate(value)?;
+            let location = self.locate(place)?;
+            return Ok(self.write(&location, place.ty, site)?);
+        };
+        let mut word = self.word(value)?;
         let location = self.locate(place)?;
         if let Some(operation) = operation {
-            let operand = self.pop_word(site)?;
-            self.read(&location, place.ty, site)?;
-            let old = self.pop_word(site)?;
-            let new = self.emitter.apply(operation, self.scalar(place.ty), &[&old, &operand]);
-            self.stack.push(Cell::Word(new));
+            let old = self.read_word(&location, place.ty, site)?;
+            word = self.emitter.apply(operation, scalar, &[&old, &word]);
         }
+        if location.choices.is_none() {
+            self.store(location.base, Cell::Word(word));
+            return Ok(());
+        }
+        self.stack.push(Cell::Word(word));
         Ok(self.write(&location, place.ty, site)?)
     }
 

@@ -150,15 +150,15 @@ impl<'a> Interpreter<'a> {
     ) -> Flow {
         let scopes = self.scopes.len();
         self.resume()?;
-        let restore = |(address, word): (usize, Word)| {
+        let mut restored = Vec::new();
+        for (address, word) in carried.drain(..) {
             let merged = self.load(address);
             self.store(address, Cell::Word(word.clone()));
-            (address, word, merged)
-        };
-        let restored: Vec<_> = carried.drain(..).map(restore).collect();
+            restored.push((address, word, merged));
+        }
         let completed = self.settled(site, |this| {
             turn(this)?;
-            if !this.has_continued {
+            if !this.has_continued && this.scopes.len() > scopes {
                 *carried = this.public_writes(scopes, MAX_CARRIED);
             }
             Ok(())
@@ -189,6 +189,8 @@ impl<'a> Interpreter<'a> {
             // each left.
             if !(std::mem::replace(&mut self.has_continued, outer) || completed) {
                 break;
+            } else if self.is_running() {
+                continue;
             }
             let left = self
                 .emitter

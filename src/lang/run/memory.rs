@@ -15,7 +15,6 @@ use std::rc::Rc;
 const CONSTANTS: usize = usize::MAX / 2;
 
 impl<'a> Interpreter<'a> {
-    #[inline]
     pub(super) fn load(&mut self, address: usize) -> Cell {
         if let Some(index) = address.checked_sub(CONSTANTS) {
             let (scalar, bits) = self.library.constants[index];
@@ -27,6 +26,23 @@ impl<'a> Interpreter<'a> {
             *cell = Cell::Word(self.emitter.input(input, first_bit, width));
         }
         cell.clone()
+    }
+
+    #[inline(always)]
+    pub(super) fn load_word(&mut self, address: usize, site: Site) -> Checked<Word> {
+        match self.memory.get(address) {
+            Some((Cell::Word(word), _)) => Ok(word.clone()),
+            _ => self.load(address).into_word(site),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn read_word(&mut self, location: &Location, ty: Ty, site: Site) -> Checked<Word> {
+        if location.choices.is_none() {
+            return self.load_word(location.base, site);
+        }
+        self.read(location, ty, site)?;
+        self.pop_word(site)
     }
 
     #[inline]
@@ -44,7 +60,11 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Ends the lives of some locals, so that no gate is spent on merging them.
+    #[inline]
     pub(super) fn kill(&mut self, locals: &std::ops::Range<usize>) {
+        if locals.is_empty() {
+            return;
+        }
         let addresses = self.local_address(locals.start)..self.local_address(locals.end);
         self.emitter.steps += addresses.len() as u64 / 16;
         for address in addresses {
@@ -61,7 +81,17 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn locate(&mut self, expr: &'a Expr) -> Flow<Location> {
+        match expr.node {
+            Node::Place(Place::Local(local)) => {
+                Ok(Location::of(self.local_address(local), &self.library.types, expr.ty))
+            }
+            _ => self.locate_compound(expr),
+        }
+    }
+
+    fn locate_compound(&mut self, expr: &'a Expr) -> Flow<Location> {
         let Node::Place(place) = &expr.node else {
             unreachable!("the checker puts a value in a temporary")
         };
@@ -82,8 +112,10 @@ impl<'a> Interpreter<'a> {
                 self.locate(of)?.part(types.offset(of.ty, *index), types, expr.ty)
             }
             Place::Element(parts) => {
-                let (mut array, index) = (self.locate(&parts[0])?, self.word(&parts[1])?);
-                let (count, stride) = (array.length, types.cells(expr.ty));
+                let mut array = self.locate(&parts[0])?;
+                let index = self.word(&parts[1])?;
+                let count = array.length;
+                let stride = types.cells(expr.ty);
                 match index.public() {
                     Some(index) if index < count as u128 => {
                         return Ok(array.part(index as usize * stride, types, expr.ty));

@@ -23,7 +23,8 @@ pub struct Scope {
     pub id: u64,
     /// Cells from here on belong to calls within the scope, and need no undoing.
     pub height: usize,
-    pub journal: Vec<(usize, (Cell, u64))>,
+    /// Where its part of the journal starts.
+    pub first_entry: usize,
     /// For a guard: whether the path had stopped before it.
     pub stopped: Option<Word>,
 }
@@ -59,6 +60,8 @@ pub struct Interpreter<'a> {
     /// The values of expressions, a cell for each scalar.
     pub stack: Vec<Cell>,
     pub scopes: Vec<Scope>,
+    /// The address and the old contents of each cell that an open scope has written.
+    pub journal: Vec<(usize, (Cell, u64))>,
     pub scopes_opened: u64,
     pub frame: Frame<'a>,
     pub depth: usize,
@@ -78,6 +81,7 @@ impl<'a> Interpreter<'a> {
             memory: Vec::new(),
             stack: Vec::new(),
             scopes: Vec::new(),
+            journal: Vec::new(),
             scopes_opened: 0,
             frame,
             depth: 0,
