@@ -18,14 +18,20 @@ use std::rc::Rc;
 type Changes = Vec<(usize, Cell)>;
 
 impl<'a> Interpreter<'a> {
+    /// Whether the innermost scope has yet to save this cell, before it may change it.
+    #[inline]
+    pub(super) fn needs_journal(&self, address: usize) -> bool {
+        let saved_by = self.memory[address].1;
+        self.scopes.last().is_some_and(|scope| address < scope.height && saved_by != scope.id)
+    }
+
     #[inline]
     pub(super) fn store(&mut self, address: usize, cell: Cell) {
-        let slot = &mut self.memory[address];
-        match self.scopes.last() {
-            Some(scope) if address < scope.height && slot.1 != scope.id => {
-                self.journal.push((address, std::mem::replace(slot, (cell, scope.id))))
-            }
-            _ => slot.0 = cell,
+        if self.needs_journal(address) {
+            let new = (cell, self.scopes[self.scopes.len() - 1].id);
+            self.journal.push((address, std::mem::replace(&mut self.memory[address], new)));
+        } else {
+            self.memory[address].0 = cell;
         }
     }
 
@@ -193,14 +199,28 @@ impl<'a> Interpreter<'a> {
             let written = sides
                 .each_mut()
                 .map(|side| side.next_if(|change| change.0 == address).map(|change| change.1));
-            let is_dead = written.iter().any(|cell| matches!(cell, Some(Cell::Unset)));
-            let [then, otherwise] = written.map(|cell| cell.unwrap_or_else(|| self.load(address)));
+            // Its block has ended, for the paths that left it early as for the rest.
+            if written.iter().any(|cell| matches!(cell, Some(Cell::Unset))) {
+                self.store(address, Cell::Unset);
+                continue;
+            }
+            // A side that has returned has no more use for the locals.
+            let is_gone =
+                has_returned.map(|has_returned| has_returned && address >= self.frame.locals);
+            if let Some((folding, term)) = self.merged_term(condition, address, &written, is_gone) {
+                // The sides' folds share the one in memory, which could not grow in place.
+                drop(written);
+                self.accumulate(address, folding, term, site)?;
+                continue;
+            }
+            let [then, otherwise] = written.map(|cell| match cell {
+                Some(Cell::Fold(fold)) => Cell::Word(fold.total(&mut self.emitter)),
+                Some(cell) => cell,
+                None => self.load(address),
+            });
             let merged = match (then, otherwise, &last) {
-                // Its block has ended, for the paths that left it early as for the rest.
-                _ if is_dead => Cell::Unset,
-                // A side that has returned has no more use for the locals.
-                (_, cell, _) if has_returned[0] && address >= self.frame.locals => cell,
-                (cell, _, _) if has_returned[1] && address >= self.frame.locals => cell,
+                (_, cell, _) if is_gone[0] => cell,
+                (cell, _, _) if is_gone[1] => cell,
                 // Flags that go together stay one wire, which `settled` relies on to save gates.
                 (Cell::Word(a), Cell::Word(b), Some([last_a, last_b, merged]))
                     if a.is_same(last_a) && b.is_same(last_b) =>

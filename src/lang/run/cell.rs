@@ -1,5 +1,6 @@
 //! What a variable's cell can hold, and where a value lies.
 
+use super::fold::Fold;
 use super::word::Word;
 use crate::lang::source::{Checked, Fault, Site};
 use crate::lang::types::{Ty, Types};
@@ -17,6 +18,8 @@ pub enum Cell {
         first_bit: u32,
         width: u8,
     },
+    /// A running total, until it is read.
+    Fold(Rc<Fold>),
     Reference(Rc<Location>),
 }
 

@@ -1,6 +1,8 @@
 //! Evaluates expressions. An expression pushes a cell for each scalar of its value.
 
+use super::accumulate::is_accumulator;
 use super::cell::Cell;
+use super::fold::Folding;
 use super::pace::Gap;
 use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
@@ -216,9 +218,18 @@ impl<'a> Interpreter<'a> {
             let location = self.locate(place)?;
             return Ok(self.write(&location, place.ty, site)?);
         };
+        if operation.is_none() && self.reassign(place, value, scalar)? {
+            return Ok(());
+        }
         let mut word = self.word(value)?;
         let location = self.locate(place)?;
         if let Some(operation) = operation {
+            if let Some(folding) = Folding::of(operation, scalar)
+                && location.choices.is_none()
+                && is_accumulator(place)
+            {
+                return Ok(self.accumulate(location.base, folding, word, site)?);
+            }
             let old = self.read_word(&location, place.ty, site)?;
             word = self.emitter.apply(operation, scalar, &[&old, &word]);
         }

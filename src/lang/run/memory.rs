@@ -15,15 +15,20 @@ use std::rc::Rc;
 const CONSTANTS: usize = usize::MAX / 2;
 
 impl<'a> Interpreter<'a> {
+    /// Never an input or a fold, so those stay in memory.
     pub(super) fn load(&mut self, address: usize) -> Cell {
         if let Some(index) = address.checked_sub(CONSTANTS) {
             let (scalar, bits) = self.library.constants[index];
             return Cell::Word(Word::known(bits, scalar.width()));
         }
         let cell = &mut self.memory[address].0;
-        if let Cell::Input { input, first_bit, width } = *cell {
-            // It stands for the same value, so no journal need know.
-            *cell = Cell::Word(self.emitter.input(input, first_bit, width));
+        // The word stands for the same value, so no journal need know of it.
+        match *cell {
+            Cell::Input { input, first_bit, width } => {
+                *cell = Cell::Word(self.emitter.input(input, first_bit, width));
+            }
+            Cell::Fold(ref fold) => *cell = Cell::Word(fold.total(&mut self.emitter)),
+            _ => {}
         }
         cell.clone()
     }

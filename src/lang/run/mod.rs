@@ -1,9 +1,11 @@
 //! Interprets a typed tree. What is public is computed; what is secret becomes steps of a program.
 
+mod accumulate;
 mod branch;
 mod cell;
 mod emit;
 mod evaluate;
+mod fold;
 mod limits;
 mod loops;
 mod memory;

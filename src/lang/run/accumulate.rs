@@ -1,0 +1,148 @@
+//! Keeps a variable that accumulates as a [`Fold`], until it is read.
+
+use super::cell::{Cell, unset};
+use super::fold::{Fold, Folding, Start};
+use super::state::{Flow, Interpreter};
+use super::word::Word;
+use crate::lang::operation::Scalar;
+use crate::lang::source::{Checked, Site};
+use crate::lang::tree::{Expr, Node, Place};
+use std::rc::Rc;
+
+/// Whether a place is likely to take many terms. An array's elements mostly take few each, and are
+/// independent of each other as it is.
+pub fn is_accumulator(place: &Expr) -> bool {
+    match &place.node {
+        Node::Place(Place::Element(_) | Place::Target(_)) => false,
+        Node::Place(Place::Field(of, _)) => !matches!(of.node, Node::Place(Place::Element(_))),
+        _ => true,
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    /// What a cell holds, without totalling it.
+    fn start_at(&mut self, address: usize) -> Option<Start> {
+        match &self.memory[address].0 {
+            Cell::Fold(fold) if fold.is_open() => Some(Start::Fold(fold.clone())),
+            _ => match self.load(address) {
+                Cell::Word(word) => Some(Start::Word(word)),
+                _ => None,
+            },
+        }
+    }
+
+    /// `variable op= term`.
+    pub(super) fn accumulate(
+        &mut self,
+        address: usize,
+        folding: Folding,
+        term: Word,
+        site: Site,
+    ) -> Checked<()> {
+        let must_be_kept = self.needs_journal(address);
+        let start = match &mut self.memory[address].0 {
+            Cell::Fold(fold) if fold.is_open() && fold.folding == folding => {
+                if must_be_kept {
+                    Start::Fold(fold.clone())
+                } else if let Some(fold) = Rc::get_mut(fold) {
+                    fold.push(&mut self.emitter, term);
+                    return Ok(());
+                } else {
+                    Start::Word(fold.total(&mut self.emitter))
+                }
+            }
+            _ => Start::Word(self.load_word(address, site)?),
+        };
+        let cell = match start {
+            Start::Word(old) if old.public().and(term.public()).is_some() => {
+                Cell::Word(folding.apply(&mut self.emitter, &old, &term))
+            }
+            start => Cell::Fold(Rc::new(Fold::new(folding, start, term))),
+        };
+        self.store(address, cell);
+        Ok(())
+    }
+
+    /// Does `x = x op term` or `x = term op x` for a local `x`, and says whether it was of that form.
+    #[inline]
+    pub(super) fn reassign(
+        &mut self,
+        place: &'a Expr,
+        value: &'a Expr,
+        scalar: Scalar,
+    ) -> Flow<bool> {
+        let (&Node::Place(Place::Local(local)), Node::Apply(operation, operands)) =
+            (&place.node, &value.node)
+        else {
+            return Ok(false);
+        };
+        let is_x =
+            |expr: &Expr| matches!(expr.node, Node::Place(Place::Local(same)) if same == local);
+        let (Some(folding), [left, right]) = (Folding::of(*operation, scalar), &operands[..])
+        else {
+            return Ok(false);
+        };
+        let address = self.local_address(local);
+        if is_x(right) {
+            let term = self.word(left)?;
+            self.accumulate(address, folding, term, right.site)?;
+        } else if is_x(left) {
+            self.reassign_from_left(address, folding, right, left.site)?;
+        }
+        Ok(is_x(left) || is_x(right))
+    }
+
+    /// The variable is read before the term, which may change it.
+    fn reassign_from_left(
+        &mut self,
+        address: usize,
+        folding: Folding,
+        term: &'a Expr,
+        site: Site,
+    ) -> Flow {
+        let before = self.start_at(address).ok_or_else(|| unset(site))?;
+        let term = self.word(term)?;
+        if self.start_at(address).is_some_and(|now| now.is_same(&before)) {
+            drop(before);
+            return Ok(self.accumulate(address, folding, term, site)?);
+        }
+        let before = before.total(&mut self.emitter);
+        let value = folding.apply(&mut self.emitter, &before, &term);
+        self.store(address, Cell::Word(value));
+        Ok(())
+    }
+
+    /// If all that the sides of a branch did to a cell was to add terms, the one term that has the
+    /// same effect. `is_gone` says which side has no more use for the cell.
+    pub(super) fn merged_term(
+        &mut self,
+        condition: &Word,
+        address: usize,
+        written: &[Option<Cell>; 2],
+        is_gone: [bool; 2],
+    ) -> Option<(Folding, Word)> {
+        let mut folds = [None; 2];
+        for (fold, cell) in folds.iter_mut().zip(written) {
+            match cell {
+                Some(Cell::Fold(written)) if written.is_open() => *fold = Some(written),
+                Some(_) => return None,
+                None => {}
+            }
+        }
+        let folding = folds[0].or(folds[1])?.folding;
+        let start = self.start_at(address)?;
+        let continues = |fold: &&Rc<Fold>| fold.folding == folding && fold.start.is_same(&start);
+        if !(folding.ignores_zero() && folds.iter().flatten().all(continues)) {
+            return None;
+        }
+        let zero = Word::known(0, folding.scalar.width());
+        let [then, otherwise] =
+            folds.map(|fold| fold.map_or(zero.clone(), |fold| fold.subtotal(&mut self.emitter)));
+        let term = match is_gone {
+            [true, _] => otherwise,
+            [_, true] => then,
+            _ => self.emitter.select(condition, &then, &otherwise),
+        };
+        Some((folding, term))
+    }
+}
