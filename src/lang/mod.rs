@@ -7,6 +7,7 @@
 mod check;
 mod digest;
 mod lower;
+mod narrowing;
 mod operation;
 mod run;
 mod source;

@@ -19,6 +19,10 @@ fn and_budgets_hold() {
         ("u64", "u64", "if a > b { return a; } b", 128),
         ("u64", "u64", "let mut c = a; if a > b { c = b; } c", 128),
         ("u8", "u64", "a as u64 * b as u64", 120),
+        ("i8", "i64", "a as i64 * b as i64", 120),
+        ("i8", "i64", "a as i64 * b as u8 as i64", 128),
+        ("i8", "(i64, bool)", "(a as i64 - b as i64, (a as u64) < b as u64)", 16),
+        ("u64", "u64", "let _unused = a * b; a ^ b", 0),
         (
             "u64",
             "(u64, u64)",
@@ -29,7 +33,7 @@ fn and_budgets_hold() {
             "u128",
             "usize",
             "let mut n = 0; for i in 0..128 { if (a ^ b) >> i & 1 == 1 { n += 1; } } n",
-            1700,
+            260,
         ),
         (
             "u64",

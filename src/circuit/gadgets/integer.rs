@@ -4,6 +4,10 @@ use super::{constant, extend, invert};
 use crate::circuit::{Bit, Graph};
 use std::collections::VecDeque;
 
+fn secret_bits(word: &[Bit]) -> usize {
+    word.iter().filter(|bit| bit.known().is_none()).count()
+}
+
 impl Graph {
     /// The sum and the carry, in one AND.
     fn full_adder(&self, a: Bit, b: Bit, c: Bit) -> (Bit, Bit) {
@@ -76,7 +80,6 @@ impl Graph {
     pub fn multiply(&self, a: &[Bit], b: &[Bit]) -> Vec<Bit> {
         assert_eq!(a.len(), b.len(), "the words differ in width");
         // A constant picks the rows, so that its zeros cost nothing.
-        let secret_bits = |word: &[Bit]| word.iter().filter(|bit| bit.known().is_none()).count();
         let (row, picks) = if secret_bits(a) < secret_bits(b) { (b, a) } else { (a, b) };
         let mut product = constant(0, a.len());
         for (shift, &pick) in picks.iter().enumerate().filter(|(_, pick)| **pick != Bit::FALSE) {
@@ -90,6 +93,22 @@ impl Graph {
     pub fn multiply_wide(&self, a: &[Bit], b: &[Bit], signed: bool) -> Vec<Bit> {
         let width = a.len() + b.len();
         self.multiply(&extend(a, width, signed), &extend(b, width, signed))
+    }
+
+    /// The whole product of signed words of n and m bits, in 2nm - n ANDs: each row is added to a
+    /// running sum of n + 1 bits, and the row of the sign is subtracted.
+    pub fn multiply_signed(&self, a: &[Bit], b: &[Bit]) -> Vec<Bit> {
+        let (row, picks) = if secret_bits(a) < secret_bits(b) { (b, a) } else { (a, b) };
+        let widened = |word: &[Bit]| extend(word, row.len() + 1, true);
+        let mut low = Vec::new();
+        let mut high = constant(0, row.len());
+        for (position, &pick) in picks.iter().enumerate() {
+            let combine = if position + 1 == picks.len() { Self::subtract } else { Self::add };
+            let sum = combine(self, &widened(&high), &widened(&self.mask(row, pick)));
+            low.push(sum[0]);
+            high = sum[1..].into();
+        }
+        [low, high].concat()
     }
 
     /// Unsigned quotient and remainder, as wide as `a`. `b` may be narrower if it has a constant 1.

@@ -6,6 +6,7 @@ use super::word::Word;
 use crate::circuit::gadgets::constant;
 use crate::circuit::window::MAX_OPERANDS;
 use crate::circuit::{Bit, Graph, OutputUse, Plan};
+use crate::lang::narrowing;
 use crate::lang::operation::{Operation, Scalar};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -90,7 +91,9 @@ pub fn compile(key: &Key, shapes: &mut Shapes, tables: &[Vec<u128>]) -> Compiled
         Operand::Public { halves, width } => constant(bytemuck::cast(halves), width.into()),
         Operand::Secret(shape) => shapes.get(shape).word_on(&wires[index]),
     });
-    let mut result = key.operation.build(&graph, key.scalar, [&a, &b, &c], tables);
+    let operands = [&a[..], &b, &c];
+    let mut result = narrowing::build(key.operation, &graph, key.scalar, operands)
+        .unwrap_or_else(|| key.operation.build(&graph, key.scalar, operands, tables));
     for bit in result.iter_mut().skip(key.result_bits.into()) {
         *bit = Bit::FALSE;
     }
