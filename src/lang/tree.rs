@@ -192,6 +192,23 @@ impl Comparison {
     }
 }
 
+impl Items {
+    pub fn for_each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        match self {
+            Self::Range { start, end, .. } => [start, end].into_iter().for_each(visit),
+            Self::Elements { of, .. } => visit(of),
+            Self::Reversed(of) | Self::Enumerate(of) | Self::Copied(of, _) => {
+                of.for_each_part(visit)
+            }
+            Self::StepBy(of, count) | Self::Skip(of, count) | Self::Take(of, count) => {
+                of.for_each_part(visit);
+                visit(count);
+            }
+            Self::Zip(pair) => pair.iter().for_each(|side| side.for_each_part(visit)),
+        }
+    }
+}
+
 impl Pattern {
     pub fn has_alternatives(&self) -> bool {
         match self {
@@ -214,6 +231,43 @@ impl Expr {
             _ => false,
         };
         Self { node, ty, site, diverges }
+    }
+
+    /// Calls `visit` on each expression directly within this one.
+    pub fn for_each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        match &self.node {
+            Node::Literal(_) | Node::Break | Node::Continue => {}
+            Node::Place(Place::Local(_) | Place::Constant(_)) => {}
+            Node::Place(
+                Place::Temporary(_, part) | Place::Target(part) | Place::Field(part, _),
+            )
+            | Node::Borrow(part)
+            | Node::Repeat(part, _)
+            | Node::Cast(part)
+            | Node::Length(part)
+            | Node::Return(part) => visit(part),
+            Node::Place(Place::Element(pair))
+            | Node::Compare(_, pair)
+            | Node::Swap(pair)
+            | Node::Assign(_, pair)
+            | Node::While(pair) => pair.iter().for_each(visit),
+            Node::Place(Place::Subslice { of, start, end, .. }) => {
+                [of].into_iter().chain(start).chain(end).for_each(|part| visit(part));
+            }
+            Node::Aggregate(parts)
+            | Node::Apply(_, parts)
+            | Node::Call(_, parts)
+            | Node::Block { steps: parts, .. } => parts.iter().for_each(visit),
+            Node::If(parts) => parts.iter().for_each(visit),
+            Node::Match(subject, arms) => {
+                visit(subject);
+                arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.value])).for_each(visit);
+            }
+            Node::For { items, body, .. } => {
+                items.for_each_part(visit);
+                visit(body);
+            }
+        }
     }
 
     pub fn place(place: Place, ty: Ty, site: Site) -> Self {

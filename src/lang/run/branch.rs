@@ -174,7 +174,9 @@ impl<'a> Interpreter<'a> {
                 Ok(Cell::Word(self.emitter.select(condition, &then, &otherwise)))
             }
             (Cell::Unset, cell) | (cell, Cell::Unset) => Ok(cell),
-            (Cell::Reference(a), Cell::Reference(b)) if Rc::ptr_eq(&a, &b) || a.is_same(&b) => {
+            (Cell::Reference(a), Cell::Reference(b))
+                if Rc::ptr_eq(&a, &b) || a.target.is_same(&b.target) =>
+            {
                 Ok(Cell::Reference(a))
             }
             _ => Err(site.unsupported(

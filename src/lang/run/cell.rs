@@ -20,7 +20,7 @@ pub enum Cell {
     },
     /// A running total, until it is read.
     Fold(Rc<Fold>),
-    Reference(Rc<Location>),
+    Reference(Rc<Reference>),
 }
 
 impl Cell {
@@ -39,6 +39,29 @@ pub fn unset(site: Site) -> Fault {
         "this value is used before it is set, or after its block has ended",
         "give the variable a value with `let` first",
     )
+}
+
+pub struct Reference {
+    pub target: Location,
+    _counted: Rc<()>,
+}
+
+/// Makes references, and knows how many there are.
+#[derive(Default)]
+pub struct References {
+    count: Rc<()>,
+    /// The parameters of `circuit` that are references. Held here, they are always counted.
+    pub parameters: Vec<Cell>,
+}
+
+impl References {
+    pub fn to(&self, target: Location) -> Cell {
+        Cell::Reference(Rc::new(Reference { target, _counted: self.count.clone() }))
+    }
+
+    pub fn only_parameters_live(&self) -> bool {
+        Rc::strong_count(&self.count) == 1 + self.parameters.len()
+    }
 }
 
 /// A secret choice among `count` elements, `stride` cells apart.

@@ -10,7 +10,6 @@ use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Comparison, Expr, Node, Place};
 use crate::lang::types::{Kind, Ty};
-use std::rc::Rc;
 
 impl<'a> Interpreter<'a> {
     #[inline]
@@ -130,7 +129,7 @@ impl<'a> Interpreter<'a> {
             Node::Borrow(place) => {
                 return self
                     .locate(place)
-                    .map(|location| self.stack.push(Cell::Reference(Rc::new(location))));
+                    .map(|location| self.stack.push(self.references.to(location)));
             }
             Node::Aggregate(parts) => return parts.iter().try_for_each(|part| self.evaluate(part)),
             Node::Repeat(element, count) => return self.repeat(element, *count),

@@ -9,7 +9,6 @@ use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
 use crate::lang::types::{Kind, Ty};
 use std::cell::OnceCell;
-use std::rc::Rc;
 
 /// Addresses from here on are those of constants.
 const CONSTANTS: usize = usize::MAX / 2;
@@ -81,7 +80,7 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn pop_reference(&mut self, site: Site) -> Checked<Location> {
         match self.stack.pop() {
-            Some(Cell::Reference(location)) => Ok(Rc::unwrap_or_clone(location)),
+            Some(Cell::Reference(reference)) => Ok(reference.target.clone()),
             _ => Err(unset(site)),
         }
     }

@@ -6,12 +6,14 @@ mod cell;
 mod emit;
 mod evaluate;
 mod fold;
+mod last_use;
 mod limits;
 mod loops;
 mod memory;
 mod pace;
 mod pattern;
 mod recipe;
+mod sequence;
 mod shape;
 mod state;
 mod word;
@@ -27,7 +29,6 @@ use crate::values::Type;
 use cell::{Cell, Location};
 use emit::Sink;
 use state::{Interpreter, Stop};
-use std::rc::Rc;
 use word::Word;
 
 impl<'a> Interpreter<'a> {
@@ -58,6 +59,7 @@ pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> C
     let types = &module.library.types;
     let body = &module.library.bodies[module.entry];
     let mut interpreter = Interpreter::new(&module.library, body, sink);
+    interpreter.last_uses = last_use::last_uses(body);
     for (input, ((owner, ty), &parameter)) in (0..).zip(module.inputs.iter().zip(&body.parameters))
     {
         let known = public.filter(|_| *owner == Owner::Public);
@@ -76,7 +78,9 @@ pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> C
         if let Kind::Reference { target, .. } = *types.kind(parameter) {
             let location = Location::of(interpreter.memory.len(), types, target);
             interpreter.memory.extend(interpreter.stack.drain(start..).map(|cell| (cell, 0)));
-            interpreter.stack.push(Cell::Reference(Rc::new(location)));
+            let reference = interpreter.references.to(location);
+            interpreter.references.parameters.push(reference.clone());
+            interpreter.stack.push(reference);
         }
     }
 

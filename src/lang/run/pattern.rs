@@ -7,7 +7,6 @@ use crate::lang::operation::Operation;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Arm, Pattern};
 use crate::lang::types::Ty;
-use std::rc::Rc;
 
 impl<'a> Interpreter<'a> {
     pub(super) fn arms(&mut self, subject: &Location, ty: Ty, arms: &'a [Arm], site: Site) -> Flow {
@@ -50,7 +49,7 @@ impl<'a> Interpreter<'a> {
         match pattern {
             Pattern::Bind { local, by_reference, inner } => {
                 if *by_reference {
-                    self.stack.push(Cell::Reference(Rc::new(subject.clone())));
+                    self.stack.push(self.references.to(subject.clone()));
                 } else {
                     self.read(&subject, ty, site)?;
                 }

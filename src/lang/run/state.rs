@@ -1,7 +1,8 @@
 //! The interpreter's state. Its work is in the files beside this.
 
-use super::cell::Cell;
+use super::cell::{Cell, References};
 use super::emit::{Emitter, Sink};
+use super::last_use::LastUse;
 use super::pace::Gap;
 use super::word::Word;
 use crate::lang::source::Fault;
@@ -68,6 +69,8 @@ pub struct Interpreter<'a> {
     /// The step at which the limits are next looked at.
     pub next_review: u64,
     pub gap: Gap,
+    pub references: References,
+    pub last_uses: Vec<LastUse<'a>>,
     /// Whether any path has met a `continue` in this turn of the innermost loop.
     pub has_continued: bool,
 }
@@ -87,6 +90,8 @@ impl<'a> Interpreter<'a> {
             depth: 0,
             next_review: 0,
             gap: Gap::Unwanted,
+            references: References::default(),
+            last_uses: Vec::new(),
             has_continued: false,
         }
     }
