@@ -2,6 +2,7 @@
 
 use super::{Circuit, Cost, OutputUse, Plan, Port, Span, Stage};
 use crate::Result;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// The stages of one run. Output bits come once each and in order; input bits at most once each.
@@ -35,17 +36,29 @@ impl Extent {
 
 /// A script, with what is known of it before it runs.
 pub struct Program {
-    pub script: Box<dyn Script>,
+    script: Box<dyn Script>,
     pub digest: [u8; 32],
     /// About how many wires one run holds at once, with the slots of its largest plan.
     pub wires: usize,
     /// A long program has none. Both parties have the same here, so it may shape their messages.
     pub extent: Option<Extent>,
-    /// A long program's extent, if this party has been through to its end.
+    /// A long program's extent, once this party has been through to its end.
     pub surveyed: OnceLock<Extent>,
+    /// Until then, how many ANDs it has met.
+    ands_so_far: AtomicU64,
 }
 
 impl Program {
+    pub fn new(
+        script: impl Script + 'static,
+        digest: [u8; 32],
+        wires: usize,
+        extent: Option<Extent>,
+    ) -> Self {
+        let script = Box::new(script);
+        Self { script, digest, wires, extent, surveyed: OnceLock::new(), ands_so_far: 0.into() }
+    }
+
     /// One call of a circuit whose wires are cut into values of the given widths.
     pub fn single(circuit: &Circuit, input_widths: &[usize], output_widths: &[usize]) -> Self {
         let plan = Arc::new(Plan::compile(circuit, OutputUse::Decoded));
@@ -57,13 +70,30 @@ impl Program {
             ..Stage::default()
         };
         stage.push_call(&plan, &[Span::new(0, plan.inputs)], &[Span::new(0, plan.outputs.len())]);
-        Self {
-            digest: plan.digest,
-            wires: stage.store + plan.slots,
-            extent: Some(Extent { cost: plan.cost, stages: 1 }),
-            surveyed: OnceLock::new(),
-            script: Box::new(vec![Arc::new(stage)]),
+        let wires = stage.store + plan.slots;
+        let extent = Extent { cost: plan.cost, stages: 1 };
+        Self::new(vec![Arc::new(stage)], plan.digest, wires, Some(extent))
+    }
+
+    /// The stages of one run. Going through them all makes the extent known.
+    pub fn stages(&self) -> Stages<'_> {
+        if self.known_extent().is_some() {
+            return self.script.stages();
         }
+        let mut extent = Extent::default();
+        Box::new(self.script.stages().inspect(move |stage| {
+            let Ok(stage) = stage else { return };
+            extent.add(stage);
+            self.ands_so_far.store(extent.cost.ands, Ordering::Relaxed);
+            if stage.is_last {
+                self.surveyed.get_or_init(|| extent);
+            }
+        }))
+    }
+
+    /// How far the stages have got, while the extent is not known.
+    pub fn ands_so_far(&self) -> Option<u64> {
+        self.known_extent().is_none().then(|| self.ands_so_far.load(Ordering::Relaxed))
     }
 
     /// The extent, if it can be had without more work.
@@ -78,12 +108,8 @@ impl Program {
             return Box::new(std::iter::once(Ok(extent)));
         }
         let mut extent = Extent::default();
-        Box::new(self.script.stages().map(move |stage| {
-            let stage = stage?;
-            extent.add(&stage);
-            if stage.is_last {
-                self.surveyed.get_or_init(|| extent);
-            }
+        Box::new(self.stages().map(move |stage| {
+            extent.add(&*stage?);
             Ok(extent)
         }))
     }

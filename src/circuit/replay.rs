@@ -101,7 +101,7 @@ impl Program {
         mut output: impl FnMut(&[L::Wire]),
     ) -> Result<()> {
         let mut machine = Machine::new(Plain(logic), L::Wire::default());
-        for stage in self.script.stages() {
+        for stage in self.stages() {
             let stage = stage?;
             machine.start(&stage, 1);
             for port in &stage.inputs {

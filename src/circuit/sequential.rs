@@ -4,7 +4,7 @@ use super::{
     Bit, Circuit, Cost, Extent, Graph, OutputUse, Plan, Port, Program, Script, Span, Stage, Stages,
 };
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// A stage takes as many cycles as fit in this many input and output wires.
 pub const STAGE_WIRES: usize = 4096;
@@ -66,13 +66,7 @@ impl Sequential {
             output,
             store,
         };
-        Program {
-            script: Box::new(script),
-            digest: digest.finalize().into(),
-            wires,
-            extent: Some(extent),
-            surveyed: OnceLock::new(),
-        }
+        Program::new(script, digest.finalize().into(), wires, Some(extent))
     }
 }
 

@@ -375,13 +375,7 @@ mod tests {
     /// The output bytes for an input of bytes.
     fn run(stages: Vec<Stage>, input: &[u8]) -> Vec<u8> {
         let script: Vec<_> = stages.into_iter().map(Arc::new).collect();
-        let program = Program {
-            script: Box::new(script),
-            digest: [0; 32],
-            wires: 0,
-            extent: None,
-            surveyed: Default::default(),
-        };
+        let program = Program::new(script, [0; 32], 0, None);
         let mut output = Vec::new();
         let feed = |port: &Port, wires: &mut [u8]| {
             for (bit, wire) in wires.iter_mut().enumerate() {

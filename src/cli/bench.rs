@@ -4,6 +4,7 @@ use super::destination::Destination;
 use super::function::FunctionArgs;
 use super::inspect::ciphertexts_per_gate;
 use super::options::{ReportFormat, named};
+use super::progress;
 use crate::crypto::Backend;
 use crate::garble::Method;
 use crate::protocol::scoreboard::measure;
@@ -37,7 +38,7 @@ pub struct BenchArgs {
 pub fn run(args: &BenchArgs) -> Result<()> {
     let function = args.function.load()?;
     let backend = Backend::select()?;
-    let cost = function.program.cost()?;
+    let cost = progress::while_going_through("counting", &function, || function.program.cost())?;
     let mut methods = Vec::new();
     for &scheme in if args.scheme.is_empty() { Scheme::ALL } else { &args.scheme } {
         match Method::new(scheme, args.cipher.filter(|_| scheme.takes_cipher())) {

@@ -1,9 +1,9 @@
 //! The command `conjunction`.
 
-use super::console;
 use super::inputs::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
+use super::progress;
 use super::results::{FileArgs, Files, stats_json};
 use crate::apps::conjunction::{Conjunction, State, Verdict};
 use crate::{Error, Party};
@@ -63,7 +63,7 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
     let conjunction = Conjunction::new(role, &state, *radius, args.threshold)?;
     block_on(async {
         let mut party = Party::new(role, network.connect(&command).await?);
-        console::show_progress(&mut party, 1);
+        progress::follow(&mut party, 1);
         let verdict = conjunction.run(&mut party).await?;
         let undefined = || {
             Error::input(

@@ -1,7 +1,6 @@
 //! Stderr and the terminal: messages, logs, prompts, the progress bar and Ctrl-C.
 
-use crate::protocol::Progress;
-use crate::{Error, Party};
+use crate::Error;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::{self, Display};
@@ -165,38 +164,14 @@ pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result
     }
 }
 
-/// Shows a party's progress through `runs` on a terminal, once it has taken a noticeable time.
-pub fn show_progress(party: &mut Party, runs: u64) {
-    const STEPS: f64 = 1e6;
-    if IS_QUIET.load(Ordering::Relaxed) || !io::stderr().is_terminal() {
-        return;
-    }
-    let mut started = None;
-    let mut due = Duration::from_millis(100);
-    party.observe(Box::new(move |progress| {
-        let Progress::Fraction(fraction) = progress else { return };
-        let elapsed = started.get_or_insert_with(Instant::now).elapsed();
-        if elapsed < due || fraction <= 0.0 {
-            return;
-        }
-        due = elapsed + Duration::from_millis(100);
-        let done = fraction * runs as f64;
-        let seconds = elapsed.as_secs_f64();
-        let rate = match done / seconds {
-            _ if runs == 1 => format!("{:.1}%/s", 100.0 * fraction / seconds),
-            rate => {
-                format!("{}/{runs} runs, {rate:.*} runs/s", done as u64, usize::from(rate < 100.0))
-            }
-        };
-        let style = || {
-            ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}")
-                .expect("the template is valid")
-        };
-        let bar =
-            bar().get_or_insert_with(|| ProgressBar::new(STEPS as u64).with_style(style())).clone();
-        bar.set_position((fraction * STEPS) as u64);
-        bar.set_message(format!("{rate}, {:.0} s left", seconds * (1.0 - fraction) / fraction));
-    }));
+pub fn shows_progress() -> bool {
+    !IS_QUIET.load(Ordering::Relaxed) && io::stderr().is_terminal()
+}
+
+/// The bar on the screen. If there is none, one is started from this template.
+pub fn progress_bar(template: &str, length: u64) -> ProgressBar {
+    let style = || ProgressStyle::with_template(template).expect("the template is valid");
+    bar().get_or_insert_with(|| ProgressBar::new(length).with_style(style())).clone()
 }
 
 pub fn end_progress() {

@@ -3,6 +3,7 @@
 use super::destination::Destination;
 use super::function::FunctionArgs;
 use super::options::{named, push_list};
+use super::progress;
 use crate::{CircuitFormat, Error, Owner};
 use anyhow::Result;
 use clap::Args;
@@ -32,7 +33,7 @@ pub fn run(args: &ConvertArgs) -> Result<()> {
             .hint("give a file with -o")
             .into());
     }
-    function.write(args.to, &mut destination)?;
+    progress::while_busy("converting", || function.write(args.to, &mut destination))?;
     destination.commit()?;
 
     // Say what the format cannot.

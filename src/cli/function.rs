@@ -1,6 +1,7 @@
 //! From the options to a function.
 
 use super::options::{named, push_list};
+use super::progress;
 use crate::circuit::{Cost, Extent};
 use crate::function::builtin::Builtin;
 use crate::lang::Lookahead;
@@ -59,21 +60,18 @@ impl FunctionArgs {
             lookahead: Lookahead::Short,
         };
         let path = circuit.as_deref().unwrap_or(Path::new("millionaires"));
-        let function = match path.to_str().filter(|name| Builtin::find(name).is_some()) {
-            Some(name) => Function::builtin_with(name, &options)?,
+        let load = || match path.to_str().filter(|name| Builtin::find(name).is_some()) {
+            Some(name) => Function::builtin_with(name, &options),
             None if !path.exists()
                 && path.components().count() == 1
                 && path.extension().is_none() =>
             {
-                return Err(Error::circuit(format!(
-                    "{}: there is no such built-in or file",
-                    path.display()
-                ))
-                .hint("`yaogc list` shows the built-ins")
-                .into());
+                let cause = format!("{}: there is no such built-in or file", path.display());
+                Err(Error::circuit(cause).hint("`yaogc list` shows the built-ins"))
             }
-            None => Function::from_file(path, &options)?,
+            None => Function::from_file(path, &options),
         };
+        let function = progress::while_busy(&format!("loading {}", path.display()), load)?;
         match function.program.known_extent() {
             Some(Extent { cost: Cost { ands, xors, .. }, .. }) => {
                 tracing::info!("loaded {}: {ands} AND and {xors} XOR gates", function.name)

@@ -1,8 +1,8 @@
 //! The command `garble`.
 
-use super::console;
 use super::network::{Network, block_on};
 use super::party::{PartyArgs, check_test, with_function};
+use super::progress;
 use super::protocol::LimitArgs;
 use super::results::{Results, stats_json};
 use crate::{Error, Party, Role};
@@ -46,7 +46,7 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
         let offer = party.hear_private_offer((*limits).into(), &options).await?;
         let inputs = args.source(role).load(&offer.input_types)?;
         check_test(&results, &offer.output_types(), &options, role, inputs.runs)?;
-        console::show_progress(&mut party, inputs.runs);
+        progress::follow(&mut party, inputs.runs);
         party
             .garble_private(offer, inputs.runs, inputs.stream()?, &options, |outputs| {
                 results.write(outputs)

@@ -4,6 +4,7 @@ use super::destination::Destination;
 use super::inputs::{read_table, read_text};
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
+use super::progress;
 use super::results::{FileArgs, Files, stats_json};
 use crate::Party;
 use crate::apps::id3::{self, Schema, Tree};
@@ -70,7 +71,8 @@ pub fn run(args: &Id3Args) -> Result<()> {
 
 fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
     let schema = read_text(schema_path, Schema::parse)?;
-    let rows = read_table(table, |table| schema.read(table))?;
+    let read = || read_table(table, |table| schema.read(table));
+    let rows = progress::while_busy("reading the table", read)?;
     let network = Network::new(&args.network)?;
     let mut files = Files::open(&args.files)?;
     let mut command = ["id3", "--table", "FILE", "--schema", &schema_path.to_string_lossy()]

@@ -1,6 +1,7 @@
 //! A party's inputs, from wherever they come. All are checked before any is used.
 
 use super::console;
+use super::progress;
 use crate::bits::Bits;
 use crate::text::{self, Lines, counted};
 use crate::values::{InputRows, Table, Type, parse_values};
@@ -100,7 +101,9 @@ impl Source<'_> {
                     .hint("drop its input; state the number of runs with --repeat")
                     .into());
             }
-            Some(path) => self.read_rows(path, types)?,
+            Some(path) => {
+                progress::while_busy("reading the table", || self.read_rows(path, types))?
+            }
             None if self.values.is_empty() && !self.columns.is_empty() && !types.is_empty() => {
                 return Err(Error::input("--column picks from a table, and there is none")
                     .hint(format!("give one with {}", self.file_option))

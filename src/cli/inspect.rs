@@ -3,6 +3,7 @@
 use super::destination::Destination;
 use super::function::FunctionArgs;
 use super::options::ReportFormat;
+use super::progress;
 use super::protocol::{PaddingArgs, ProtocolArgs};
 use crate::circuit::Cost;
 use crate::ot::{base, column_bytes};
@@ -56,6 +57,8 @@ fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Jso
 }
 
 fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
+    // The depth first, since finding it counts a long program's gates as well.
+    let and_depth = function.program.and_depth()?;
     let cost = function.program.cost()?;
     let choices =
         u128::from(args.repeat) * function.widths_of(Owner::Evaluator).sum::<usize>() as u128;
@@ -84,7 +87,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "cycles": function.clock.map(|(cycles, _)| cycles),
         "and_gates": function.and_gates(),
         "xor_gates": function.xor_gates(),
-        "and_depth": function.program.and_depth()?,
+        "and_depth": and_depth,
         "digest": function.digest().to_hex().as_str(),
         "runs": runs,
         "ot_bytes": ot_bytes,
@@ -177,7 +180,7 @@ pub fn run(args: &InspectArgs) -> Result<()> {
     if let Err(lack) = function.check_runnable() {
         tracing::warn!("before it can run: {lack}");
     }
-    let report = report(&function, args)?;
+    let report = progress::while_going_through("counting", &function, || report(&function, args))?;
     let text =
         if args.format == ReportFormat::Json { report.to_string() } else { as_text(&report) };
     Ok(Destination::Stdout.finish_with(text + "\n")?)

@@ -1,13 +1,12 @@
 //! The command `local`: both parties on this machine.
 
 use super::both::{LocalArgs, Setup};
-use super::console;
 use super::network::block_on;
-use super::party::run_known;
+use super::party::{route, run_known};
+use super::progress;
 use super::results::stats_json;
 use crate::bits::Bits;
 use crate::function::OutputLayout;
-use crate::protocol::private::PrivateFunction;
 use crate::{BitOrder, Connection, Error, Output, Party, Reveal, Role, Security};
 use anyhow::{Context, Result};
 use std::io;
@@ -77,7 +76,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     let private = args
         .protocol
         .private_function
-        .then(|| PrivateFunction::new(&function, args.padding.pad_to))
+        .then(|| route(&function, args.padding.pad_to))
         .transpose()?;
     let [near, far] = socket_pair().map_err(|error| {
         Error::network(format!("cannot connect over loopback: {error}"))
@@ -115,7 +114,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
         });
         let garbled = block_on(async {
             let mut party = join(Role::Garbler, near).await?;
-            console::show_progress(&mut party, garbler.runs);
+            progress::follow(&mut party, garbler.runs);
             if private.is_some() {
                 let offer = party.hear_private_offer(args.limits.into(), &options).await?;
                 party

@@ -19,6 +19,7 @@ mod manual;
 mod network;
 mod options;
 mod party;
+mod progress;
 mod protocol;
 mod results;
 #[cfg(unix)]

@@ -1,19 +1,20 @@
 //! What `garble` and `evaluate` share: one party's options, and its run of a function that it has.
 
-use super::console;
 use super::function::FunctionArgs;
 use super::inputs::{Inputs, Source};
 use super::network::{Network, NetworkArgs, block_on};
 use super::options::push_list;
+use super::progress;
 use super::protocol::ProtocolArgs;
 use super::results::{OutputArgs, Results, stats_json};
 use crate::protocol::private::PrivateFunction;
 use crate::values::Type;
-use crate::{Function, Output, Party, Reveal, Role, RunOptions};
+use crate::{Error, Function, Output, Party, Reveal, Role, RunOptions};
 use anyhow::Result;
 use clap::Args;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 #[derive(Args)]
 pub struct PartyArgs {
@@ -119,6 +120,24 @@ pub fn check_test(
     results.check_test(learnt.map(|(output, _)| output).filter(|_| !has_shares), runs)
 }
 
+pub fn route(function: &Function, pad_to: Option<usize>) -> crate::Result<PrivateFunction> {
+    progress::while_busy("routing the private function", || PrivateFunction::new(function, pad_to))
+}
+
+/// Uses the wait for the peer to go on through a long program. If it gets to the end without a
+/// fault, the run knows its size.
+async fn find_fault(function: &Function) -> Error {
+    // A peer that is there already would find this side's interpreter spent.
+    tokio::time::sleep(Duration::from_millis(200)).await;
+    for extent in function.program.survey() {
+        if let Err(fault) = extent {
+            return fault;
+        }
+        tokio::task::yield_now().await;
+    }
+    std::future::pending().await
+}
+
 pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
     let network = Network::new(&args.network)?;
     let options = args.protocol.options(role)?;
@@ -128,15 +147,16 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
     check_test(&results, &function.outputs, &options, role, 1)?;
     let inputs = args.source(role).load(&function.types_of(role.into()))?;
     check_test(&results, &function.outputs, &options, role, inputs.runs)?;
-    let private = args
-        .protocol
-        .private_function
-        .then(|| PrivateFunction::new(&function, pad_to))
-        .transpose()?;
+    let private = args.protocol.private_function.then(|| route(&function, pad_to)).transpose()?;
     block_on(async {
-        let mut party =
-            Party::new(role, network.connect(&args.peer_command(role, inputs.runs)).await?);
-        console::show_progress(&mut party, inputs.runs);
+        let peer_command = args.peer_command(role, inputs.runs);
+        let connection = tokio::select! {
+            biased;
+            connection = network.connect(&peer_command) => connection?,
+            fault = find_fault(&function) => return Err(fault.into()),
+        };
+        let mut party = Party::new(role, connection);
+        progress::follow(&mut party, inputs.runs);
         run_known(&mut party, &function, private.as_ref(), &inputs, &options, |outputs| {
             results.write(outputs)
         })

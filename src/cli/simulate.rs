@@ -1,6 +1,7 @@
 //! The command `simulate`.
 
 use super::both::{LocalArgs, Setup};
+use super::progress;
 use anyhow::Result;
 use serde_json::json;
 use std::process::ExitCode;
@@ -10,8 +11,9 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     let Setup { function, garbler, evaluator, mut results, .. } = Setup::new(args)?;
     let started = Instant::now();
     let runs = garbler.runs;
-    function.simulate_batch(runs, [garbler.stream()?, evaluator.stream()?], |outputs| {
-        results.write(outputs)
+    let inputs = [garbler.stream()?, evaluator.stream()?];
+    progress::while_going_through("simulating", &function, || {
+        function.simulate_batch(runs, inputs, |outputs| results.write(outputs))
     })?;
     results.finish(json!({
         "scheme": "none",

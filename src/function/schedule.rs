@@ -31,7 +31,7 @@ impl Function {
         let together = (0..runs / lanes as u64).map(move |_| lanes);
         let alone = (0..runs % lanes as u64).map(|_| 1);
         together.chain(alone).flat_map(|lanes| {
-            let stages = self.program.script.stages().enumerate();
+            let stages = self.program.stages().enumerate();
             stages
                 .map(move |(index, stage)| Ok(Unit { lanes, is_first: index == 0, stage: stage? }))
         })

@@ -166,7 +166,7 @@ fn pass(
 ) -> Labels {
     let mut engine = method.engine(&mut context, Block(9));
     let mut labels = Labels::default();
-    let stage = program.script.stages().next().unwrap().unwrap();
+    let stage = program.stages().next().unwrap().unwrap();
     engine.start(&stage, 1);
     engine.load(stage.inputs[0].span, inputs);
     let progress = engine.advance(table);

@@ -11,7 +11,7 @@ use super::{digest, thread};
 use crate::Result;
 use crate::bits::Bits;
 use crate::circuit::{Extent, Program, Script, Stage, Stages};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 
 /// The opening ends with the stage that passes either of these.
@@ -136,39 +136,34 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Program> {
     let slots = opening.iter().map(|stage| stage.slots()).max().unwrap_or(0);
     let last = &opening[opening.len() - 1];
     let wires = last.store + slots;
-    let surveyed = OnceLock::new();
     if last.is_last {
-        let digest = digest.finalize().into();
-        return Ok(Program {
-            script: Box::new(opening),
-            digest,
-            wires,
-            extent: Some(extent),
-            surveyed,
-        });
+        return Ok(Program::new(opening, digest.finalize().into(), wires, Some(extent)));
     }
 
     thread::on_deep_stack(|| digest::add_module(&mut digest, &job.module))?;
     digest.update(&job.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
-    // A loop that may be endless is followed until it is refused, rather than garbled.
-    let looks_on = |steps, is_in_doubt| steps < lookahead.steps() || is_in_doubt;
-    let begun = if looks_on(steps, is_in_doubt) {
-        loop {
-            let piece = producer.next()?;
-            extent.add(&piece.stage);
-            if piece.stage.is_last {
-                surveyed.get_or_init(|| extent);
-            }
-            if piece.stage.is_last || !looks_on(piece.steps, piece.is_in_doubt) {
-                break None;
-            }
-        }
-    } else {
-        Some(Begun { opening, producer })
-    };
     // The opening need not show how much a run comes to hold, but its inputs and outputs hint at it.
     let types = job.module.inputs.iter().map(|(_, ty)| ty).chain(&job.module.outputs);
     let wires = wires + types.map(|ty| ty.width()).sum::<usize>();
-    let script = Box::new(Long { job, begun: Mutex::new(begun) });
-    Ok(Program { script, digest: digest.finalize().into(), wires, extent: None, surveyed })
+    let program = |begun| {
+        let script = Long { job: job.clone(), begun: Mutex::new(begun) };
+        Program::new(script, digest.finalize().into(), wires, None)
+    };
+
+    // A loop that may be endless is followed until it is refused, rather than garbled.
+    let looks_on = |steps, is_in_doubt| steps < lookahead.steps() || is_in_doubt;
+    if !looks_on(steps, is_in_doubt) {
+        return Ok(program(Some(Begun { opening, producer })));
+    }
+    let program = program(None);
+    loop {
+        let piece = producer.next()?;
+        extent.add(&piece.stage);
+        if piece.stage.is_last {
+            program.surveyed.get_or_init(|| extent);
+        }
+        if piece.stage.is_last || !looks_on(piece.steps, piece.is_in_doubt) {
+            return Ok(program);
+        }
+    }
 }
