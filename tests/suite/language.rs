@@ -173,7 +173,12 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
             "let mut x = a; for _ in 0..1000000 { for _ in 0..1000000 { x ^= b; } } x".into(),
             "limit",
         ),
-        ("loop {}".into(), "limit"),
+        ("loop {}".into(), "without nearing an end"),
+        (
+            "let (mut x, mut i) = (a, 0u8); while i != 7 { x *= b; i += 2; } x".into(),
+            "without nearing",
+        ),
+        ("let (mut x, mut i) = (a, 0); while i < u64::MAX { x ^= b; i += 1; } x".into(), "limit"),
         ("let mut x = a; loop { if x == b { break; } x += 1; } x".into(), "limit"),
         ("use std::f64::RADIX; match a { RADIX => 1, _ => 2 }".into(), "`RADIX` is not found"),
         (

@@ -8,6 +8,7 @@ mod examples;
 mod faults;
 mod language;
 mod library;
+mod long_programs;
 mod network;
 #[cfg(target_os = "linux")]
 mod output_files;

@@ -109,6 +109,9 @@ fn forms(ty: &str) -> Vec<&'static str> {
             "(<F> as T)",
             "(<bool> as T)",
             "(<Kind> as T)",
+            "((<A> as i8 as i32 * (<B> as i16 as i32)) as T)",
+            "((<A> as i8 as u64 - (<B> as u8 as u64)).max(<B> as i8 as u64) as T)",
+            "((-(<A> as i8 as i64)).min(<B> as i16 as i64 + -7).abs() as T)",
             "((<#> << 27) as T)",
             "(!0 as T)",
             "T::from(<bool>)",
@@ -152,7 +155,7 @@ fn forms(ty: &str) -> Vec<&'static str> {
 }
 
 /// `<S>` is some statements, `<L>` some inside a loop, and `<exit>` a way out.
-const STATEMENTS: [&str; 32] = [
+const STATEMENTS: [&str; 42] = [
     "a = <A>;",
     "b += <B>;",
     "a ^= <A>;",
@@ -184,6 +187,16 @@ const STATEMENTS: [&str; 32] = [
     "let mut n = 0u8; while n < 2 { n += 1; b *= 3; if <bool> { return result(a, b, f, flag, kind); } }",
     "let mut n = 0; loop { n += 1; if n > 2 { break; } if <bool> { return result(a, b, f, flag, kind); } a ^= n; }",
     "let (mut n, mut m) = (0, 5); while n < 3 { n += 1; if <bool> { m = 1; break; } if n == 2 { m += 2; } a ^= m; for _ in 0..2 { m += 1; <L> } } a += m; b ^= n as B;",
+    "for x in list { a += x; <L> }",
+    "for i in 0..SIZE { if list[i] > a { b += list[i] as B; } else if <bool> { b = b + <B>; } }",
+    "for x in grid[1] { if x < b { continue; } a = a.wrapping_add(x as A); if <bool> { <exit> } b ^= x; }",
+    "for x in &list.clone() { pair.first = pair.first.max(*x); b = b.min(<B>); flag |= *x == a; <L> }",
+    "let mut n = 0i16; for x in list { for y in pair.rest { if x as B <= y { n += 1; } } <L> } a ^= n as A;",
+    "for x in list { a = x ^ a; if <bool> { a &= <A>; } else { a |= x; } b += a as B; }",
+    "for i in 1..SIZE { a = a + { if flag { a += list[i]; } list[i - 1] }; list[i] -= a; }",
+    "let mut t = 0i64; for (x, y) in list.iter().zip(grid[0]) { t += *x as i8 as i64 * (y as i16 as i64) - 3; } b += (t >> 5) as B;",
+    "for i in 0..SIZE { for j in (i + 1..SIZE).rev() { if list[j] < list[j - 1] { list.swap(j, j - 1); } } }",
+    "let mut cost = [0u8, 1, 2, 3]; for x in list { let mut last = cost[0]; cost[0] += 1; for j in 0..3 { (last, cost[j + 1]) = (cost[j + 1], (last + (x as B != grid[0][j]) as u8).min(cost[j] + 1).min(cost[j + 1] + 1)); } } a += cost[3] as A;",
     "<call>",
 ];
 
