@@ -1,6 +1,6 @@
 //! The backend for any CPU: plain integers and the `aes` crate.
 
-use super::{Kernel, Quad, RoundKeys};
+use super::quad::{Kernel, Quad, RoundKeys};
 use crate::crypto::Block;
 use aes::Aes128Enc;
 use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};

@@ -3,7 +3,7 @@
 //! The quad types are private, and only the `run_*` functions name them. Those are reached only
 //! through a [`Detected`], so code that has a quad type runs on a CPU with its instructions.
 
-use super::{KEY_BATCH, Kernel, Quad, RoundKeys};
+use super::quad::{KEY_BATCH, Kernel, Quad, RoundKeys};
 use crate::crypto::Block;
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitXor};
