@@ -8,6 +8,7 @@ mod prg;
 pub mod sha256;
 pub mod simd;
 pub mod transpose;
+pub mod tweak_hash;
 
 pub use block::{Block, SecretBuffer};
 pub use prg::{Prg, os_random};

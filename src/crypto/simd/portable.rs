@@ -99,6 +99,11 @@ impl Quad for Words {
     }
 
     #[inline]
+    fn subtract_words(self, other: Self) -> Self {
+        Self(from_fn(|i| self.0[i].wrapping_sub(other.0[i])))
+    }
+
+    #[inline]
     fn lows(self, other: Self) -> Self {
         Self(from_fn(|i| [self, other][i % 2].0[i & !1]))
     }
@@ -116,6 +121,25 @@ impl Quad for Words {
         Aes128Enc::new(keys.0[0][key].as_bytes().into()).encrypt_blocks(blocks);
         quads
     }
+
+    fn encrypt_each<const K: usize, const N: usize>(
+        keys: [Self; K],
+        quads: [[Self; N]; K],
+    ) -> [[Self; N]; K] {
+        from_fn(|k| {
+            let mut quads = quads[k].map(Self::to_blocks);
+            for (i, key) in keys[k].to_blocks().iter().enumerate() {
+                let mut blocks = quads.map(|quad| (*quad[i].as_bytes()).into());
+                Aes128Enc::new(key.as_bytes().into()).encrypt_blocks(&mut blocks);
+                for (quad, block) in quads.iter_mut().zip(&blocks) {
+                    quad[i] = Block::read(block);
+                }
+            }
+            quads.map(|quad| Self::from_blocks(&quad))
+        })
+    }
+
+    fn prefetch(_: &Block) {}
 
     #[inline]
     fn xor_blocks(blocks: &mut [Block], a: usize, b: usize, out: usize) {

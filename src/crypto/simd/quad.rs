@@ -23,6 +23,7 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn shift_words_left(self, count: u32) -> Self;
     fn shift_words_right(self, count: u32) -> Self;
     fn negate_words(self) -> Self;
+    fn subtract_words(self, other: Self) -> Self;
     fn shift_parts_left(self, count: u32) -> Self;
     fn shift_parts_right(self, count: u32) -> Self;
     fn add_parts(self, other: Self) -> Self;
@@ -34,6 +35,14 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn expand_keys(keys: &mut RoundKeys);
     /// AES-128 under key number `key`.
     fn encrypt<const N: usize>(keys: &RoundKeys, key: usize, quads: [Self; N]) -> [Self; N];
+    /// AES-128 with a key for each block: block i of every quad in `quads[k]` is encrypted under
+    /// block i of `keys[k]`. The keys are scheduled as the rounds go, and not kept.
+    fn encrypt_each<const K: usize, const N: usize>(
+        keys: [Self; K],
+        quads: [[Self; N]; K],
+    ) -> [[Self; N]; K];
+    /// Starts to bring a block from memory to the second-level cache.
+    fn prefetch(block: &Block);
     /// `blocks[out] = blocks[a] ^ blocks[b]`, stored whole so that a vector load can follow at
     /// once.
     fn xor_blocks(blocks: &mut [Block], a: usize, b: usize, out: usize);

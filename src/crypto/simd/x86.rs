@@ -70,6 +70,8 @@ fn run_aes_ni<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Xmm>()
 }
 
+const ROUND_CONSTANTS: [u64; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 0x1b, 0x36];
+
 #[inline(always)]
 fn load_block(bytes: &[u8; 16]) -> __m128i {
     // SAFETY: the reference covers 16 bytes, and the load takes any alignment.
@@ -204,8 +206,12 @@ macro_rules! quad {
 
             #[inline(always)]
             fn negate_words(self) -> Self {
-                let zero = Self::splat_word(0);
-                each!($count, i => $sub(zero.0[i], self.0[i]))
+                Self::splat_word(0).subtract_words(self)
+            }
+
+            #[inline(always)]
+            fn subtract_words(self, other: Self) -> Self {
+                each!($count, i => $sub(self.0[i], other.0[i]))
             }
 
             #[inline(always)]
@@ -220,11 +226,10 @@ macro_rules! quad {
 
             #[inline(always)]
             fn expand_keys(keys: &mut RoundKeys) {
-                const CONSTANTS: [u64; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 0x1b, 0x36];
                 let rounds: &mut [[[u8; 64]; KEY_BATCH / 4]; 11] = bytemuck::cast_mut(&mut keys.0);
                 for round in 0..10 {
                     for quad in 0..KEY_BATCH / 4 {
-                        let next = Self::load(&rounds[round][quad]).next_round_key(CONSTANTS[round]);
+                        let next = Self::load(&rounds[round][quad]).next_round_key(ROUND_CONSTANTS[round]);
                         next.store(&mut rounds[round + 1][quad]);
                     }
                 }
@@ -247,6 +252,39 @@ macro_rules! quad {
                     *quad = each!($count, i => $last(quad.0[i], last.0[i]));
                 }
                 quads
+            }
+
+            #[inline(always)]
+            fn encrypt_each<const K: usize, const N: usize>(
+                mut keys: [Self; K],
+                mut quads: [[Self; N]; K],
+            ) -> [[Self; N]; K] {
+                for k in 0..K {
+                    for quad in &mut quads[k] {
+                        *quad = *quad ^ keys[k];
+                    }
+                }
+                for round in 0..9 {
+                    for k in 0..K {
+                        keys[k] = keys[k].next_round_key(ROUND_CONSTANTS[round]);
+                        for quad in &mut quads[k] {
+                            *quad = each!($count, i => $round(quad.0[i], keys[k].0[i]));
+                        }
+                    }
+                }
+                for k in 0..K {
+                    let last = keys[k].next_round_key(ROUND_CONSTANTS[9]);
+                    for quad in &mut quads[k] {
+                        *quad = each!($count, i => $last(quad.0[i], last.0[i]));
+                    }
+                }
+                quads
+            }
+
+            #[inline(always)]
+            fn prefetch(block: &Block) {
+                // SAFETY: SSE is part of x86-64, and a prefetch changes nothing that can be read.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(block).cast()) }
             }
 
             #[inline(always)]
