@@ -96,6 +96,16 @@ impl<T: DefaultIsZeroes> SecretBuffer<T> {
     pub fn with_capacity(len: usize) -> Self {
         Self(Vec::with_capacity(len))
     }
+
+    /// Gives it this length, and any contents. Growing it in place could leave a copy unwiped.
+    pub fn make_room(&mut self, len: usize) {
+        if self.0.capacity() < len {
+            // The old memory goes first. The slack spares a slightly longer buffer the same again.
+            *self = Self::default();
+            *self = Self::with_capacity(len + len / 128);
+        }
+        self.0.resize(len, T::default());
+    }
 }
 
 impl<T: DefaultIsZeroes> Deref for SecretBuffer<T> {

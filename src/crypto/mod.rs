@@ -1,9 +1,12 @@
 //! Symmetric primitives and the vector backends that run them.
 
 mod block;
+pub mod check;
 pub mod dual_key;
+pub mod fold;
 pub mod gf128;
 pub mod hash;
+pub mod oracle;
 mod prg;
 pub mod sha256;
 pub mod simd;
