@@ -18,7 +18,7 @@ pub const COUNT: usize = 128;
 pub const PARTS: usize = 8;
 pub const PART_BYTES: usize = 32 * COUNT / PARTS;
 
-fn random_scalar() -> Scalar {
+pub(super) fn random_scalar() -> Scalar {
     Scalar::from_bytes_mod_order_wide(&Zeroizing::new(os_random()))
 }
 
@@ -41,7 +41,7 @@ fn derive_key(
 
 /// Encoding a point takes an inversion, which a batch can share if its points are doubles. So the
 /// scalars here are halves of those in the protocol, and each point is doubled as it is encoded.
-fn encode_doubles(halves: Vec<RistrettoPoint>) -> Zeroizing<Vec<CompressedRistretto>> {
+pub(super) fn encode_doubles(halves: Vec<RistrettoPoint>) -> Zeroizing<Vec<CompressedRistretto>> {
     Zeroizing::new(RistrettoPoint::double_and_compress_batch(Zeroizing::new(halves).iter()))
 }
 

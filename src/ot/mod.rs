@@ -1,6 +1,10 @@
-//! Oblivious transfer for semi-honest parties. Nothing here does I/O.
+//! Oblivious transfer. Nothing here does I/O.
+//!
+//! `base` and `extension` are for semi-honest parties; `endemic` and `softspoken` withstand a peer
+//! who cheats.
 
 pub mod base;
+pub mod endemic;
 mod extension;
 
 pub use extension::{ExtensionReceiver, ExtensionSender, MAX_BATCH, column_bytes};
