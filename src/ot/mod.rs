@@ -6,5 +6,6 @@
 pub mod base;
 pub mod endemic;
 mod extension;
+pub mod softspoken;
 
 pub use extension::{ExtensionReceiver, ExtensionSender, MAX_BATCH, column_bytes};
