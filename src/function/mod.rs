@@ -30,6 +30,15 @@ pub enum Role {
 
 names!(Role, "role": Garbler = "garbler", Evaluator = "evaluator");
 
+impl Role {
+    pub(crate) fn peer(self) -> Self {
+        match self {
+            Self::Garbler => Self::Evaluator,
+            Self::Evaluator => Self::Garbler,
+        }
+    }
+}
+
 impl From<Role> for Owner {
     fn from(role: Role) -> Self {
         match role {

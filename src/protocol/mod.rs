@@ -1,5 +1,6 @@
 //! What every protocol needs, a party and its terms, and then a folder for each protocol.
 
+pub mod authenticated;
 mod options;
 mod party;
 pub mod private;
