@@ -23,6 +23,10 @@
 //!
 //! Only `flight`, `prepare` and `batch` do I/O.
 
+mod buckets;
+mod coin;
 mod open;
+mod product;
 mod share;
 mod supply;
+mod triples;
