@@ -35,7 +35,28 @@ impl Reveal {
     pub(crate) fn reaches(self, role: Role) -> bool {
         !matches!((self, role), (Self::Garbler, Role::Evaluator) | (Self::Evaluator, Role::Garbler))
     }
+
+    /// Whether `role` reads an output wire. A garbler's share is its own random choice.
+    pub(crate) fn opens_to(self, role: Role) -> bool {
+        self.reaches(role) && (self, role) != (Self::Shares, Role::Garbler)
+    }
 }
+
+/// Whom a run withstands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Adversary {
+    /// A peer who follows the protocol, and tries to learn from what it sees.
+    #[default]
+    SemiHonest,
+    /// A peer who may send anything. It can choose its own input and can stop the run, but cannot
+    /// make an output wrong or learn more than its outputs tell it. If it is caught, the run fails
+    /// with [`ErrorKind::Peer`](crate::ErrorKind::Peer) and the connection is closed: do not give
+    /// that peer another run.
+    Malicious,
+}
+
+names!(Adversary, "adversary": SemiHonest = "semi-honest", Malicious = "malicious");
 
 /// The options of a run. Start from `default()` and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +68,8 @@ pub struct RunOptions {
     pub scheme: Option<Scheme>,
     /// The cipher of a row-based scheme, chosen in the same way.
     pub cipher: Option<Cipher>,
+    /// Whom the run withstands. Both parties must name the same, in every run of a connection.
+    pub adversary: Adversary,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
     pub context: Vec<(String, String)>,
     /// The same, for the applications of this crate.
@@ -70,6 +93,13 @@ impl RunOptions {
 
     /// The garbler's method. For an evaluator it only checks what it insists on.
     pub(crate) fn method(&self, role: Role) -> Result<Method> {
+        if self.adversary == Adversary::Malicious
+            && (self.cipher.is_some()
+                || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))
+        {
+            return Err(Error::input("--adversary malicious garbles with half gates only")
+                .hint("drop --scheme and --cipher; the other schemes are for semi-honest peers"));
+        }
         match (role, self.scheme) {
             (Role::Evaluator, None) => Ok(Method::default()),
             _ => Method::new(self.scheme.unwrap_or_default(), self.cipher),

@@ -26,7 +26,12 @@
 mod buckets;
 mod coin;
 mod open;
+mod pass;
 mod product;
+mod segment;
 mod share;
 mod supply;
 mod triples;
+mod walk;
+
+pub use segment::Batch;
