@@ -25,7 +25,11 @@
 
 mod buckets;
 mod coin;
+mod gate_check;
+mod labels;
+mod masks;
 mod open;
+mod outputs;
 mod pass;
 mod product;
 mod segment;
