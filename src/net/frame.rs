@@ -41,11 +41,24 @@ pub enum Kind {
     Tables,
     Decoding,
     Results,
+    // The rest are for authenticated garbling, in the order of its flights.
+    Trees,
+    Challenge,
+    Response,
+    Triples,
+    TripleBits,
+    Commitment,
+    Decommitment,
+    Operands,
+    MaskedInputs,
+    Labels,
+    MaskedResults,
+    GateHash,
 }
 
 #[cfg(feature = "unstable-internals")]
 impl Kind {
-    pub const ALL: [Self; 11] = {
+    pub const ALL: [Self; 23] = {
         use Kind::*;
         [
             Greeting,
@@ -59,6 +72,18 @@ impl Kind {
             Tables,
             Decoding,
             Results,
+            Trees,
+            Challenge,
+            Response,
+            Triples,
+            TripleBits,
+            Commitment,
+            Decommitment,
+            Operands,
+            MaskedInputs,
+            Labels,
+            MaskedResults,
+            GateHash,
         ]
     };
 }

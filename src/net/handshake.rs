@@ -86,6 +86,8 @@ fn send_noise(link: &Link, noise: &mut snow::HandshakeState) {
 }
 
 fn finish_noise(link: &mut Link, noise: snow::HandshakeState) {
+    // The greeting, and two flights each of SPAKE2 and Noise, of which one goes with it.
+    link.count_flights(4);
     link.encrypt(noise.into_transport_mode().expect("both messages have passed"));
 }
 
@@ -96,6 +98,7 @@ pub async fn initiate(link: &mut Link, security: Option<&Security>) -> Result<()
         // No answer is awaited: a refusal would take the place of the first message.
         Some(Security::Plain) => {
             link.send(Kind::Greeting, &greeting(Request::Plain));
+            link.count_flights(1);
             return link.flush().await;
         }
         None => {
@@ -152,6 +155,7 @@ async fn examine(
     let code = match security {
         _ if version != VERSION => return Ok(Some(Refusal::OtherVersion)),
         Security::Plain => {
+            link.count_flights(1);
             return Ok((request != Request::Plain as u8).then_some(Refusal::HasNoCode));
         }
         Security::Code(_) if request != Request::Coded as u8 => {

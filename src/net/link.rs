@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Result};
 use std::future::poll_fn;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::Poll;
+use std::task::{Context, Poll};
 use std::time::Duration;
 use tokio::io::ReadBuf;
 use tokio::time::Instant;
@@ -84,6 +84,17 @@ impl Link {
 
     pub fn enter(&self, phase: Phase) {
         lock(&self.outbox).meter.enter(phase);
+    }
+
+    /// Counts trips that have to come after all those counted so far.
+    pub fn count_flights(&self, flights: u64) {
+        lock(&self.outbox).meter.flights += flights;
+    }
+
+    /// Drops the stream, and all that is queued for it.
+    pub fn close(&mut self) {
+        self.heartbeat = None;
+        lock(&self.outbox).close();
     }
 
     pub fn meter(&self) -> Meter {
@@ -222,6 +233,13 @@ impl Link {
         }
     }
 
+    /// Writes what it can without waiting, and says whether that was all. The next wait meets any
+    /// error again.
+    pub async fn try_flush(&mut self) -> bool {
+        let write = |context: &mut Context| lock(&self.outbox).poll_send(context, &mut false);
+        matches!(poll_fn(|context| Poll::Ready(write(context))).await, Poll::Ready(Ok(())))
+    }
+
     /// Takes in what has arrived, and says whether bytes moved.
     async fn read_ahead(&mut self) -> Result<bool> {
         let mut has_moved = false;
@@ -283,7 +301,8 @@ impl Link {
             let text = if self.is_encrypted { &self.decrypted } else { &self.inbox };
             let (found, skipped) = frame::open(&text[body.clone()], self.is_encrypted)?;
             let payload = body.start + skipped..body.end;
-            if found == Kind::Refusal as u8 {
+            // Only a peer that has not stated its terms can refuse the connection.
+            if found == Kind::Refusal as u8 && self.heartbeat.is_none() {
                 return Err(refused(&text[payload], &self.peer));
             } else if found == kind as u8 && payload.len() <= limit {
                 (self.has_heard, outbox.activity.has_received) = (true, true);

@@ -7,7 +7,7 @@ pub enum Phase {
     Handshake,
     Agreement,
     BaseOt,
-    /// OT extension, and for a private function the switching network.
+    /// OT extension, with a private function's switching network or a malicious run's triples.
     Inputs,
     Tables,
     Outputs,
@@ -29,13 +29,20 @@ pub struct Usage {
 pub struct Meter {
     /// In the order of [`Phase::NAMES`].
     pub phases: [Usage; 6],
+    /// Trips one way that came one after another. Messages that cross count as one.
+    pub flights: u64,
     phase: Phase,
     since: Instant,
 }
 
 impl Meter {
     pub fn start() -> Self {
-        Self { phases: Default::default(), phase: Phase::Handshake, since: Instant::now() }
+        Self {
+            phases: Default::default(),
+            flights: 0,
+            phase: Phase::Handshake,
+            since: Instant::now(),
+        }
     }
 
     pub fn current(&mut self) -> &mut Usage {

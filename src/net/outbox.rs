@@ -65,6 +65,12 @@ impl Outbox {
         }
     }
 
+    pub fn close(&mut self) {
+        self.stream = Box::pin(tokio::io::empty());
+        self.queue.clear();
+        self.activity.is_expected = false;
+    }
+
     /// Writes what it can, and sets `progressed` if that was anything. Ready once all is written.
     pub fn poll_send(
         &mut self,

@@ -31,6 +31,7 @@ impl Party {
             unreachable!("the role is checked")
         };
         agreed.link.enter(Phase::Inputs);
+        agreed.link.count_flights(3);
         let [mut rows, mut zeros, mut ones] = [(); 3].map(|()| SecretBuffer::zeros(pairs.len()));
         labels.receive(agreed.link, pairs.len(), &mut rows).await?;
         context.hasher.hash_each_pair(
@@ -59,6 +60,7 @@ impl Party {
             unreachable!("the role is checked")
         };
         agreed.link.enter(Phase::Inputs);
+        agreed.link.count_flights(3);
         let [mut rows, mut keys] = [(); 2].map(|()| SecretBuffer::zeros(choices.len()));
         labels.send(agreed.link, &choices.iter().copied().collect(), &mut rows);
         context.hasher.hash_each(context.backend, &rows, &mut keys);

@@ -87,8 +87,10 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
         let mut own = SecretBuffer::default();
         let mut theirs = SecretBuffer::default();
         let mut unverified = VecDeque::<Outputs>::new();
+        let mut flights = Flights::default();
 
         while let Some(chunk) = chunks.next() {
+            flights.add_chunk(self.link, chunks.window);
             let mut outputs = Outputs::default();
             if unverified.len() == chunks.window
                 && let Some(oldest) = unverified.pop_front()
@@ -149,6 +151,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
         let mut spare = SecretBuffer::default();
         let mut outputs = Outputs::default();
         let mut ahead = VecDeque::new();
+        let mut flights = Flights::default();
 
         loop {
             self.link.enter(Phase::Inputs);
@@ -164,6 +167,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                 self.link.flush().await?;
                 return chunks.finish();
             };
+            flights.add_chunk(self.link, chunks.window);
             labels.garblers(chunk.garbler_labels, &mut theirs);
 
             self.link.enter(Phase::Tables);
@@ -194,6 +198,21 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             self.link.expect_sent(mark)?;
             spare = own;
         }
+    }
+}
+
+/// Counts flights: the columns and then the tables of each window of chunks, and the last results.
+#[derive(Default)]
+struct Flights {
+    chunks: usize,
+}
+
+impl Flights {
+    fn add_chunk(&mut self, link: &Link, window: usize) {
+        if self.chunks.is_multiple_of(window) {
+            link.count_flights(if self.chunks == 0 { 3 } else { 2 });
+        }
+        self.chunks += 1;
     }
 }
 
