@@ -23,19 +23,26 @@
 //!
 //! Only `flight`, `prepare` and `batch` do I/O.
 
+mod batch;
 mod buckets;
 mod coin;
+mod flight;
 mod gate_check;
 mod labels;
 mod masks;
 mod open;
 mod outputs;
 mod pass;
+mod prepare;
 mod product;
 mod segment;
+mod session;
 mod share;
 mod supply;
 mod triples;
+mod values;
 mod walk;
 
+pub use batch::{layout, run};
 pub use segment::Batch;
+pub use session::{Opening, Session};

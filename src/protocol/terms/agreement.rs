@@ -23,9 +23,16 @@ pub struct Statement {
 pub struct Agreement {
     pub method: Method,
     pub peer_opening: Vec<u8>,
-    /// A digest of all that both sides said, the garbler first.
-    pub transcript: [u8; 32],
+    /// All that the garbler said, and all that the evaluator said.
+    pub said: [Vec<u8>; 2],
     _only_made_here: (),
+}
+
+impl Agreement {
+    /// A digest of all that both sides said.
+    pub fn transcript(&self) -> [u8; 32] {
+        blake3::derive_key("yaogc session", &self.said.concat())
+    }
 }
 
 fn state(link: &mut Link, mut terms: Terms) -> Result<Statement> {
@@ -104,14 +111,10 @@ pub async fn agree(link: &mut Link, terms: Terms, heard: Option<Statement>) -> R
         peer = exchange(link, &ours.terms, None).await?;
     }
     let method = ours.terms.settle(&peer.terms)?;
+    link.count_flights(1);
     let said = match ours.terms.role {
         Role::Garbler => [ours.bytes, peer.bytes],
         Role::Evaluator => [peer.bytes, ours.bytes],
     };
-    Ok(Agreement {
-        method,
-        peer_opening: peer.terms.opening,
-        transcript: blake3::derive_key("yaogc session", &said.concat()),
-        _only_made_here: (),
-    })
+    Ok(Agreement { method, peer_opening: peer.terms.opening, said, _only_made_here: () })
 }

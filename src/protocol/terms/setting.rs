@@ -26,6 +26,7 @@ pub enum Key {
     Compiler,
     /// The constants that cut a protocol's traffic into messages.
     Layout,
+    Adversary,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -64,6 +65,7 @@ static NAMES: &[Names] = &[
     old(Key::MaxDepth, "--max-depth", "max-depth", "--max-depth"),
     new(Key::Compiler, "the compiler revision", "compiler"),
     new(Key::Layout, "the layout of messages", "layout"),
+    new(Key::Adversary, "--adversary", "adversary"),
 ];
 
 impl Key {
@@ -75,6 +77,14 @@ impl Key {
         match self {
             Self::Custom(name) => name,
             _ => self.names().expect("every key is in the table").label,
+        }
+    }
+
+    /// What it means to leave the setting out.
+    pub fn when_absent(&self) -> &'static str {
+        match self {
+            Self::Adversary => "semi-honest",
+            _ => "not set",
         }
     }
 

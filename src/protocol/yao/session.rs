@@ -41,11 +41,12 @@ impl Opening {
         backend: Backend,
         agreement: &Agreement,
     ) -> Result<Session> {
-        let transcript = &agreement.transcript;
+        let transcript = &agreement.transcript();
         let peer: &[u8; 32] = agreement.peer_opening[..]
             .try_into()
             .map_err(|_| Error::peer_sent("terms that do not open a session"))?;
         link.enter(Phase::BaseOt);
+        link.count_flights(1);
         Ok(match self {
             Self::Garbler { hash_seed } => {
                 let secrets = Secrets::new(Prg::from_os());
