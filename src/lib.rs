@@ -1,7 +1,8 @@
 //! Two parties compute on their private data and learn only the result, by Yao's garbled circuits.
 //!
-//! The protocol is secure against *semi-honest* parties, who follow it and try to learn from what
-//! they see. It does not withstand a party who cheats, and it has not been audited.
+//! By default the protocol is secure against a *semi-honest* peer, who follows it and tries to learn
+//! from what it sees. Against one who may cheat, set [`RunOptions::adversary`] to
+//! [`Adversary::Malicious`] on both sides. Neither has been audited.
 //!
 //! # Two parties over any byte stream
 //!
@@ -97,8 +98,8 @@ pub use function::{BitOrder, Builder, Function, FunctionOptions, Input, Output, 
 pub use garble::Scheme;
 pub use net::{Code, Connection, Security};
 pub use protocol::{
-    Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, Party, Reveal, RunOptions,
-    Statistics, garble,
+    Adversary, Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, Party, Reveal,
+    RunOptions, Statistics, garble,
 };
 pub use values::Format;
 

@@ -9,7 +9,7 @@ pub mod terms;
 mod transfer;
 mod yao;
 
-pub use options::{Reveal, RunOptions};
+pub use options::{Adversary, Reveal, RunOptions};
 pub use party::{Party, Statistics};
 pub use tally::Progress;
 pub use yao::{

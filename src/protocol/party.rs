@@ -1,13 +1,15 @@
 //! One side of a connection, which runs any number of functions in turn on one OT set-up.
 
-use super::RunOptions;
+use super::authenticated;
+use super::options::{Adversary, RunOptions};
 use super::tally::{Observer, Tally};
 use super::terms::{self, Statement, Subject, Terms};
-use super::yao::session::{Agreed, Opening, Session};
+use super::yao::session::{Agreed, Opening};
 use super::yao::{self, batch};
 use crate::crypto::Backend;
+use crate::crypto::check::distrust;
 use crate::function::{Function, Input, Output, Role};
-use crate::garble::Method;
+use crate::garble::{Method, Scheme};
 use crate::net::{Connection, Link, Meter, Phase};
 use crate::{Error, Result};
 use std::fmt;
@@ -28,6 +30,10 @@ pub struct Statistics {
     pub bytes_sent: u64,
     /// All bytes received on it.
     pub bytes_received: u64,
+    /// How many times a message had to cross the connection and be answered before the work could
+    /// go on. Messages that cross each other, or follow without a wait, count once.
+    pub round_trips: u64,
+    pub(crate) adversary: Adversary,
     pub(crate) method: Method,
     pub(crate) backend: &'static str,
     pub(crate) is_encrypted: bool,
@@ -44,7 +50,10 @@ pub struct Party {
     pub(super) link: Link,
     pub(super) tally: Tally,
     backend: Option<Backend>,
-    session: Option<Session>,
+    /// What the first exchange asked for.
+    adversary: Option<Adversary>,
+    yao: Option<yao::session::Session>,
+    pub(super) authenticated: Option<Box<authenticated::Session>>,
     /// Whether an exchange is under way, or was never finished.
     is_busy: bool,
 }
@@ -57,7 +66,9 @@ impl Party {
             link: connection.0,
             tally: Tally::default(),
             backend: None,
-            session: None,
+            adversary: None,
+            yao: None,
+            authenticated: None,
             is_busy: false,
         }
     }
@@ -93,10 +104,66 @@ impl Party {
         options.method(self.role)?;
         let reveal = options.reveal_each(function.outputs.len())?;
         let terms = Terms::new(self.role, Subject::shared(function), Some(runs), options);
-        let mut agreed = self.agree(terms).await?;
-        let batch = batch::Batch { function, runs, reveal: &reveal };
-        batch::run(&mut agreed, batch, inputs.into_iter(), deliver).await?;
-        agreed.finish().await
+        match options.adversary {
+            Adversary::SemiHonest => {
+                let mut agreed = self.agree(terms).await?;
+                let batch = batch::Batch { function, runs, reveal: &reveal };
+                batch::run(&mut agreed, batch, inputs.into_iter(), deliver).await?;
+                agreed.finish().await
+            }
+            Adversary::Malicious => {
+                self.begin(Adversary::Malicious)?;
+                let batch = authenticated::Batch { function, runs, reveal: &reveal };
+                let outcome =
+                    self.run_authenticated(terms, batch, inputs.into_iter(), deliver).await;
+                if outcome.is_err() {
+                    self.link.close();
+                }
+                outcome
+            }
+        }
+    }
+
+    async fn run_authenticated(
+        &mut self,
+        mut terms: Terms,
+        batch: authenticated::Batch<'_>,
+        inputs: impl Iterator<Item = Result<Input>>,
+        deliver: impl FnMut(&[Output]) -> Result<()>,
+    ) -> Result<()> {
+        /// The session is the party's again only after a run that ends well. Any other wipes it.
+        enum Start {
+            First(Box<authenticated::Opening>),
+            Later(Box<authenticated::Session>),
+        }
+        let start = match self.authenticated.take() {
+            Some(session) => Start::Later(session),
+            None => {
+                let opening = authenticated::Opening::generate(self.role);
+                terms.opening = opening.message();
+                Start::First(Box::new(opening))
+            }
+        };
+        terms.scheme = Some(Scheme::HalfGates);
+        terms.layout = Some(authenticated::layout());
+        let agreement = terms::agree(&mut self.link, terms, None).await?;
+        tracing::info!("agreed on the function, under authenticated garbling");
+
+        let mut session = match start {
+            Start::Later(session) => session,
+            Start::First(opening) => {
+                self.link.enter(Phase::BaseOt);
+                Box::new(opening.complete(Backend::select()?, &agreement).map_err(distrust)?)
+            }
+        };
+        authenticated::run(&mut self.link, &mut session, &mut self.tally, batch, inputs, deliver)
+            .await
+            .map_err(distrust)?;
+        self.link.stop_keeping_alive();
+        self.link.flush().await?;
+        self.authenticated = Some(session);
+        self.is_busy = false;
+        Ok(())
     }
 
     /// What this party has done so far.
@@ -109,6 +176,8 @@ impl Party {
             table_bytes: self.tally.table_bytes,
             bytes_sent: meter.total().sent,
             bytes_received: meter.total().received,
+            round_trips: meter.flights.div_ceil(2),
+            adversary: self.adversary.unwrap_or_default(),
             method: self.tally.method,
             backend: self.backend.map_or("none", Backend::name),
             is_encrypted: self.link.is_encrypted(),
@@ -131,8 +200,15 @@ impl Party {
         self.tally.observer = Some(observer);
     }
 
-    pub(super) fn begin(&mut self) -> Result<()> {
+    pub(super) fn begin(&mut self, adversary: Adversary) -> Result<()> {
         self.backend = Some(Backend::select()?);
+        let first = *self.adversary.get_or_insert(adversary);
+        if first != adversary {
+            return Err(Error::input(format!(
+                "this connection is for a {first} adversary, and this call for a {adversary} one"
+            ))
+            .hint("use a connection for each; plain oblivious transfer is always semi-honest"));
+        }
         if std::mem::replace(&mut self.is_busy, true) {
             return Err(Error::input("an earlier exchange on this connection did not finish")
                 .hint("make a new connection"));
@@ -142,7 +218,7 @@ impl Party {
     }
 
     pub(super) async fn agree(&mut self, terms: Terms) -> Result<Agreed<'_>> {
-        self.begin()?;
+        self.begin(Adversary::SemiHonest)?;
         self.conclude(terms, None).await
     }
 
@@ -152,7 +228,7 @@ impl Party {
         mut terms: Terms,
         heard: Option<Statement>,
     ) -> Result<Agreed<'_>> {
-        let opening = self.session.is_none().then(|| Opening::generate(self.role));
+        let opening = self.yao.is_none().then(|| Opening::generate(self.role));
         if let Some(opening) = &opening {
             terms.opening = opening.message().into();
         }
@@ -163,11 +239,11 @@ impl Party {
 
         if let Some((opening, backend)) = opening.zip(self.backend) {
             tracing::debug!("running the base OTs, with the {} backend", backend.name());
-            self.session = Some(opening.complete(&mut self.link, backend, &agreement).await?);
+            self.yao = Some(opening.complete(&mut self.link, backend, &agreement).await?);
         }
         Ok(Agreed {
             link: &mut self.link,
-            session: self.session.as_mut().expect("it was set up now, or before"),
+            session: self.yao.as_mut().expect("it was set up now, or before"),
             method: agreement.method,
             tally: &mut self.tally,
             is_busy: &mut self.is_busy,

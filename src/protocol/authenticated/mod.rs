@@ -34,6 +34,7 @@ mod open;
 mod outputs;
 mod pass;
 mod prepare;
+mod price;
 mod product;
 mod segment;
 mod session;
@@ -44,5 +45,6 @@ mod values;
 mod walk;
 
 pub use batch::{layout, run};
+pub use price::price;
 pub use segment::Batch;
 pub use session::{Opening, Session};

@@ -23,7 +23,7 @@ use crate::protocol::tally::Tally;
 use crate::protocol::terms::{self, Limits, Shape, Statement, Subject, Terms};
 use crate::protocol::yao::outputs::{self, Outputs};
 use crate::protocol::yao::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
-use crate::protocol::{Party, Reveal, RunOptions};
+use crate::protocol::{Adversary, Party, Reveal, RunOptions};
 use crate::values::Type;
 use crate::{Error, Result};
 use std::collections::VecDeque;
@@ -89,6 +89,11 @@ impl Sizes {
         network::switch_count(self.inputs(), self.gates)
     }
 
+    /// Those of one run. The results of each but the last travel with the next one's columns.
+    fn flights(&self) -> u64 {
+        2 * self.switches().div_ceil(WINDOW * MAX_BATCH).max(1) as u64
+    }
+
     fn expect(&self, tally: &mut Tally, runs: u64) {
         tally.expect(Some(runs as f64 * (32 * self.switches() + GATE_BYTES * self.gates) as f64));
     }
@@ -148,7 +153,7 @@ impl Party {
         options: &RunOptions,
     ) -> Result<PrivateOffer> {
         self.require_role(Role::Garbler, "give data to a private function")?;
-        self.begin()?;
+        self.begin(Adversary::SemiHonest)?;
         let terms = Terms::new(self.role, Subject::PrivateData(limits), None, options);
         PrivateOffer::examine(terms::sound_out(&mut self.link, terms).await?, limits)
     }
@@ -175,6 +180,7 @@ impl Party {
             Prg::from_os(),
         );
         sizes.expect(tally, runs);
+        link.count_flights(1);
         for left in (0..runs).rev() {
             let values = next_input(&mut inputs, Role::Garbler, sizes.garbler_bits)?;
             let wires = garble_run(link, context, labels, tally, &sizes, &values).await?;
@@ -220,6 +226,7 @@ impl Party {
             BitOrder::Lsb,
         ));
         sizes.expect(tally, runs);
+        link.count_flights(1);
         for left in (0..runs).rev() {
             let values = next_input(&mut inputs, Role::Evaluator, sizes.evaluator_bits)?;
             let wires = evaluate_run(link, context, labels, tally, function, &values).await?;
@@ -249,6 +256,7 @@ async fn garble_run(
     values: &Bits,
 ) -> Result<SecretBuffer> {
     link.enter(Phase::Inputs);
+    link.count_flights(sizes.flights());
     let (mut wires, mut rows) =
         (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
     labels.own(values, &mut wires);
@@ -317,6 +325,7 @@ async fn evaluate_run(
 ) -> Result<SecretBuffer> {
     link.enter(Phase::Inputs);
     let PrivateFunction { circuit, switch_bits, sizes, .. } = function;
+    link.count_flights(sizes.flights());
     let (mut wires, mut spare) =
         (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
     labels.garblers(sizes.garbler_bits, &mut wires);

@@ -128,13 +128,13 @@ impl Differences {
         for setting in ours {
             match theirs.iter().find(|other| other.key.matches(&setting.key)) {
                 Some(other) => self.setting(setting, other),
-                None => self.add_setting(&setting.key, &setting.shown, "not set"),
+                None => self.add_setting(&setting.key, &setting.shown, setting.key.when_absent()),
             }
         }
         let is_theirs_alone =
             |setting: &&Setting| ours.iter().all(|own| !own.key.matches(&setting.key));
         for setting in theirs.iter().filter(is_theirs_alone).take(10) {
-            self.add_setting(&setting.key, "not set", &setting.shown);
+            self.add_setting(&setting.key, setting.key.when_absent(), &setting.shown);
         }
     }
 

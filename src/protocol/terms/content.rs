@@ -5,7 +5,7 @@ use crate::circuit::Owner;
 use crate::crypto::dual_key::Cipher;
 use crate::function::{Function, Role};
 use crate::garble::Scheme;
-use crate::protocol::options::{Reveal, RunOptions};
+use crate::protocol::options::{Adversary, Reveal, RunOptions};
 use crate::text::excerpt;
 use crate::values::{Format, Type, write_leaves};
 use serde::{Deserialize, Serialize};
@@ -125,6 +125,8 @@ impl Terms {
             .context
             .iter()
             .map(|(name, value)| Setting::new(Key::Custom(excerpt(name)), value));
+        let adversary = (options.adversary != Adversary::default())
+            .then(|| Setting::new(Key::Adversary, options.adversary));
         Self {
             role,
             subject,
@@ -132,7 +134,7 @@ impl Terms {
             reveal,
             scheme: options.scheme,
             cipher: options.cipher,
-            context: options.application.iter().cloned().chain(custom).collect(),
+            context: options.application.iter().cloned().chain(adversary).chain(custom).collect(),
             layout: None,
             timeout_ms: 0,
             nonce: [0; 16],
