@@ -40,6 +40,8 @@ mod segment;
 mod session;
 mod share;
 mod supply;
+#[cfg(test)]
+mod tests;
 mod triples;
 mod values;
 mod walk;
