@@ -1,2 +1,3 @@
+mod formulas;
 mod honest;
 mod network;
