@@ -1,3 +1,4 @@
+mod cheating;
 mod formulas;
 mod honest;
 mod network;
