@@ -1,5 +1,9 @@
 //! Ways into private parts, for this repository's benchmarks and fuzzers. Nothing here is stable.
 
+mod meddle;
+
+pub use meddle::meddle;
+
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, Content};
 use crate::circuit::gadgets::FloatFormat;
