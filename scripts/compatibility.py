@@ -39,6 +39,8 @@ class Case:
     garbler: Party
     evaluator: Party
     expected: list[str]
+    # Given only to the working tree, since the earlier commit may not know them.
+    new_options: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -139,7 +141,8 @@ def meetings(case: Case, binaries: list[Path], scratch: Path) -> Iterator[list[E
             table = scratch / f"{role}.csv"
             table.write_text("\n".join(party.rows))
             code = ["--code", "tulip"] if has_code else []
-            commands.append([str(binary), role, "-q", "--input-file", str(table), *case.options, *party.options, *code])
+            options = [*case.options, *party.options, *(case.new_options if binary == binaries[1] else [])]
+            commands.append([str(binary), role, "-q", "--input-file", str(table), *options, *code])
         yield run_pair(*(commands[::-1] if has_code else commands))
 
 
@@ -172,6 +175,8 @@ def main() -> None:
             *((case, None) for scheme in SCHEMES for case in cases_under(scheme, serial_adder)),
             *((case, None) for case in other_cases()),
             (arithmetic(["-c", str(program)], 8, 3, operator.sub), "compiler revision"),
+            # No answer is right: a side that asks for this must never settle for less.
+            (Case(["-c", "gt"], Party(["1"]), Party(["2"]), ["never"], ["--adversary", "malicious"]), "--adversary"),
         ]
         count = 0
         for case, refusal in checks:

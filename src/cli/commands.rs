@@ -18,8 +18,8 @@ static LONG_VERSION: LazyLock<String> = LazyLock::new(|| {
 
 /// Two parties compute on their private data, and learn only the result.
 ///
-/// yaogc uses Yao's garbled circuits. It is secure against semi-honest parties, who follow the
-/// protocol, and not against one who cheats.
+/// yaogc uses Yao's garbled circuits. By default it is secure only against a semi-honest peer, who
+/// follows the protocol. Against one who may cheat, give both sides --adversary malicious.
 #[derive(Parser)]
 #[command(
     name = "yaogc",

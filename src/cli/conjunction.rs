@@ -4,6 +4,7 @@ use super::inputs::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;
+use super::protocol::AdversaryArgs;
 use super::results::{FileArgs, Files, stats_json};
 use crate::apps::conjunction::{Conjunction, State, Verdict};
 use crate::{Error, Party};
@@ -33,6 +34,8 @@ pub struct ConjunctionArgs {
     #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]
+    pub peer: AdversaryArgs,
+    #[command(flatten)]
     pub files: FileArgs,
 }
 
@@ -60,7 +63,8 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
         "--threshold",
         args.threshold.map(|threshold| format!("{threshold:e}")),
     );
-    let conjunction = Conjunction::new(role, &state, *radius, args.threshold)?;
+    args.peer.push_to(&mut command);
+    let conjunction = Conjunction::new(role, &state, *radius, args.threshold, args.peer.adversary)?;
     block_on(async {
         let mut party = Party::new(role, network.connect(&command).await?);
         progress::follow(&mut party, 1);

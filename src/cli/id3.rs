@@ -5,6 +5,7 @@ use super::inputs::{read_table, read_text};
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;
+use super::protocol::AdversaryArgs;
 use super::results::{FileArgs, Files, stats_json};
 use crate::Party;
 use crate::apps::id3::{self, Schema, Tree};
@@ -50,6 +51,8 @@ pub struct Id3Args {
     #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]
+    pub peer: AdversaryArgs,
+    #[command(flatten)]
     pub files: FileArgs,
 }
 
@@ -79,9 +82,11 @@ fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
         .map(String::from)
         .to_vec();
     push_list(&mut command, "--max-depth", args.max_depth);
+    args.peer.push_to(&mut command);
     block_on(async {
         let mut party = Party::new(role(&network), network.connect(&command).await?);
-        let tree = id3::learn(&mut party, &schema, &rows, args.max_depth).await?;
+        let tree =
+            id3::learn(&mut party, &schema, &rows, args.max_depth, args.peer.adversary).await?;
         let text = match args.format {
             TreeFormat::Text => tree.to_text(),
             TreeFormat::Json => tree.to_json(),

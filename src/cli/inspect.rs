@@ -7,6 +7,7 @@ use super::progress;
 use super::protocol::{PaddingArgs, ProtocolArgs};
 use crate::circuit::Cost;
 use crate::ot::{base, column_bytes};
+use crate::protocol::authenticated::{Batch, price};
 use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
 use crate::text::counted;
 use crate::values::Type;
@@ -66,7 +67,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         (base::PARTS * base::PART_BYTES + 32) as u128 + 16 * choices.next_multiple_of(128);
     let runs = args.repeat;
     let lanes = function.lanes(args.repeat);
-    args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
+    let reveal = args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
+    let malicious = price(Batch { function, runs, reveal: &reveal }, cost.ands);
     let traffic = |&scheme: &Scheme| {
         let of = |groups: u64, lanes| {
             u128::from(groups).saturating_mul(cost.table_bytes(scheme.tariff(), lanes))
@@ -92,6 +94,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "runs": runs,
         "ot_bytes": ot_bytes,
         "schemes": schemes.iter().map(traffic).collect::<Map<_, _>>(),
+        "malicious": { "traffic_bytes": malicious.bytes, "round_trips": malicious.round_trips },
     });
     if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;
@@ -155,6 +158,10 @@ fn as_text(report: &Json) -> String {
             cost["ciphertexts_per_gate"].as_f64().unwrap_or(0.0)
         ));
     }
+    lines.push(format!(
+        "with --adversary malicious: about {} bytes in all, in {} round trips",
+        report["malicious"]["traffic_bytes"], report["malicious"]["round_trips"]
+    ));
     if let Some(private) = report.get("private_function") {
         let exact = private["wirings_upper_bound"]
             .as_str()

@@ -1,14 +1,32 @@
 //! The options that choose how a function is run.
 
-use super::options::named;
+use super::options::{named, push_list};
 use crate::protocol::terms::Limits;
-use crate::{Cipher, Error, Reveal, Role, RunOptions, Scheme};
+use crate::{Adversary, Cipher, Error, Reveal, Role, RunOptions, Scheme};
 use anyhow::Result;
 use clap::Args;
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Protocol")]
+pub struct AdversaryArgs {
+    /// Whom the run withstands: a peer who only watches, or one who cheats. Give both sides the same
+    #[arg(long, default_value_t, ignore_case = true, value_parser = named!(Adversary))]
+    pub adversary: Adversary,
+}
+
+impl AdversaryArgs {
+    /// Adds the option to the peer's command, unless it is at its default.
+    pub fn push_to(self, words: &mut Vec<String>) {
+        let adversary = Some(self.adversary).filter(|&each| each != Adversary::default());
+        push_list(words, "--adversary", adversary);
+    }
+}
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Protocol")]
 pub struct ProtocolArgs {
+    #[command(flatten)]
+    pub peer: AdversaryArgs,
     /// Who learns the output; a list sets it for each output value [default: both]
     #[arg(long, value_name = "WHO", value_delimiter = ',')]
     #[arg(ignore_case = true, value_parser = named!(Reveal))]
@@ -35,8 +53,16 @@ impl ProtocolArgs {
             reveal,
             scheme: self.scheme,
             cipher: self.cipher,
+            adversary: self.peer.adversary,
             ..RunOptions::default()
         };
+        if self.private_function && options.adversary == Adversary::Malicious {
+            return Err(Error::input("a private function withstands only a semi-honest peer")
+                .hint(
+                    "drop --adversary, or drop --private-function and give both sides the circuit",
+                )
+                .into());
+        }
         if self.private_function
             && (self.cipher.is_some()
                 || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))

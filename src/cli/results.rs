@@ -71,6 +71,8 @@ pub fn stats_json(stats: &Statistics) -> Json {
         )
     };
     json!({
+        "adversary": stats.adversary.name(),
+        "protocol": "yao",
         "scheme": stats.method.scheme().name(),
         "cipher": stats.method.cipher().map(Cipher::name),
         "backend": stats.backend,
@@ -81,6 +83,7 @@ pub fn stats_json(stats: &Statistics) -> Json {
         "table_bytes": stats.table_bytes,
         "bytes_sent": stats.bytes_sent,
         "bytes_received": stats.bytes_received,
+        "round_trips": stats.round_trips,
         "seconds": stats.meter.total().time.as_secs_f64(),
         "phases": Phase::NAMES.into_iter().zip(stats.meter.phases).map(phase).collect::<Map<_, _>>(),
     })

@@ -16,6 +16,8 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
         function.simulate_batch(runs, inputs, |outputs| results.write(outputs))
     })?;
     results.finish(json!({
+        "adversary": "none",
+        "protocol": "none",
         "scheme": "none",
         "backend": "none",
         "runs": runs,
@@ -24,6 +26,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
         "table_bytes": 0,
         "bytes_sent": 0,
         "bytes_received": 0,
+        "round_trips": 0,
         "seconds": started.elapsed().as_secs_f64(),
         "phases": {},
     }))

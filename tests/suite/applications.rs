@@ -56,6 +56,15 @@ fn parallel_velocities_get_the_exact_answer_and_equal_ones_none() {
 }
 
 #[test]
+fn a_conjunction_holds_its_peer_to_its_adversary() {
+    let scratch = Scratch::new();
+    let side = format!("conjunction --radius 10 --state {}", scratch.file(simple([0.0, 7.0, 0.0])));
+    for party in pair(&format!("{side} --adversary malicious"), &side) {
+        party.assert_failed(3, "--adversary");
+    }
+}
+
+#[test]
 fn faulty_or_differing_states_are_refused_by_name() {
     let (scratch, good) = (Scratch::new(), simple([0.0, 7.0, 0.0]));
     let faults = [
@@ -187,6 +196,16 @@ impl Plain<'_> {
 
 /// Learns a table's tree from its two parts, checks it, and gives it with the bytes that it took.
 fn learn(scratch: &Scratch, table: &str, first_rows: usize, depth: usize) -> (String, Json) {
+    learn_against("semi-honest", scratch, table, first_rows, depth)
+}
+
+fn learn_against(
+    adversary: &str,
+    scratch: &Scratch,
+    table: &str,
+    first_rows: usize,
+    depth: usize,
+) -> (String, Json) {
     let lines: Vec<&str> = table.lines().collect();
     let (names, rows): (Vec<_>, Vec<Vec<_>>) = (
         lines[0].split(',').collect(),
@@ -210,7 +229,8 @@ fn learn(scratch: &Scratch, table: &str, first_rows: usize, depth: usize) -> (St
     .output();
     let side = |rows: &[&str]| {
         format!(
-            "id3 --schema {schema} --format json --max-depth {depth} --table {}",
+            "id3 --schema {schema} --format json --max-depth {depth} --table {} \
+             --adversary {adversary}",
             scratch.file([&lines[..1], rows].concat().join("\n"))
         )
     };
@@ -220,6 +240,7 @@ fn learn(scratch: &Scratch, table: &str, first_rows: usize, depth: usize) -> (St
     ));
     let (all, attributes): (Vec<_>, Vec<_>) = (rows.iter().collect(), (1..names.len()).collect());
     assert_eq!(tree, Plain { names, values }.tree(&all, &all, &attributes, depth).to_string());
+    assert_eq!(read_json(&stats)["adversary"], adversary);
     (tree, read_json(&stats)["bytes_sent"].clone())
 }
 
@@ -250,6 +271,12 @@ fn random_tables_give_the_plain_tree() {
             depth,
         );
     }
+}
+
+#[test]
+fn a_tree_is_learnt_against_a_malicious_peer() {
+    let table = "class,p,q\nyes,a,x\nno,b,x\nno,a,y\nno,b,y\n";
+    learn_against("malicious", &Scratch::new(), table, 1, 9);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod faults;
 mod language;
 mod library;
 mod long_programs;
+mod malicious;
 mod network;
 #[cfg(target_os = "linux")]
 mod output_files;

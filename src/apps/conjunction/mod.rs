@@ -9,7 +9,7 @@ mod state;
 pub use state::State;
 
 use crate::protocol::terms::{Key, Setting};
-use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
+use crate::{Adversary, Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
 use std::fmt;
 
 const CIRCUIT: &str = include_str!("circuit.rs");
@@ -37,7 +37,13 @@ pub struct Conjunction {
 }
 
 impl Conjunction {
-    pub fn new(role: Role, state: &State, radius: f64, threshold: Option<f64>) -> Result<Self> {
+    pub fn new(
+        role: Role,
+        state: &State,
+        radius: f64,
+        threshold: Option<f64>,
+        adversary: Adversary,
+    ) -> Result<Self> {
         let source = [CIRCUIT, if threshold.is_some() { THRESHOLD } else { PROBABILITY }].concat();
         let threshold = threshold.map(|threshold| format!("{threshold:e}"));
         let options = FunctionOptions {
@@ -60,7 +66,11 @@ impl Conjunction {
             Setting::new(Key::Frame, &state.frame),
             Setting::new(Key::Threshold, threshold.as_deref().unwrap_or("none")),
         ];
-        Ok(Self { function, input, options: RunOptions { application, ..RunOptions::default() } })
+        Ok(Self {
+            function,
+            input,
+            options: RunOptions { adversary, application, ..RunOptions::default() },
+        })
     }
 
     pub async fn run(&self, party: &mut Party) -> Result<Verdict> {

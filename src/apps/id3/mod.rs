@@ -10,8 +10,9 @@ mod tree;
 pub use schema::{Rows, Schema};
 pub use tree::Tree;
 
+use crate::crypto::check::distrust;
 use crate::protocol::terms::{Key, Setting};
-use crate::{Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
+use crate::{Adversary, Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
 use group::Group;
 use std::collections::HashMap;
 use tree::Node;
@@ -59,7 +60,7 @@ fn index(output: &Output, bound: usize) -> Result<usize> {
         output.get(0).and_then(|value| value.to_u128()).filter(|&index| index < bound as u128);
     index
         .map(|index| index as usize)
-        .ok_or_else(|| Error::peer_sent("tables that give an impossible result"))
+        .ok_or_else(|| distrust(Error::peer_sent("tables that give an impossible result")))
 }
 
 pub async fn learn(
@@ -67,6 +68,7 @@ pub async fn learn(
     schema: &Schema,
     rows: &Rows,
     max_depth: Option<usize>,
+    adversary: Adversary,
 ) -> Result<Tree> {
     let attributes: Vec<usize> =
         (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
@@ -76,7 +78,7 @@ pub async fn learn(
         Setting::new(Key::Schema, format!("digest {:.24}", schema.digest().to_hex())),
         Setting::new(Key::MaxDepth, max_depth),
     ];
-    let options = RunOptions { application, ..RunOptions::default() };
+    let options = RunOptions { adversary, application, ..RunOptions::default() };
     let [may_split, must_stop] = [false, true].map(|stop| {
         compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))
     });
