@@ -8,7 +8,7 @@
 //! All of this depends on the order of the calls alone, so both parties get the same stages.
 
 use super::{Constant, Group, Plan, Port, Span, Stage};
-use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// The most operands of a call.
@@ -44,21 +44,37 @@ impl Bounds {
 }
 
 /// Up to 128 wires. The number is used again once the value is released and its window closed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Value(u32);
 
-#[derive(Clone, Copy)]
+impl Value {
+    /// In place of an operand. It has an entry like any other, which spares tests for it.
+    pub const NONE: Self = Self(0);
+}
+
+/// A plan, with its number in the window that last called it. It serves one [`Window`] only.
+pub struct Callee {
+    plan: Arc<Plan>,
+    width: u8,
+    window: Cell<u64>,
+    number: Cell<u16>,
+}
+
+impl Callee {
+    pub fn new(plan: Plan) -> Self {
+        let width = plan.outputs.len() as u8;
+        Self { plan: Arc::new(plan), width, window: Cell::new(0), number: Cell::new(0) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Home {
-    /// An input that has not been taken in. It is wanted once a call names it.
-    Outside {
-        input: u8,
-        first_bit: u32,
-        is_wanted: bool,
-    },
     Nowhere,
-    Store {
-        at: u32,
-    },
+    /// Bits of this input, which no call has named yet.
+    Outside(u8),
+    /// The same, once a call of this window has.
+    Wanted(u8),
+    Store,
 }
 
 #[derive(Clone, Copy)]
@@ -67,25 +83,20 @@ struct Entry {
     width: u8,
     /// Whether a later call may read it.
     is_held: bool,
+    /// Its first wire in the store, or its first bit in its input.
+    at: u32,
     /// Of the call in this window that makes it, or 0.
     level: u32,
     /// The level of the last call in this window that reads it, or 0.
     last_read: u32,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Call {
-    plan: u16,
-    operand_count: u8,
-    level: u32,
     operands: [Value; MAX_OPERANDS],
     result: Value,
-}
-
-impl Call {
-    fn operands(&self) -> &[Value] {
-        &self.operands[..self.operand_count.into()]
-    }
+    level: u32,
+    plan: u32,
 }
 
 /// The store's size, and its free spans by width.
@@ -95,76 +106,83 @@ struct Allocator {
 }
 
 impl Allocator {
+    #[inline]
     fn place(&mut self, entry: &mut Entry) -> Span {
         let width = usize::from(entry.width);
-        let at = self.free[width].pop().unwrap_or_else(|| {
+        entry.at = self.free[width].pop().unwrap_or_else(|| {
             self.size += width;
             (self.size - width) as u32
         });
-        entry.home = Home::Store { at };
-        Span { at, len: entry.width.into() }
+        entry.home = Home::Store;
+        entry.span()
     }
 
+    #[inline]
     fn vacate(&mut self, entry: &mut Entry) {
-        if let Home::Store { at } = std::mem::replace(&mut entry.home, Home::Nowhere) {
-            self.free[usize::from(entry.width)].push(at);
+        if std::mem::replace(&mut entry.home, Home::Nowhere) == Home::Store {
+            self.free[usize::from(entry.width)].push(entry.at);
         }
+    }
+
+    /// Gives an input its wires, unless it has them or is no input.
+    fn take_in(&mut self, entry: &mut Entry) -> Option<Port> {
+        let (Home::Outside(input) | Home::Wanted(input)) = entry.home else { return None };
+        let first_bit = entry.at as usize;
+        Some(Port { value: input.into(), first_bit, span: self.place(entry) })
     }
 }
 
 impl Entry {
+    #[inline]
     fn span(&self) -> Span {
-        let Home::Store { at } = self.home else {
-            unreachable!("a value is made before it is read")
-        };
-        Span { at, len: self.width.into() }
-    }
-
-    /// Gives an input its wires, unless it has them or is no input.
-    fn take_in(&mut self, store: &mut Allocator) -> Option<Port> {
-        let Home::Outside { input, first_bit, .. } = self.home else { return None };
-        Some(Port { value: input.into(), first_bit: first_bit as usize, span: store.place(self) })
+        debug_assert!(self.home == Home::Store, "a value is made before it is read");
+        Span { at: self.at, len: self.width.into() }
     }
 }
 
 pub struct Window {
     bounds: Bounds,
+    /// Counts the windows, from 1.
+    number: u64,
     entries: Vec<Entry>,
     unused: Vec<Value>,
     store: Allocator,
     calls: Vec<Call>,
+    /// It is full at this many calls, as things stand.
+    capacity: usize,
+    wanted_inputs: Vec<Value>,
     constants: Vec<(Value, u128)>,
-    /// The plans of the calls, in the order of their first use, and their places by address.
+    /// The plans of the calls, in the order of their first use.
     plans: Vec<Arc<Plan>>,
-    plan_numbers: FxHashMap<usize, u16>,
     levels: u32,
     result_wires: usize,
     input_wires: usize,
-    /// Room for sorting the calls.
-    sorted: Vec<Call>,
 }
 
 impl Window {
     pub fn new(bounds: Bounds) -> Self {
+        let none =
+            Entry { home: Home::Nowhere, width: 0, is_held: true, at: 0, level: 0, last_read: 0 };
         Self {
             bounds,
-            entries: Vec::new(),
+            number: 1,
+            entries: vec![none],
             unused: Vec::new(),
             store: Allocator { size: 0, free: vec![Vec::new(); MAX_WIDTH + 1] },
             calls: Vec::new(),
+            capacity: bounds.calls,
+            wanted_inputs: Vec::new(),
             constants: Vec::new(),
             plans: Vec::new(),
-            plan_numbers: FxHashMap::default(),
             levels: 0,
             result_wires: 0,
             input_wires: 0,
-            sorted: Vec::new(),
         }
     }
 
-    #[inline]
-    fn add(&mut self, home: Home, width: u8, level: u32) -> Value {
-        let entry = Entry { home, width, is_held: true, level, last_read: 0 };
+    #[inline(always)]
+    fn add(&mut self, home: Home, at: u32, width: u8, level: u32) -> Value {
+        let entry = Entry { home, width, is_held: true, at, level, last_read: 0 };
         let Some(value) = self.unused.pop() else {
             self.entries.push(entry);
             return Value(self.entries.len() as u32 - 1);
@@ -175,49 +193,58 @@ impl Window {
 
     /// Some bits of one of the program's inputs. No bit may be named twice.
     pub fn input(&mut self, input: u8, first_bit: u32, width: u8) -> Value {
-        self.add(Home::Outside { input, first_bit, is_wanted: false }, width, 0)
+        self.add(Home::Outside(input), first_bit, width, 0)
     }
 
     pub fn constant(&mut self, bits: u128, width: u8) -> Value {
-        let value = self.add(Home::Nowhere, width, 0);
+        let value = self.add(Home::Nowhere, 0, width, 0);
         self.constants.push((value, bits));
         self.result_wires += usize::from(width);
         value
     }
 
-    /// The plan's inputs are the operands' wires in turn, and its outputs are the result's.
-    #[inline]
-    pub fn call(&mut self, plan: &Arc<Plan>, operands: &[Value]) -> Value {
-        let mut call = Call { operand_count: operands.len() as u8, ..Call::default() };
-        for (slot, &operand) in call.operands.iter_mut().zip(operands) {
-            *slot = operand;
+    /// The plan's inputs are the operands' wires in turn, and its outputs are the result's. All
+    /// calls of one callee have as many operands.
+    #[inline(always)]
+    pub fn call(&mut self, callee: &Callee, operands: [Value; MAX_OPERANDS]) -> Value {
+        let mut level = 0;
+        for operand in operands {
             let entry = &mut self.entries[operand.0 as usize];
-            call.level = call.level.max(entry.level);
-            if let Home::Outside { is_wanted: is_wanted @ false, .. } = &mut entry.home {
-                *is_wanted = true;
+            level = level.max(entry.level);
+            if let Home::Outside(input) = entry.home {
+                entry.home = Home::Wanted(input);
                 self.input_wires += usize::from(entry.width);
+                self.wanted_inputs.push(operand);
             }
         }
-        call.level += 1;
-        call.result = self.add(Home::Nowhere, plan.outputs.len() as u8, call.level);
-        call.plan = *self.plan_numbers.entry(Arc::as_ptr(plan) as usize).or_insert_with(|| {
-            self.plans.push(plan.clone());
-            self.plans.len() as u16 - 1
-        });
-        self.levels = self.levels.max(call.level);
-        self.result_wires += plan.outputs.len();
-        self.calls.push(call);
-        call.result
+        level += 1;
+        if callee.window.get() != self.number || level > self.levels {
+            self.widen(callee, level);
+        }
+        let result = self.add(Home::Nowhere, 0, callee.width, level);
+        self.result_wires += usize::from(callee.width);
+        self.calls.push(Call { operands, result, level, plan: callee.number.get().into() });
+        result
     }
 
-    #[inline]
+    /// Makes room for a new plan or a new level.
+    #[inline(never)]
+    fn widen(&mut self, callee: &Callee, level: u32) {
+        if callee.window.replace(self.number) != self.number {
+            callee.number.set(self.plans.len() as u16);
+            self.plans.push(callee.plan.clone());
+        }
+        self.levels = self.levels.max(level);
+        let Bounds { calls_a_level, least_calls, calls, plans, .. } = self.bounds;
+        let wide_enough = least_calls.max(calls_a_level * self.levels as usize);
+        self.capacity = if self.plans.len() < plans { wide_enough.min(calls) } else { 0 };
+    }
+
+    #[inline(always)]
     pub fn is_full(&self) -> bool {
-        let Self { bounds, calls, .. } = self;
-        calls.len() >= bounds.least_calls.max(bounds.calls_a_level * self.levels as usize)
-            || calls.len() >= bounds.calls
-            || self.plans.len() >= bounds.plans
-            || self.result_wires >= bounds.result_wires
-            || self.input_wires >= bounds.input_wires
+        self.calls.len() >= self.capacity
+            || self.result_wires >= self.bounds.result_wires
+            || self.input_wires >= self.bounds.input_wires
     }
 
     /// Makes a stage of the calls so far. `released` are the values, new or old, that no later call
@@ -227,7 +254,7 @@ impl Window {
         for value in released {
             self.entries[value.0 as usize].is_held = false;
         }
-        self.drop_dead_calls();
+        let live = self.live_calls();
         for value in released {
             let entry = &mut self.entries[value.0 as usize];
             if entry.last_read == 0 {
@@ -235,14 +262,18 @@ impl Window {
             }
         }
         self.place_inputs_and_constants(&mut stage);
-        self.sort_calls();
-        self.place_calls(&mut stage);
+        // By level, then by plan, then as they came.
+        let by_plan = counting_sort(&live, self.plans.len(), |call| self.calls[call].plan);
+        let order =
+            counting_sort(&by_plan, self.levels as usize + 1, |call| self.calls[call].level);
+        self.place_calls(&order, &mut stage);
         stage.store = self.store.size;
 
         self.unused.extend_from_slice(released);
+        self.number += 1;
         self.calls.clear();
+        self.capacity = self.bounds.calls;
         self.plans.clear();
-        self.plan_numbers.clear();
         self.levels = 0;
         self.result_wires = 0;
         self.input_wires = 0;
@@ -254,7 +285,7 @@ impl Window {
     pub fn finish(mut self, released: &[Value], results: &[Value], widths: &[usize]) -> Stage {
         let passed_through: Vec<Port> = results
             .iter()
-            .filter_map(|value| self.entries[value.0 as usize].take_in(&mut self.store))
+            .filter_map(|value| self.store.take_in(&mut self.entries[value.0 as usize]))
             .collect();
         let mut stage = self.close(released);
         stage.inputs.extend(passed_through);
@@ -271,27 +302,29 @@ impl Window {
         Stage { is_last: true, ..stage }
     }
 
-    /// Also notes the last read of every value.
-    fn drop_dead_calls(&mut self) {
-        const DEAD: u32 = 0;
-        for call in self.calls.iter_mut().rev() {
+    /// The places of the calls whose results are needed. It also notes the last read of each value.
+    fn live_calls(&mut self) -> Vec<u32> {
+        let mut live = Vec::with_capacity(self.calls.len());
+        for (place, call) in self.calls.iter().enumerate().rev() {
             let result = &self.entries[call.result.0 as usize];
-            if !result.is_held && result.last_read == 0 {
-                call.level = DEAD;
-                continue;
-            }
-            for operand in call.operands() {
-                let last_read = &mut self.entries[operand.0 as usize].last_read;
-                *last_read = call.level.max(*last_read);
+            if result.is_held || result.last_read > 0 {
+                live.push(place as u32);
+                for operand in call.operands {
+                    let last_read = &mut self.entries[operand.0 as usize].last_read;
+                    *last_read = call.level.max(*last_read);
+                }
             }
         }
-        self.calls.retain(|call| call.level != DEAD);
+        live.reverse();
+        live
     }
 
     fn place_inputs_and_constants(&mut self, stage: &mut Stage) {
-        for operand in self.calls.iter().flat_map(Call::operands) {
-            if let Some(port) = self.entries[operand.0 as usize].take_in(&mut self.store) {
-                stage.inputs.push(port);
+        for value in self.wanted_inputs.drain(..) {
+            let entry = &mut self.entries[value.0 as usize];
+            match entry.home {
+                Home::Wanted(input) if entry.last_read == 0 => entry.home = Home::Outside(input),
+                _ => stage.inputs.extend(self.store.take_in(entry)),
             }
         }
         for (value, bits) in self.constants.drain(..) {
@@ -302,59 +335,57 @@ impl Window {
         }
     }
 
-    /// By level, then by plan, then as they came.
-    fn sort_calls(&mut self) {
-        counting_sort(&self.calls, &mut self.sorted, self.plans.len(), |call| call.plan.into());
-        let levels = self.levels as usize + 1;
-        counting_sort(&self.sorted, &mut self.calls, levels, |call| call.level as usize);
-    }
-
-    fn place_calls(&mut self, stage: &mut Stage) {
-        stage.spans.reserve(self.calls.iter().map(|call| call.operands().len() + 1).sum());
-        for level in self.calls.chunk_by(|a, b| a.level == b.level) {
-            for calls in
-                level.chunk_by(|a, b| (a.plan, a.operand_count) == (b.plan, b.operand_count))
-            {
-                let plan = self.plans[usize::from(calls[0].plan)].clone();
-                let reads = calls[0].operands().len();
-                stage.push_group(Group { plan, calls: calls.len(), reads, writes: 1 });
+    fn place_calls(&mut self, order: &[u32], stage: &mut Stage) {
+        let Self { calls, entries, store, plans, .. } = self;
+        let call = |&place: &u32| &calls[place as usize];
+        stage.spans.reserve(3 * order.len());
+        // Wires that a level reads for the last time are free only once it is over.
+        let mut spent: Vec<Value> = Vec::new();
+        let mut level = 0;
+        for group in
+            order.chunk_by(|a, b| (call(a).level, call(a).plan) == (call(b).level, call(b).plan))
+        {
+            let first = call(&group[0]);
+            if std::mem::replace(&mut level, first.level) != first.level {
+                spent.drain(..).for_each(|value| store.vacate(&mut entries[value.0 as usize]));
             }
-            for call in level {
-                for operand in call.operands() {
-                    stage.spans.push(self.entries[operand.0 as usize].span());
-                }
-                let result = &mut self.entries[call.result.0 as usize];
-                result.level = 0;
-                stage.spans.push(self.store.place(result));
-            }
-            for operand in level.iter().flat_map(Call::operands) {
-                let entry = &mut self.entries[operand.0 as usize];
-                if entry.last_read == level[0].level {
-                    entry.last_read = 0;
-                    if !entry.is_held {
-                        self.store.vacate(entry);
+            let reads = first.operands.iter().filter(|&&operand| operand != Value::NONE).count();
+            let plan = plans[first.plan as usize].clone();
+            stage.push_group(Group { plan, calls: group.len(), reads, writes: 1 });
+            for call in group.iter().map(call) {
+                for &operand in call.operands.iter().filter(|&&operand| operand != Value::NONE) {
+                    let entry = &mut entries[operand.0 as usize];
+                    stage.spans.push(entry.span());
+                    if entry.last_read == level {
+                        entry.last_read = 0;
+                        spent.extend(Some(operand).filter(|_| !entry.is_held));
                     }
                 }
+                let result = &mut entries[call.result.0 as usize];
+                result.level = 0;
+                stage.spans.push(store.place(result));
             }
         }
+        spent.drain(..).for_each(|value| store.vacate(&mut entries[value.0 as usize]));
     }
 }
 
-/// A stable sort by a key that is less than `keys`.
-fn counting_sort(from: &[Call], to: &mut Vec<Call>, keys: usize, key: impl Fn(&Call) -> usize) {
+/// Sorts places stably, by a key that is less than `keys`.
+fn counting_sort(places: &[u32], keys: usize, key: impl Fn(usize) -> u32) -> Vec<u32> {
     let mut starts = vec![0u32; keys + 1];
-    for call in from {
-        starts[key(call) + 1] += 1;
+    for &place in places {
+        starts[key(place as usize) as usize + 1] += 1;
     }
     for key in 0..keys {
         starts[key + 1] += starts[key];
     }
-    to.resize(from.len(), Call::default());
-    for call in from {
-        let start = &mut starts[key(call)];
-        to[*start as usize] = *call;
+    let mut sorted = vec![0; places.len()];
+    for &place in places {
+        let start = &mut starts[key(place as usize) as usize];
+        sorted[*start as usize] = place;
         *start += 1;
     }
+    sorted
 }
 
 #[cfg(test)]
@@ -365,11 +396,11 @@ mod tests {
 
     type Native = fn(u8, u8) -> u8;
 
-    fn plan(gadget: fn(&Graph, &[Bit], &[Bit]) -> Vec<Bit>) -> Arc<Plan> {
+    fn plan(gadget: fn(&Graph, &[Bit], &[Bit]) -> Vec<Bit>) -> Callee {
         let graph = Graph::new(16);
         let inputs = graph.inputs();
         let outputs = gadget(&graph, &inputs[..8], &inputs[8..]);
-        Arc::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))
+        Callee::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))
     }
 
     /// The output bytes for an input of bytes.
@@ -389,13 +420,13 @@ mod tests {
 
     #[test]
     fn random_calls_give_native_results_wherever_the_windows_are_cut() {
-        let operations: [(_, Native); 3] = [
-            (plan(Graph::add), u8::wrapping_add),
-            (plan(Graph::subtract), u8::wrapping_sub),
-            (plan(Graph::multiply), u8::wrapping_mul),
-        ];
         let mut random = StdRng::seed_from_u64(1);
         for most_calls in [1, 2, 7, 50, 400, 5000] {
+            let operations: [(_, Native); 3] = [
+                (plan(Graph::add), u8::wrapping_add),
+                (plan(Graph::subtract), u8::wrapping_sub),
+                (plan(Graph::multiply), u8::wrapping_mul),
+            ];
             let mut window = Window::new(Bounds { calls: most_calls, ..Bounds::GARBLING });
             let input: Vec<u8> = (0..60).map(|_| random.random()).collect();
             let mut held: Vec<(Value, u8)> =
@@ -405,9 +436,10 @@ mod tests {
             for _ in 0..300 {
                 let [a, b, replaced] = [(); 3].map(|()| random.random_range(0..held.len()));
                 let new = match operations.get(random.random_range(0..4)) {
-                    Some((plan, native)) => {
-                        (window.call(plan, &[held[a].0, held[b].0]), native(held[a].1, held[b].1))
-                    }
+                    Some((plan, native)) => (
+                        window.call(plan, [held[a].0, held[b].0, Value::NONE]),
+                        native(held[a].1, held[b].1),
+                    ),
                     None => (window.constant(a as u128, 8), a as u8),
                 };
                 released.push(std::mem::replace(&mut held[replaced], new).0);
@@ -432,15 +464,16 @@ mod tests {
         for chain in 0..100 {
             let mut value = window.input(0, 8 * chain, 8);
             for _ in 0..5 {
-                released.extend([value, window.call(&multiply, &[value, never_needed])]);
-                value = window.call(&add, &[value, value]);
+                released
+                    .extend([value, window.call(&multiply, [value, never_needed, Value::NONE])]);
+                value = window.call(&add, [value, Value::NONE, value]);
             }
             results.push(value);
         }
         let stage = window.finish(&released, &results, &[800]);
         let sizes: Vec<usize> = stage.groups.iter().map(|group| group.calls).collect();
         assert_eq!(sizes, [100; 5]);
-        assert_eq!(stage.cost.ands, 500 * add.cost.ands);
+        assert_eq!(stage.cost.ands, 500 * add.plan.cost.ands);
         assert!(stage.inputs.iter().all(|port| port.value == 0));
         // Two levels' wires are all that are ever alive.
         assert_eq!(stage.store, 2 * 800);

@@ -9,11 +9,13 @@ mod digest;
 mod lower;
 mod narrowing;
 mod operation;
+mod resolve;
 mod run;
 mod source;
 mod thread;
 mod tree;
 mod types;
+mod walk;
 
 pub use lower::Lookahead;
 

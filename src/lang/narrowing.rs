@@ -30,7 +30,7 @@ pub fn build(
             return Some(extend(&graph.multiply_signed(trimmed(a), trimmed(b)), a.len(), true));
         }
         Add | Subtract | Negate | Abs => 1,
-        And | Or | Xor | Select | Min | Max | Equal | Less | LessOrEqual => 0,
+        And | Or | Xor | Select | Min | Max | Equal | NotEqual | Less | LessOrEqual => 0,
         _ => return None,
     };
     let width = trimmed(a).len().max(trimmed(b).len()) + growth;
@@ -39,6 +39,6 @@ pub fn build(
     }
     let narrow = Scalar::Int { width: width as u8, signed };
     let result = operation.build(graph, narrow, [&a[..width], &b[..width.min(b.len())], c], &[]);
-    let is_comparison = matches!(operation, Equal | Less | LessOrEqual);
+    let is_comparison = matches!(operation, Equal | NotEqual | Less | LessOrEqual);
     Some(if is_comparison { result } else { extend(&result, a.len(), true) })
 }

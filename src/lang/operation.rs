@@ -77,6 +77,7 @@ pub enum Operation {
     RotateLeft,
     RotateRight,
     Equal,
+    NotEqual,
     Less,
     LessOrEqual,
     /// The first operand if the third is true, else the second.
@@ -134,10 +135,31 @@ impl Operation {
         matches!(self, Self::ShiftLeft | Self::ShiftRight | Self::RotateLeft | Self::RotateRight)
     }
 
-    /// The result on public operands and its width, where that is quicker than folding the circuit.
-    #[inline]
-    pub fn shortcut(self, scalar: Scalar, a: u128, b: u128) -> Option<(u128, u8)> {
-        let truth = |value: bool| Some((value.into(), 1));
+    /// The result on small public operands, for what loops and indexes mostly do.
+    #[inline(always)]
+    pub fn on_small(self, scalar: Scalar, a: u64, b: u64) -> Option<u64> {
+        let Scalar::Int { width: width @ ..=64, signed } = scalar else { return None };
+        let distance = b & u64::from(width - 1);
+        let value = match self {
+            Self::Add => a.wrapping_add(b),
+            Self::Subtract => a.wrapping_sub(b),
+            Self::Multiply => a.wrapping_mul(b),
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::ShiftLeft => a << distance,
+            Self::ShiftRight if !signed => a >> distance,
+            Self::Divide if !signed => a.checked_div(b)?,
+            Self::Remainder if !signed => a.checked_rem(b)?,
+            _ => return None,
+        };
+        Some(value & u64::MAX >> (64 - width))
+    }
+
+    /// The result on public operands, where that is quicker than folding the circuit.
+    #[inline(never)]
+    pub fn shortcut(self, scalar: Scalar, a: u128, b: u128) -> Option<u128> {
+        let truth = |value: bool| Some(value.into());
         if let Scalar::Float(format) = scalar {
             // An f32 result rounded by way of f64 is the same, for these operations.
             let (a, b) = (format.decode(a), format.decode(b));
@@ -148,11 +170,12 @@ impl Operation {
                 Self::Divide => a / b,
                 Self::SquareRoot => a.sqrt(),
                 Self::Equal => return truth(a == b),
+                Self::NotEqual => return truth(a != b),
                 Self::Less => return truth(a < b),
                 Self::LessOrEqual => return truth(a <= b),
                 _ => return None,
             };
-            return Some((format.encode(value), scalar.width()));
+            return Some(format.encode(value));
         }
         let (wide_a, wide_b, is_less) =
             (scalar.extended(a), scalar.extended(b), scalar.ordered(a) < scalar.ordered(b));
@@ -181,18 +204,17 @@ impl Operation {
                 }
             }
             (Self::Equal, _) => return truth(a == b),
+            (Self::NotEqual, _) => return truth(a != b),
             (Self::Less, _) => return truth(is_less),
             (Self::LessOrEqual, _) => return truth(is_less || a == b),
-            (Self::Cast(to @ Scalar::Int { width, .. }), _) => {
-                return Some((wide_a & to.mask(), width));
-            }
-            (Self::Cast(to @ Scalar::Float(FloatFormat::F64)), signed) => {
+            (Self::Cast(to @ Scalar::Int { .. }), _) => return Some(wide_a & to.mask()),
+            (Self::Cast(Scalar::Float(FloatFormat::F64)), signed) => {
                 let value = if signed { wide_a as i128 as f64 } else { a as f64 };
-                return Some((value.to_bits().into(), to.width()));
+                return Some(value.to_bits().into());
             }
             _ => return None,
         };
-        Some((value & scalar.mask(), scalar.width()))
+        Some(value & scalar.mask())
     }
 
     /// The circuit. Operands that the operation lacks are empty.
@@ -205,6 +227,7 @@ impl Operation {
     ) -> Vec<Bit> {
         match (self, scalar) {
             (Self::Select, _) => g.select(c[0], a, b),
+            (Self::NotEqual, _) => invert(&Self::Equal.build(g, scalar, [a, b, c], tables)),
             (Self::Reinterpret, _) => a.to_vec(),
             (Self::HasSignBit | Self::LacksSignBit, _) => {
                 vec![a[a.len() - 1].invert_if(self == Self::LacksSignBit)]

@@ -3,7 +3,7 @@
 
 use super::operation::{Operation, Scalar};
 use super::source::Site;
-use super::types::{Ty, Types};
+use super::types::{Layout, Ty, Types};
 use crate::circuit::Owner;
 use crate::values::Type;
 use serde::Serialize;
@@ -35,6 +35,8 @@ pub struct Body {
     pub offsets: Vec<usize>,
     pub literals: Vec<(Scalar, u128)>,
     pub value: Expr,
+    /// How deep its expressions nest.
+    pub depth: usize,
 }
 
 #[derive(Serialize)]
@@ -45,6 +47,21 @@ pub struct Expr {
     pub site: Site,
     /// Whether control never gets past it.
     pub diverges: bool,
+    #[serde(skip)]
+    pub facts: Facts,
+}
+
+/// What the interpreter would otherwise work out at every turn. It is filled in once a body's types
+/// are known.
+#[derive(Clone, Copy, Default)]
+pub struct Facts {
+    pub layout: Layout,
+    /// A local's first cell in its frame, or a field's in its value.
+    pub offset: usize,
+    /// How many steps it takes, apart from the blocks and arms within it.
+    pub weight: u32,
+    /// Whether it only reads and computes.
+    pub is_pure: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
@@ -61,6 +78,8 @@ pub enum Comparison {
 pub enum Node {
     /// An index into the body's literals.
     Literal(usize),
+    /// A literal of up to 64 bits, once its type is known.
+    Small(u64),
     Place(Place),
     Borrow(Box<Expr>),
     /// A tuple, struct or array, from its parts in order.
@@ -166,10 +185,11 @@ pub enum Items {
 }
 
 impl Comparison {
-    /// The operation behind it, whose operands may be reversed and whose result negated.
+    /// The operation behind it, whose operands may be reversed.
     pub fn operation(self) -> Operation {
         match self {
-            Self::Equal | Self::NotEqual => Operation::Equal,
+            Self::Equal => Operation::Equal,
+            Self::NotEqual => Operation::NotEqual,
             Self::Less | Self::Greater => Operation::Less,
             Self::LessOrEqual | Self::GreaterOrEqual => Operation::LessOrEqual,
         }
@@ -188,23 +208,6 @@ impl Comparison {
             Self::LessOrEqual => order.is_le(),
             Self::Greater => order.is_gt(),
             Self::GreaterOrEqual => order.is_ge(),
-        }
-    }
-}
-
-impl Items {
-    pub fn for_each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        match self {
-            Self::Range { start, end, .. } => [start, end].into_iter().for_each(visit),
-            Self::Elements { of, .. } => visit(of),
-            Self::Reversed(of) | Self::Enumerate(of) | Self::Copied(of, _) => {
-                of.for_each_part(visit)
-            }
-            Self::StepBy(of, count) | Self::Skip(of, count) | Self::Take(of, count) => {
-                of.for_each_part(visit);
-                visit(count);
-            }
-            Self::Zip(pair) => pair.iter().for_each(|side| side.for_each_part(visit)),
         }
     }
 }
@@ -230,44 +233,7 @@ impl Expr {
             Node::Assign(_, sides) => sides[1].diverges,
             _ => false,
         };
-        Self { node, ty, site, diverges }
-    }
-
-    /// Calls `visit` on each expression directly within this one.
-    pub fn for_each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        match &self.node {
-            Node::Literal(_) | Node::Break | Node::Continue => {}
-            Node::Place(Place::Local(_) | Place::Constant(_)) => {}
-            Node::Place(
-                Place::Temporary(_, part) | Place::Target(part) | Place::Field(part, _),
-            )
-            | Node::Borrow(part)
-            | Node::Repeat(part, _)
-            | Node::Cast(part)
-            | Node::Length(part)
-            | Node::Return(part) => visit(part),
-            Node::Place(Place::Element(pair))
-            | Node::Compare(_, pair)
-            | Node::Swap(pair)
-            | Node::Assign(_, pair)
-            | Node::While(pair) => pair.iter().for_each(visit),
-            Node::Place(Place::Subslice { of, start, end, .. }) => {
-                [of].into_iter().chain(start).chain(end).for_each(|part| visit(part));
-            }
-            Node::Aggregate(parts)
-            | Node::Apply(_, parts)
-            | Node::Call(_, parts)
-            | Node::Block { steps: parts, .. } => parts.iter().for_each(visit),
-            Node::If(parts) => parts.iter().for_each(visit),
-            Node::Match(subject, arms) => {
-                visit(subject);
-                arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.value])).for_each(visit);
-            }
-            Node::For { items, body, .. } => {
-                items.for_each_part(visit);
-                visit(body);
-            }
-        }
+        Self { node, ty, site, diverges, facts: Facts::default() }
     }
 
     pub fn place(place: Place, ty: Ty, site: Site) -> Self {
@@ -276,6 +242,10 @@ impl Expr {
 
     pub fn unit(site: Site) -> Self {
         Self::new(Node::Aggregate(Vec::new()), Ty::UNIT, site)
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(&self.node, Node::Aggregate(parts) if parts.is_empty())
     }
 
     pub fn assign(place: Expr, value: Expr) -> Self {

@@ -53,7 +53,7 @@ pub const MAX_CELLS: usize = 1 << 20;
 const MAX_DEPTH: usize = 64;
 
 /// What the interpreter asks of a type at every turn.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Layout {
     /// How many scalars and references a value holds. It saturates.
     pub cells: usize,

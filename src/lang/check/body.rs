@@ -6,10 +6,10 @@ use super::items::{Scope, refuse_generics};
 use super::meaning::{Function, Meaning};
 use crate::circuit::gadgets::FloatFormat;
 use crate::lang::operation::Scalar;
-use crate::lang::run;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Body, Expr};
 use crate::lang::types::{Class, Kind, MAX_CELLS, Ty};
+use crate::lang::{resolve, run};
 
 /// The most calls that a function comes to when all are inlined, its loops aside.
 const MAX_CALLS: u64 = 1 << 28;
@@ -209,7 +209,7 @@ impl Checker<'_> {
         for local in std::mem::take(&mut self.body.locals) {
             offsets.push(offsets[offsets.len() - 1] + self.library.types.cells(local.ty));
         }
-        Ok(Body { parameters, offsets, literals, value })
+        Ok(resolve::body(&self.library.types, parameters, offsets, literals, value))
     }
 
     fn literal_bits(&self, literal: Literal, ty: Ty, site: Site) -> Checked<(Scalar, u128)> {

@@ -1,11 +1,12 @@
 //! Keeps a variable that accumulates as a [`Fold`], until it is read.
 
-use super::cell::{Cell, unset};
+use super::cell::Cell;
 use super::fold::{Fold, Folding, Start};
+use super::scalar::scalar_of;
 use super::state::{Flow, Interpreter};
 use super::word::Word;
 use crate::lang::operation::Scalar;
-use crate::lang::source::{Checked, Site};
+use crate::lang::source::Site;
 use crate::lang::tree::{Expr, Node, Place};
 use std::rc::Rc;
 
@@ -37,8 +38,8 @@ impl<'a> Interpreter<'a> {
         address: usize,
         folding: Folding,
         term: Word,
-        site: Site,
-    ) -> Checked<()> {
+        site: &Site,
+    ) -> Flow {
         let must_be_kept = self.needs_journal(address);
         let start = match &mut self.memory[address].0 {
             Cell::Fold(fold) if fold.is_open() && fold.folding == folding => {
@@ -54,13 +55,32 @@ impl<'a> Interpreter<'a> {
             _ => Start::Word(self.load_word(address, site)?),
         };
         let cell = match start {
-            Start::Word(old) if old.public().and(term.public()).is_some() => {
-                Cell::Word(folding.apply(&mut self.emitter, &old, &term))
+            Start::Word(old) if !(old.is_secret() || term.is_secret()) => {
+                Cell::Word(self.operate(folding.operation, folding.scalar, old, term))
             }
             start => Cell::Fold(Rc::new(Fold::new(folding, start, term))),
         };
         self.store(address, cell);
         Ok(())
+    }
+
+    /// Does `if condition { x += term }` without a scope, and says whether `then` was of that form.
+    pub(super) fn accumulate_if(&mut self, condition: &Word, then: &'a Expr) -> Flow<bool> {
+        let Node::Assign(Some(operation), sides) = &then.node else { return Ok(false) };
+        let [place, term] = &**sides;
+        let folding =
+            Folding::of(*operation, scalar_of(place)).filter(|folding| folding.ignores_zero());
+        let (Some(folding), Node::Place(Place::Local(_)), true) =
+            (folding, &place.node, term.facts.is_pure)
+        else {
+            return Ok(false);
+        };
+        self.pure_branches += 1;
+        let term = self.word(term)?;
+        self.pure_branches -= 1;
+        let term = self.emitter.select(condition, &term, &Word::Small(0));
+        self.accumulate(self.frame.locals + place.facts.offset, folding, term, &place.site)?;
+        Ok(true)
     }
 
     /// Does `x = x op term` or `x = term op x` for a local `x`, and says whether it was of that form.
@@ -85,9 +105,9 @@ impl<'a> Interpreter<'a> {
         let address = self.local_address(local);
         if is_x(right) {
             let term = self.word(left)?;
-            self.accumulate(address, folding, term, right.site)?;
+            self.accumulate(address, folding, term, &right.site)?;
         } else if is_x(left) {
-            self.reassign_from_left(address, folding, right, left.site)?;
+            self.reassign_from_left(address, folding, right, &left.site)?;
         }
         Ok(is_x(left) || is_x(right))
     }
@@ -98,13 +118,13 @@ impl<'a> Interpreter<'a> {
         address: usize,
         folding: Folding,
         term: &'a Expr,
-        site: Site,
+        site: &Site,
     ) -> Flow {
-        let before = self.start_at(address).ok_or_else(|| unset(site))?;
+        let before = self.start_at(address).ok_or_else(|| self.unset(*site))?;
         let term = self.word(term)?;
         if self.start_at(address).is_some_and(|now| now.is_same(&before)) {
             drop(before);
-            return Ok(self.accumulate(address, folding, term, site)?);
+            return self.accumulate(address, folding, term, site);
         }
         let before = before.total(&mut self.emitter);
         let value = folding.apply(&mut self.emitter, &before, &term);
@@ -135,7 +155,7 @@ impl<'a> Interpreter<'a> {
         if !(folding.ignores_zero() && folds.iter().flatten().all(continues)) {
             return None;
         }
-        let zero = Word::known(0, folding.scalar.width());
+        let zero = Word::Small(0);
         let [then, otherwise] =
             folds.map(|fold| fold.map_or(zero.clone(), |fold| fold.subtotal(&mut self.emitter)));
         let term = match is_gone {

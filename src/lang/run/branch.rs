@@ -6,11 +6,12 @@
 //! its other side, which stays open until the end of the enclosing arm, turn or function.
 
 use super::cell::Cell;
+use super::emit::common_scalar;
 use super::limits::MAX_MEMORY;
 use super::state::{FLAGS, Flag, Flow, Frame, Interpreter, Scope, Stop};
 use super::word::Word;
-use crate::lang::operation::{Operation, Scalar};
-use crate::lang::source::{Checked, Site};
+use crate::lang::operation::Operation;
+use crate::lang::source::Site;
 use crate::lang::tree::Body;
 use std::rc::Rc;
 
@@ -25,13 +26,25 @@ impl<'a> Interpreter<'a> {
         self.scopes.last().is_some_and(|scope| address < scope.height && saved_by != scope.id)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn store(&mut self, address: usize, cell: Cell) {
+        if !self.scopes.is_empty() {
+            self.save(address);
+        }
+        match &mut self.memory[address].0 {
+            // These have nothing to free, which spares a call.
+            old @ (Cell::Unset | Cell::Word(Word::Small(_))) => {
+                std::mem::forget(std::mem::replace(old, cell))
+            }
+            old => *old = cell,
+        }
+    }
+
+    /// Moves a cell that is about to be written into the journal, unless it is there.
+    fn save(&mut self, address: usize) {
         if self.needs_journal(address) {
-            let new = (cell, self.scopes[self.scopes.len() - 1].id);
-            self.journal.push((address, std::mem::replace(&mut self.memory[address], new)));
-        } else {
-            self.memory[address].0 = cell;
+            let emptied = (Cell::Unset, self.scopes[self.scopes.len() - 1].id);
+            self.journal.push((address, std::mem::replace(&mut self.memory[address], emptied)));
         }
     }
 
@@ -46,7 +59,7 @@ impl<'a> Interpreter<'a> {
     #[inline]
     pub(super) fn is_running(&self) -> bool {
         let stopped = &self.memory[self.frame.base + Flag::Stopped as usize].0;
-        matches!(stopped, Cell::Word(word) if word.public() == Some(0))
+        matches!(stopped, Cell::Word(Word::Small(0)))
     }
 
     pub(super) fn set_flag(&mut self, flag: Flag, value: Word) {
@@ -57,7 +70,7 @@ impl<'a> Interpreter<'a> {
     pub(super) fn exit(&mut self, reason: Flag) -> Flow {
         self.set_flag(reason, Word::truth(true));
         self.set_flag(Flag::Stopped, Word::truth(true));
-        Err(Stop::Exit)
+        Err(Stop)
     }
 
     pub(super) fn result_address(&self) -> usize {
@@ -115,7 +128,7 @@ impl<'a> Interpreter<'a> {
     fn guard(&mut self) -> Flow {
         let stopped = self.flag(Flag::Stopped);
         if stopped.public().is_some() {
-            return Err(Stop::Exit);
+            return Err(Stop);
         }
         self.open(Some(stopped));
         for flag in FLAGS {
@@ -131,13 +144,13 @@ impl<'a> Interpreter<'a> {
         &mut self,
         site: Site,
         work: impl FnOnce(&mut Self) -> Flow,
-    ) -> Checked<bool> {
+    ) -> Flow<bool> {
         let scopes = self.scopes.len();
         let stack = self.stack.len();
         let completed = match work(self) {
             Ok(()) => true,
-            Err(Stop::Fault(fault)) => return Err(fault),
-            Err(Stop::Exit) => {
+            Err(Stop) if self.fault.is_some() => return Err(Stop),
+            Err(Stop) => {
                 self.stack.truncate(stack);
                 false
             }
@@ -148,7 +161,7 @@ impl<'a> Interpreter<'a> {
         Ok(completed)
     }
 
-    fn close_guards(&mut self, scopes: usize, site: Site) -> Checked<()> {
+    fn close_guards(&mut self, scopes: usize, site: Site) -> Flow<()> {
         while self.scopes.len() > scopes {
             let (running, stopped) = self.undo();
             let stopped = stopped.expect("only guards are left open");
@@ -168,7 +181,7 @@ impl<'a> Interpreter<'a> {
         then: Cell,
         otherwise: Cell,
         site: Site,
-    ) -> Checked<Cell> {
+    ) -> Flow<Cell> {
         match (then, otherwise) {
             (Cell::Word(then), Cell::Word(otherwise)) => {
                 Ok(Cell::Word(self.emitter.select(condition, &then, &otherwise)))
@@ -179,18 +192,18 @@ impl<'a> Interpreter<'a> {
             {
                 Ok(Cell::Reference(a))
             }
-            _ => Err(site.unsupported(
+            _ => Err(self.fail(site.unsupported(
                 "a reference that depends on a secret",
                 "let the branches give values, not references",
-            )),
+            ))),
         }
     }
 
-    fn merge_changes(&mut self, condition: &Word, sides: [Changes; 2], site: Site) -> Checked<()> {
+    fn merge_changes(&mut self, condition: &Word, sides: [Changes; 2], site: Site) -> Flow<()> {
         let returned = self.frame.base + Flag::Returned as usize;
         let has_returned = sides.each_ref().map(|changes| {
             changes.iter().any(|(address, cell)| {
-                *address == returned && matches!(cell, Cell::Word(word) if word.public() == Some(1))
+                *address == returned && matches!(cell, Cell::Word(Word::Small(1)))
             })
         });
         let mut sides = sides.map(|changes| changes.into_iter().peekable());
@@ -212,7 +225,7 @@ impl<'a> Interpreter<'a> {
             if let Some((folding, term)) = self.merged_term(condition, address, &written, is_gone) {
                 // The sides' folds share the one in memory, which could not grow in place.
                 drop(written);
-                self.accumulate(address, folding, term, site)?;
+                self.accumulate(address, folding, term, &site)?;
                 continue;
             }
             let [then, otherwise] = written.map(|cell| match cell {
@@ -235,7 +248,7 @@ impl<'a> Interpreter<'a> {
                         && b.is_same(last_a)
                         && a.public().or(b.public()).is_none() =>
                 {
-                    let scalar = Scalar::Int { width: a.width(), signed: false };
+                    let scalar = common_scalar(&a, &b);
                     let both = self.emitter.apply(Operation::Xor, scalar, &[&a, &b]);
                     Cell::Word(self.emitter.apply(Operation::Xor, scalar, &[&both, merged]))
                 }
@@ -252,11 +265,7 @@ impl<'a> Interpreter<'a> {
 
     /// One side of a secret branch: whether any path gets to its end, and its writes. Its value is
     /// left on the stack.
-    fn side(
-        &mut self,
-        site: Site,
-        work: impl FnOnce(&mut Self) -> Flow,
-    ) -> Checked<(bool, Changes)> {
+    fn side(&mut self, site: Site, work: impl FnOnce(&mut Self) -> Flow) -> Flow<(bool, Changes)> {
         self.open(None);
         let completed = self.settled(site, work)?;
         Ok((completed, self.undo().0))
@@ -278,7 +287,7 @@ impl<'a> Interpreter<'a> {
     }
 
     #[inline(never)]
-    fn secret_branch(
+    pub(super) fn secret_branch(
         &mut self,
         condition: &Word,
         site: Site,
@@ -301,31 +310,30 @@ impl<'a> Interpreter<'a> {
             }
             self.stack.truncate(start + cells);
         } else if !(then_completed || otherwise_completed) {
-            return Err(Stop::Exit);
+            return Err(Stop);
         }
         self.resume()
     }
 
     /// Calls `body` on the arguments in the stack, and leaves its result there.
     pub(super) fn call(&mut self, body: &'a Body, site: Site) -> Flow {
-        let (base, result) = (self.memory.len(), self.library.types.cells(body.value.ty));
+        let base = self.memory.len();
+        let result = body.value.facts.layout.cells;
         let locals = base + FLAGS.len() + result;
         let end = locals + body.offsets[body.offsets.len() - 1];
         if end > MAX_MEMORY {
-            return Err(site
-                .fault(
-                    format!("the variables hold more than the limit of {MAX_MEMORY} scalars"),
-                    "use smaller arrays, or pass them by reference",
-                )
-                .into());
+            return Err(self.fail(site.fault(
+                format!("the variables hold more than the limit of {MAX_MEMORY} scalars"),
+                "use smaller arrays, or pass them by reference",
+            )));
         }
-        self.emitter.steps += (end - base) as u64 / 4;
+        self.spend((end - base) as u64 / 4 + u64::from(body.value.facts.weight), site)?;
         self.memory.extend(FLAGS.map(|_| (Cell::Word(Word::truth(false)), 0)));
         self.memory.resize(end, (Cell::Unset, 0));
         let caller = std::mem::replace(&mut self.frame, Frame { body, base, locals });
         self.pop_to(locals, body.offsets[body.parameters.len()]);
         self.settled(site, |this| {
-            this.evaluate(&body.value)?;
+            this.nested(body.depth, site, |this| this.evaluate(&body.value))?;
             this.pop_to(this.result_address(), result);
             this.exit(Flag::Returned)
         })?;

@@ -2,8 +2,7 @@
 
 use super::fold::Fold;
 use super::word::Word;
-use crate::lang::source::{Checked, Fault, Site};
-use crate::lang::types::{Ty, Types};
+use crate::lang::types::Layout;
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -21,24 +20,6 @@ pub enum Cell {
     /// A running total, until it is read.
     Fold(Rc<Fold>),
     Reference(Rc<Reference>),
-}
-
-impl Cell {
-    #[inline]
-    pub fn into_word(self, site: Site) -> Checked<Word> {
-        match self {
-            Self::Word(word) => Ok(word),
-            _ => Err(unset(site)),
-        }
-    }
-}
-
-#[cold]
-pub fn unset(site: Site) -> Fault {
-    site.fault(
-        "this value is used before it is set, or after its block has ended",
-        "give the variable a value with `let` first",
-    )
 }
 
 pub struct Reference {
@@ -84,14 +65,14 @@ pub struct Location {
 
 impl Location {
     #[inline]
-    pub fn of(base: usize, types: &Types, ty: Ty) -> Self {
-        Self { base, length: types.layout(ty).length, choices: None }
+    pub fn of(base: usize, layout: &Layout) -> Self {
+        Self { base, length: layout.length, choices: None }
     }
 
-    /// The value of type `ty` that starts `offset` cells further on.
+    /// The value that starts `offset` cells further on.
     #[inline]
-    pub fn part(self, offset: usize, types: &Types, ty: Ty) -> Self {
-        Self { base: self.base + offset, length: types.layout(ty).length, ..self }
+    pub fn part(self, offset: usize, layout: &Layout) -> Self {
+        Self { base: self.base + offset, length: layout.length, ..self }
     }
 
     pub fn choose(&mut self, choice: Choice) {

@@ -1,14 +1,13 @@
 //! Turns operations on words into calls of cached plans, and hands those on a stage at a time.
 
-use super::recipe::{self, Compiled, Key, Operand, Recipe, Source};
+use super::recipe::{self, Compiled, Key, Recipe, Source};
 use super::shape::{ShapeId, Shapes};
-use super::word::{Released, Wires, Word, all_ones};
-use crate::circuit::window::{Bounds, MAX_OPERANDS, Value, Window};
-use crate::circuit::{Plan, Stage};
+use super::word::{Owner, Released, Secret, Word};
+use crate::circuit::Stage;
+use crate::circuit::window::{Bounds, Callee, MAX_OPERANDS, Value, Window};
 use crate::lang::operation::{Operation, Scalar};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use std::sync::Arc;
 
 /// How many gates of specialised plans are cached for one operation, and for all. Past that, as for
 /// `x * i` over many `i`, the general plan serves.
@@ -36,51 +35,61 @@ struct Calls {
 }
 
 impl Calls {
-    #[inline]
-    fn hold(&self, value: Value) -> Rc<Wires> {
-        Rc::new(Wires { value, released: self.released.clone() })
-    }
-
     /// Only the secret operands go to the plan.
-    #[inline]
-    fn make(&mut self, plan: &Arc<Plan>, operands: &[&Word]) -> Rc<Wires> {
-        let mut values = [Value::default(); MAX_OPERANDS];
-        let mut count = 0;
-        for operand in operands {
-            if let Word::Secret { wires, .. } = operand {
-                values[count] = wires.value;
-                count += 1;
+    #[inline(always)]
+    fn make(&mut self, callee: &Callee, operands: &[&Word]) -> Value {
+        let mut values = [Value::NONE; MAX_OPERANDS];
+        for (value, operand) in values.iter_mut().zip(operands) {
+            if let Word::Secret(secret) = operand {
+                *value = secret.value;
             }
         }
-        let result = self.window.call(plan, &values[..count]);
-        self.hold(result)
+        self.window.call(callee, values)
     }
 
-    #[inline]
-    fn follow(&mut self, recipe: &Recipe, operands: &[&Word], bound: u128) -> Word {
-        let (source, shape, width, upper_bound) = match recipe {
+    #[inline(always)]
+    fn follow(&mut self, recipe: &Recipe, operands: &[&Word], bound: u64) -> Word {
+        let (source, shape, length, ceiling) = match recipe {
             Recipe::Public(word) => return word.clone(),
-            Recipe::Secret { source, shape, width, upper_bound } => {
-                (source, *shape, *width, bound.min(*upper_bound))
+            Recipe::Secret { source, shape, length, ceiling } => {
+                (source, *shape, *length, bound.min(*ceiling))
             }
         };
-        let wires = match source {
-            Source::Call(plan) => self.make(plan, operands),
-            Source::Operand(index) => match operands[*index] {
-                Word::Secret { shape: same, .. } if *same == shape => {
-                    return operands[*index].clone();
+        let (value, owner) = match source {
+            Source::Call(callee) => {
+                (self.make(callee, operands), Owner::Itself(self.released.clone()))
+            }
+            Source::Operand(index) => {
+                let Word::Secret(secret) = operands[*index] else {
+                    unreachable!("a public word has no wires to share")
+                };
+                match &secret.owner {
+                    _ if secret.shape == shape => return Word::Secret(secret.clone()),
+                    Owner::Itself(_) => (secret.value, Owner::Another(secret.clone())),
+                    Owner::Another(owner) => (secret.value, Owner::Another(owner.clone())),
                 }
-                Word::Secret { wires, .. } => wires.clone(),
-                Word::Public { .. } => unreachable!("a public word has no wires to share"),
-            },
+            }
         };
-        Word::Secret { wires, shape, width, ceiling: upper_bound.try_into().unwrap_or(u64::MAX) }
+        Word::Secret(Rc::new(Secret { value, shape, length, ceiling, owner }))
+    }
+
+    /// The word on a new value that has a wire for each of its bits.
+    #[inline]
+    fn full(&self, value: Value, width: u8) -> Word {
+        Word::Secret(Rc::new(Secret {
+            value,
+            shape: ShapeId::full(width),
+            length: width,
+            ceiling: u64::MAX >> 64u8.saturating_sub(width),
+            owner: Owner::Itself(self.released.clone()),
+        }))
     }
 }
 
-fn fully_secret(wires: Rc<Wires>, width: u8) -> Word {
-    let ceiling = all_ones(width).try_into().unwrap_or(u64::MAX);
-    Word::Secret { wires, shape: ShapeId::full(width), width, ceiling }
+/// A type that holds both words. There are few, so that few plans are needed.
+#[inline]
+pub fn common_scalar(a: &Word, b: &Word) -> Scalar {
+    Scalar::Int { width: a.length().max(b.length()).next_power_of_two(), signed: false }
 }
 
 pub struct Emitter<'a> {
@@ -88,7 +97,7 @@ pub struct Emitter<'a> {
     calls: Calls,
     shapes: Shapes,
     recipes: FxHashMap<Key, Recipe>,
-    spreadings: FxHashMap<ShapeId, Arc<Plan>>,
+    spreadings: FxHashMap<(ShapeId, u8), Callee>,
     spent: FxHashMap<(Operation, Scalar), usize>,
     spent_in_all: usize,
     tables: Vec<Vec<u128>>,
@@ -110,7 +119,7 @@ impl<'a> Emitter<'a> {
         Self {
             sink,
             calls: Calls { window, released: Released::default() },
-            shapes: Shapes::new(),
+            shapes: Shapes::default(),
             recipes: FxHashMap::default(),
             spreadings: FxHashMap::default(),
             spent: FxHashMap::default(),
@@ -129,32 +138,36 @@ impl<'a> Emitter<'a> {
     /// Some bits of one of the program's inputs. No bit may be asked for twice.
     pub fn input(&mut self, input: u8, first_bit: u32, width: u8) -> Word {
         let value = self.calls.window.input(input, first_bit, width);
-        fully_secret(self.calls.hold(value), width)
+        self.calls.full(value, width)
     }
 
-    /// The word with a wire for each bit, as if nothing were known of it.
-    fn spread(&mut self, word: &Word) -> Word {
-        let width = word.width();
-        let wires = match word {
-            Word::Secret { shape, .. } if *shape == ShapeId::full(width) => return word.clone(),
-            Word::Secret { shape, .. } => {
-                let compile = || recipe::spreading(self.shapes.get(*shape));
-                self.calls.make(self.spreadings.entry(*shape).or_insert_with(compile), &[word])
+    /// The word with a wire for each of its low `width` bits, as if nothing were known of them.
+    fn spread(&mut self, word: &Word, width: u8) -> Word {
+        let value = match word {
+            Word::Secret(secret) if secret.shape == ShapeId::full(width) => return word.clone(),
+            Word::Secret(secret) => {
+                let compile = || recipe::spreading(self.shapes.get(secret.shape), width);
+                let callee = self.spreadings.entry((secret.shape, width)).or_insert_with(compile);
+                self.calls.make(callee, &[word])
             }
-            Word::Public { halves, .. } => {
-                let value = self.calls.window.constant(bytemuck::cast(*halves), width);
-                self.calls.hold(value)
-            }
+            _ => self.calls.window.constant(word.public().unwrap_or_default(), width),
         };
-        fully_secret(wires, width)
+        self.calls.full(value, width)
     }
 
-    /// The last piece. The program's outputs are the `results`, cut into values of these widths.
-    pub fn finish(mut self, results: Vec<Word>, widths: &[usize]) -> Piece {
-        let results: Vec<Word> = results.into_iter().map(|word| self.spread(&word)).collect();
+    /// The last piece. The `results`, each with its width, make outputs of the given `widths`.
+    pub fn finish(mut self, results: Vec<(Word, u8)>, widths: &[usize]) -> Piece {
+        let spread = |(word, width)| {
+            let word = self.spread(&word, width);
+            if self.calls.window.is_full() {
+                self.close_window();
+            }
+            word
+        };
+        let results: Vec<Word> = results.into_iter().map(spread).collect();
         let value = |word: &Word| match word {
-            Word::Secret { wires, .. } => wires.value,
-            Word::Public { .. } => unreachable!("it was spread"),
+            Word::Secret(secret) => secret.value,
+            _ => unreachable!("it was spread"),
         };
         let values: Vec<Value> = results.iter().map(value).collect();
         let stage = self.calls.window.finish(&self.calls.released.take(), &values, widths);
@@ -188,14 +201,14 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn select(&mut self, condition: &Word, then: &Word, otherwise: &Word) -> Word {
-        match condition.public() {
+        match condition {
             _ if then.is_same(otherwise) => then.clone(),
-            Some(known) => if known == 1 { then } else { otherwise }.clone(),
-            None => self.apply_circuit(
-                Operation::Select,
-                Scalar::Int { width: then.width(), signed: false },
-                &[then, otherwise, condition],
-            ),
+            Word::Small(0) => otherwise.clone(),
+            Word::Small(_) => then.clone(),
+            _ => {
+                let scalar = common_scalar(then, otherwise);
+                self.apply_circuit(Operation::Select, scalar, &[then, otherwise, condition])
+            }
         }
     }
 
@@ -203,37 +216,39 @@ impl<'a> Emitter<'a> {
         self.apply(operation, Scalar::BOOL, operands)
     }
 
-    #[inline]
     pub fn apply(&mut self, operation: Operation, scalar: Scalar, operands: &[&Word]) -> Word {
-        if operands.len() <= 2
-            && let Some(a) = operands[0].public()
-            && let Some(b) = operands[operands.len() - 1].public()
-            && let Some((bits, width)) = operation.shortcut(scalar, a, b)
-        {
-            return Word::known(bits, width);
+        match *operands {
+            [a, b] => self.apply_to_two(operation, scalar, a, b),
+            [a] if let Some(bits) = shortcut(operation, scalar, a, a) => Word::known(bits),
+            _ => self.apply_circuit(operation, scalar, operands),
         }
-        self.apply_circuit(operation, scalar, operands)
     }
 
+    /// Most operations are these, so they have a copy of the lookup without its loops.
+    #[inline(never)]
+    pub fn apply_to_two(
+        &mut self,
+        operation: Operation,
+        scalar: Scalar,
+        a: &Word,
+        b: &Word,
+    ) -> Word {
+        match shortcut(operation, scalar, a, b) {
+            Some(bits) => Word::known(bits),
+            None => self.apply_circuit(operation, scalar, &[a, b]),
+        }
+    }
+
+    #[inline(always)]
     fn apply_circuit(&mut self, operation: Operation, scalar: Scalar, operands: &[&Word]) -> Word {
-        let bound = recipe::upper_bound(operation, scalar, operands);
-        let is_narrow = bound <= scalar.mask() >> 1;
-        let result_bits = if is_narrow { 128 - bound.leading_zeros() as u8 } else { 128 };
-        let mut key = Key { operation, scalar, operands: Default::default(), result_bits };
-        for (operand, word) in key.operands.iter_mut().zip(operands) {
-            *operand = Operand::of(word);
-        }
-        if operation.takes_distance()
-            && let Operand::Public { halves, .. } = &mut key.operands[1]
-        {
-            *halves = [halves[0] & u64::from(scalar.width() - 1), 0];
-        }
+        let ceiling = recipe::ceiling(operation, scalar, operands);
+        let key = Key::new(operation, scalar, operands, ceiling);
         let word = match self.recipes.get(&key) {
-            Some(recipe) => self.calls.follow(recipe, operands, bound),
-            None => self.apply_new(key, operands, bound),
+            Some(recipe) => self.calls.follow(recipe, operands, ceiling),
+            None => self.apply_new(key, operation, scalar, operands),
         };
         self.steps += 1;
-        if word.public().is_none() {
+        if word.is_secret() {
             self.last_secret_step = self.steps;
         }
         if self.calls.window.is_full() {
@@ -242,35 +257,47 @@ impl<'a> Emitter<'a> {
         word
     }
 
-    #[inline(never)]
-    fn apply_new(&mut self, key: Key, operands: &[&Word], bound: u128) -> Word {
-        let Key { operation, scalar, .. } = key;
+    #[cold]
+    fn apply_new(
+        &mut self,
+        key: Key,
+        operation: Operation,
+        scalar: Scalar,
+        operands: &[&Word],
+    ) -> Word {
         let family = match operation {
             Operation::Lookup { entry, .. } => (Operation::Lookup { table: 0, entry }, scalar),
             _ => (operation, scalar),
         };
         let has_room = self.spent_in_all < BUDGET_ALL
             && self.spent.get(&family).is_none_or(|&spent| spent < BUDGET_EACH);
+        let width = |index| recipe::operand_width(operation, scalar, index);
         let is_general_operand = |index: usize| match operands[index] {
-            Word::Public { .. } => index == 1 && operation.takes_distance(),
-            Word::Secret { shape, width, .. } => *shape == ShapeId::full(*width),
+            Word::Secret(secret) => secret.shape == ShapeId::full(width(index)),
+            _ => index == 1 && operation.takes_distance(),
         };
         let is_general = (0..operands.len()).all(is_general_operand);
-        let public_operands = operands.iter().filter(|word| word.public().is_some()).count();
+        let public_operands = operands.iter().filter(|word| !word.is_secret()).count();
         // Public work must stay free, and so must a public mask, even if their plans are not kept.
         let must_specialise = public_operands == operands.len()
             || (public_operands > 0 && matches!(operation, Operation::And | Operation::Or));
         if !(has_room || is_general || must_specialise) {
             let general = |(index, &word): (usize, &&Word)| {
-                if is_general_operand(index) { word.clone() } else { self.spread(word) }
+                if is_general_operand(index) {
+                    word.clone()
+                } else {
+                    self.spread(word, width(index))
+                }
             };
             let words: Vec<Word> = operands.iter().enumerate().map(general).collect();
-            return self.apply_circuit(operation, scalar, &words.iter().collect::<Vec<_>>());
+            return self.apply(operation, scalar, &words.iter().collect::<Vec<_>>());
         }
 
-        let Compiled { recipe, effort } = recipe::compile(&key, &mut self.shapes, &self.tables);
+        let Compiled { recipe, effort } =
+            recipe::compile(operation, scalar, operands, &mut self.shapes, &self.tables);
         self.steps += 32 + effort as u64 / 2;
-        let word = self.calls.follow(&recipe, operands, bound);
+        let word =
+            self.calls.follow(&recipe, operands, recipe::ceiling(operation, scalar, operands));
         if has_room || is_general {
             *self.spent.entry(family).or_default() += effort + 128;
             self.spent_in_all += effort + 128;
@@ -278,4 +305,9 @@ impl<'a> Emitter<'a> {
         }
         word
     }
+}
+
+#[inline(always)]
+fn shortcut(operation: Operation, scalar: Scalar, a: &Word, b: &Word) -> Option<u128> {
+    operation.shortcut(scalar, a.public()?, b.public()?)
 }

@@ -31,7 +31,7 @@ impl Folding {
     }
 
     pub fn apply(self, emitter: &mut Emitter, a: &Word, b: &Word) -> Word {
-        emitter.apply(self.operation, self.scalar, &[a, b])
+        emitter.apply_to_two(self.operation, self.scalar, a, b)
     }
 }
 

@@ -1,6 +1,6 @@
 //! How much work and memory a program may take. Work is counted in steps, of about one expression.
 
-use super::state::Interpreter;
+use super::state::{Flow, Interpreter};
 use crate::lang::source::{Checked, Fault, Site};
 
 const MAX_STEPS: u64 = 1 << 40;
@@ -11,7 +11,7 @@ pub const MAX_MEMORY: usize = 1 << 22;
 /// The most wires alive at once.
 const MAX_STORE: usize = 1 << 27;
 /// How deep expressions, match arms and calls may nest as they run.
-const MAX_DEPTH: usize = 4000;
+const MAX_DEPTH: usize = 8000;
 
 /// How often the limits that grow slowly are looked at.
 const REVIEW_STEPS: u64 = 1 << 12;
@@ -34,19 +34,35 @@ fn too_much_work(site: Site) -> Fault {
 }
 
 impl Interpreter<'_> {
+    /// Counts some work.
+    #[inline(always)]
+    pub(super) fn spend(&mut self, steps: u64, site: Site) -> Flow {
+        self.emitter.steps += steps;
+        if self.emitter.steps < self.next_review { Ok(()) } else { self.review(site) }
+    }
+
+    /// Does `work` so many `levels` further down the stack.
     #[inline]
-    pub(super) fn check_limits(&mut self, site: Site) -> Checked<()> {
-        if self.emitter.steps >= self.next_review || self.depth > MAX_DEPTH {
-            self.review(site)
-        } else {
-            Ok(())
-        }
+    pub(super) fn nested(
+        &mut self,
+        levels: usize,
+        site: Site,
+        work: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        self.depth += levels;
+        let result = if self.depth > MAX_DEPTH { self.review(site) } else { work(self) };
+        self.depth -= levels;
+        result
     }
 
     #[cold]
-    pub(super) fn review(&mut self, site: Site) -> Checked<()> {
+    pub(super) fn review(&mut self, site: Site) -> Flow {
+        self.next_review = self.emitter.steps + REVIEW_STEPS;
+        self.check_limits(site).map_err(|fault| self.fail(fault))
+    }
+
+    fn check_limits(&self, site: Site) -> Checked<()> {
         let emitter = &self.emitter;
-        self.next_review = emitter.steps + REVIEW_STEPS;
         if emitter.steps > MAX_STEPS || emitter.is_abandoned {
             Err(too_much_work(site))
         } else if emitter.steps - emitter.last_secret_step > MAX_IDLE_STEPS {

@@ -7,15 +7,22 @@ use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
 use crate::lang::operation::Operation;
 use crate::lang::source::Site;
-use crate::lang::tree::{Expr, Items};
+use crate::lang::tree::{Expr, Items, Node};
 use std::ops::Range;
 
 /// The most scalars that stay public from turn to turn after a secret exit.
 const MAX_CARRIED: usize = 64;
 
+/// The steps of a turn, but for those that a block counts for itself.
+#[inline(always)]
+fn turn_weight(body: &Expr) -> u64 {
+    if matches!(body.node, Node::Block { .. }) { 1 } else { 1 + u64::from(body.facts.weight) }
+}
+
 impl<'a> Interpreter<'a> {
     /// One turn. After a secret `break` a counter is secret, but on the paths that are still
     /// running it is not: `carried` takes such values from the end of one turn into the next.
+    #[inline(never)]
     fn guarded_turn(
         &mut self,
         carried: &mut Vec<(usize, Word)>,
@@ -32,9 +39,7 @@ impl<'a> Interpreter<'a> {
         }
         let completed = self.settled(site, |this| {
             turn(this)?;
-            if !this.has_continued && this.scopes.len() > scopes {
-                *carried = this.public_writes(scopes, MAX_CARRIED);
-            }
+            this.carry(scopes, carried);
             Ok(())
         })?;
         // What the turn left alone needs no merging again.
@@ -43,21 +48,34 @@ impl<'a> Interpreter<'a> {
                 self.store(address, merged);
             }
         }
-        if completed { Ok(()) } else { Err(Stop::Exit) }
+        if completed { Ok(()) } else { Err(Stop) }
+    }
+
+    #[inline(always)]
+    fn carry(&self, scopes: usize, carried: &mut Vec<(usize, Word)>) {
+        if self.scopes.len() > scopes && !self.has_continued {
+            *carried = self.public_writes(scopes, MAX_CARRIED);
+        }
     }
 
     /// Runs `turn` for the paths that are still in the loop, up to `turns` times.
     fn repeat_turns(
         &mut self,
-        turns: u128,
+        turns: u64,
         site: Site,
-        mut turn: impl FnMut(&mut Self, u128) -> Flow,
+        mut turn: impl FnMut(&mut Self, u64) -> Flow,
     ) -> Flow {
         let mut carried = Vec::new();
         for position in 0..turns {
             let outer = std::mem::take(&mut self.has_continued);
+            let scopes = self.scopes.len();
             let completed = self.settled(site, |this| {
-                this.guarded_turn(&mut carried, site, |this| turn(this, position))
+                if !(this.is_running() && carried.is_empty()) {
+                    return this.guarded_turn(&mut carried, site, |this| turn(this, position));
+                }
+                turn(this, position)?;
+                this.carry(scopes, &mut carried);
+                Ok(())
             })?;
             // Once no path gets to the next turn, the loop is over, even if a secret decides how
             // each left.
@@ -87,22 +105,23 @@ impl<'a> Interpreter<'a> {
         let (sequence, length) = self.sequence(items)?;
         let steps_before = self.emitter.steps;
         let mut next_forecast = FORECAST_AFTER;
-        self.repeat_turns(length, site, |this, position| {
+        let uses_anything_up = sequence.uses_anything_up();
+        let item = self.local_address(locals.start);
+        // The limit on steps ends a longer loop well before.
+        let turns = length.try_into().unwrap_or(u64::MAX);
+        self.repeat_turns(turns, site, |this, position| {
+            this.spend(turn_weight(body), site)?;
             let steps = this.emitter.steps - steps_before;
             if steps > next_forecast {
                 next_forecast = 2 * steps;
-                forecast(steps, position, length, site)?;
+                forecast(steps, position.into(), length, site).map_err(|fault| this.fail(fault))?;
             }
-            if position > 0 {
-                this.use_up(&sequence, position - 1);
+            if uses_anything_up && position > 0 {
+                this.use_up(&sequence, (position - 1).into());
             }
-            let stack = this.stack.len();
-            this.push_item(&sequence, position, site)?;
-            this.pop_to(this.local_address(locals.start), this.stack.len() - stack);
+            this.take_item(&sequence, position, item, site)?;
             let result = this.evaluate(body);
-            if !matches!(result, Err(Stop::Fault(_))) {
-                this.kill(locals);
-            }
+            this.kill(locals);
             result
         })
     }
@@ -114,18 +133,20 @@ impl<'a> Interpreter<'a> {
         let steps_before = self.emitter.steps;
         let mut turn_began = steps_before;
         let mut pace = Pace::default();
-        let ended = self.repeat_turns(u128::MAX, site, |this, position| {
+        let ended = self.repeat_turns(u64::MAX, site, |this, position| {
+            this.spend(turn_weight(body) + u64::from(condition.facts.weight), site)?;
             let now = this.emitter.steps;
             if position > 0 {
                 pace.note_turn(this.gap, now - std::mem::replace(&mut turn_began, now));
             }
-            pace.check(this.scopes.len() > scopes, site)?;
+            pace.check(this.scopes.len() > scopes, site).map_err(|fault| this.fail(fault))?;
             // Not sooner, since a gap may close ever faster, as when a counter doubles.
             if position >= 1 << 22
                 && position.is_power_of_two()
                 && let Some((closed, whole)) = pace.way()
             {
-                forecast(now - steps_before, closed, whole, site)?;
+                forecast(now - steps_before, closed, whole, site)
+                    .map_err(|fault| this.fail(fault))?;
             }
             this.emitter.is_in_doubt = outer_doubt || pace.is_in_doubt();
             this.gap = Gap::Awaited;

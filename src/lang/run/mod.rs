@@ -13,6 +13,8 @@ mod memory;
 mod pace;
 mod pattern;
 mod recipe;
+mod scalar;
+mod secret_index;
 mod sequence;
 mod shape;
 mod state;
@@ -28,16 +30,22 @@ use crate::circuit::Owner;
 use crate::values::Type;
 use cell::{Cell, Location};
 use emit::Sink;
-use state::{Interpreter, Stop};
+use state::{Flow, Interpreter};
 use word::Word;
 
 impl<'a> Interpreter<'a> {
     /// Calls `body` on the arguments in the stack, and takes the words of its result.
     fn call_outermost(&mut self, body: &'a Body) -> Checked<Vec<Word>> {
-        match self.call(body, body.value.site) {
-            Err(Stop::Fault(fault)) => Err(fault),
-            _ => self.stack.drain(..).map(|cell| cell.into_word(body.value.site)).collect(),
-        }
+        let site = body.value.site;
+        let mut run = || -> Flow<Vec<Word>> {
+            self.call(body, site)?;
+            self.review(site)?;
+            std::mem::take(&mut self.stack)
+                .into_iter()
+                .map(|cell| self.word_in(cell, site))
+                .collect()
+        };
+        run().map_err(|_| self.fault.take().expect("nothing but a fault gets out of a call"))
     }
 }
 
@@ -68,15 +76,13 @@ pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> C
         ty.for_each_leaf(&mut |leaf| {
             let width = leaf.width() as u8;
             interpreter.stack.push(match known {
-                Some(bits) => {
-                    Cell::Word(Word::known(bits.get_wide(first_bit, width.into()), width))
-                }
+                Some(bits) => Cell::Word(Word::known(bits.get_wide(first_bit, width.into()))),
                 None => Cell::Input { input, first_bit: first_bit as u32, width },
             });
             first_bit += leaf.width();
         });
         if let Kind::Reference { target, .. } = *types.kind(parameter) {
-            let location = Location::of(interpreter.memory.len(), types, target);
+            let location = Location::of(interpreter.memory.len(), types.layout(target));
             interpreter.memory.extend(interpreter.stack.drain(start..).map(|cell| (cell, 0)));
             let reference = interpreter.references.to(location);
             interpreter.references.parameters.push(reference.clone());
@@ -85,9 +91,12 @@ pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> C
     }
 
     let results = interpreter.call_outermost(body)?;
-    interpreter.review(body.value.site)?;
     // What the variables still hold would otherwise count as needed.
     interpreter.memory.clear();
+    let mut leaves = Vec::new();
+    for output in &module.outputs {
+        output.for_each_leaf(&mut |leaf| leaves.push(leaf.width() as u8));
+    }
     let widths: Vec<usize> = module.outputs.iter().map(Type::width).collect();
-    Ok(interpreter.emitter.finish(results, &widths))
+    Ok(interpreter.emitter.finish(results.into_iter().zip(leaves).collect(), &widths))
 }

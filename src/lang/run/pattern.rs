@@ -3,8 +3,8 @@
 use super::cell::{Cell, Location};
 use super::state::{Flow, Interpreter};
 use super::word::Word;
-use crate::lang::operation::Operation;
-use crate::lang::source::{Checked, Site};
+use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::Site;
 use crate::lang::tree::{Arm, Pattern};
 use crate::lang::types::Ty;
 
@@ -13,6 +13,7 @@ impl<'a> Interpreter<'a> {
         let [arm, rest @ ..] = arms else {
             unreachable!("the checker saw to it that some arm matches")
         };
+        self.spend(1 + u64::from(arm.value.facts.weight), site)?;
         // The arms are exhaustive, so whatever gets as far as the last one matches it.
         let mut matches = self.bind(&arm.pattern, subject.clone(), ty, !rest.is_empty(), site)?;
         if rest.is_empty() {
@@ -26,7 +27,7 @@ impl<'a> Interpreter<'a> {
             self.branch(&matches, site, |this| this.evaluate(guard), fails)?;
             matches = self.pop_word(site)?;
         }
-        self.nested(site, |this| {
+        self.nested(1, site, |this| {
             this.branch(
                 &matches,
                 site,
@@ -44,8 +45,9 @@ impl<'a> Interpreter<'a> {
         ty: Ty,
         test: bool,
         site: Site,
-    ) -> Checked<Word> {
-        let (types, mut matches) = (&self.library.types, Word::truth(true));
+    ) -> Flow<Word> {
+        let types = &self.library.types;
+        let mut matches = Word::truth(true);
         match pattern {
             Pattern::Bind { local, by_reference, inner } => {
                 if *by_reference {
@@ -57,7 +59,9 @@ impl<'a> Interpreter<'a> {
                     self.local_address(*local),
                     if *by_reference { 1 } else { types.cells(ty) },
                 );
-                return self.bind(inner, subject, ty, test, site);
+                if !matches!(**inner, Pattern::Anything) {
+                    return self.bind(inner, subject, ty, test, site);
+                }
             }
             Pattern::Target(inner) => {
                 self.read(&subject, ty, site)?;
@@ -69,12 +73,12 @@ impl<'a> Interpreter<'a> {
                     let part = types.part(ty, *index);
                     let also = self.bind(
                         inner,
-                        subject.clone().part(types.offset(ty, *index), types, part),
+                        subject.clone().part(types.offset(ty, *index), types.layout(part)),
                         part,
                         test,
                         site,
                     )?;
-                    matches = self.emitter.logic(Operation::And, &[&matches, &also]);
+                    matches = self.operate(Operation::And, Scalar::BOOL, matches, also);
                 }
             }
             Pattern::Either(options) if test => {
@@ -86,7 +90,8 @@ impl<'a> Interpreter<'a> {
             }
             Pattern::Range { low, high, inclusive } if test => {
                 self.read(&subject, ty, site)?;
-                let (value, scalar) = (self.pop_word(site)?, self.scalar(ty));
+                let value = self.pop_word(site)?;
+                let scalar = types.layout(ty).scalar.expect("a range is of scalars");
                 if let Some(low) = low {
                     let operation = if Some(low) == high.as_ref() {
                         Operation::Equal

@@ -2,73 +2,94 @@
 //! are public, so a shift by a constant is free and a widened byte multiplies as a byte.
 
 use super::shape::{Shape, ShapeId, Shapes};
-use super::word::Word;
+use super::word::{Word, bit_length};
 use crate::circuit::gadgets::constant;
-use crate::circuit::window::MAX_OPERANDS;
+use crate::circuit::window::{Callee, MAX_OPERANDS};
 use crate::circuit::{Bit, Graph, OutputUse, Plan};
 use crate::lang::narrowing;
 use crate::lang::operation::{Operation, Scalar};
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
-/// All that a recipe depends on of an operand.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Operand {
-    #[default]
-    Absent,
-    Public {
-        halves: [u64; 2],
-        width: u8,
-    },
-    Secret(ShapeId),
+/// All that a recipe depends on. There is a lookup for every call, so it is packed into few words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Key {
+    operation: Operation,
+    /// The scalar's width and whether it is signed, a bit for each operand that is secret, and the
+    /// length of the result if that is known to be short.
+    form: u64,
+    /// Of each operand: its shape if it is secret, or else its low half.
+    lows: [u64; MAX_OPERANDS],
+    highs: [u64; MAX_OPERANDS],
 }
 
-impl Operand {
-    #[inline]
-    pub fn of(word: &Word) -> Self {
-        match *word {
-            Word::Public { halves, width } => Self::Public { halves, width },
-            Word::Secret { shape, .. } => Self::Secret(shape),
-        }
+/// The most that the result can be as an unsigned number, where its bits alone would not say.
+#[inline(always)]
+pub fn ceiling(operation: Operation, scalar: Scalar, operands: &[&Word]) -> u64 {
+    let Scalar::Int { signed, width } = scalar else { return u64::MAX };
+    let of = |index: usize| operands[index].ceiling();
+    let is_natural = |index: usize| !signed || operands[index].length() < width;
+    match operation {
+        Operation::Add => of(0).saturating_add(of(1)),
+        Operation::Select | Operation::Max => of(0).max(of(1)),
+        Operation::Min if is_natural(0) && is_natural(1) => of(0).min(of(1)),
+        Operation::Cast(Scalar::Int { .. }) if is_natural(0) => of(0),
+        _ => u64::MAX,
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Key {
-    pub operation: Operation,
-    pub scalar: Scalar,
-    pub operands: [Operand; MAX_OPERANDS],
-    /// The result is known to have no bit set from here up.
-    pub result_bits: u8,
+/// The result's length, if its ceiling makes it shorter than the operands.
+#[inline(always)]
+fn short_length(scalar: Scalar, ceiling: u64) -> Option<u8> {
+    Some(bit_length(ceiling.into())).filter(|&length| length < scalar.width().min(64))
 }
 
-/// There is a lookup for every call, so this hashes few words.
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.operation.hash(state);
-        let mut mixed = u64::from(self.result_bits) << 8 | u64::from(self.scalar.width());
-        for operand in self.operands {
-            mixed = mixed.rotate_left(16)
-                ^ match operand {
-                    Operand::Absent => 0,
-                    Operand::Public { halves: [low, high], .. } => !low ^ high.rotate_left(29),
-                    Operand::Secret(shape) => shape.0.into(),
-                };
+impl Key {
+    #[inline(always)]
+    pub fn new(operation: Operation, scalar: Scalar, operands: &[&Word], ceiling: u64) -> Self {
+        let kind = match scalar {
+            Scalar::Int { signed, .. } => signed.into(),
+            Scalar::Float(_) => 2,
+        };
+        let length = short_length(scalar, ceiling).unwrap_or(u8::MAX);
+        let form = u64::from_le_bytes([0, scalar.width(), kind, length, 0, 0, 0, 0]);
+        let mut key = Self { operation, form, lows: [0; _], highs: [0; _] };
+        for (index, word) in operands.iter().enumerate() {
+            match word {
+                Word::Small(bits) => key.lows[index] = *bits,
+                Word::Large(bits) => [key.lows[index], key.highs[index]] = bytemuck::cast(**bits),
+                Word::Secret(secret) => {
+                    key.lows[index] = secret.shape.0.into();
+                    key.form |= 1 << index;
+                }
+            }
         }
-        state.write_u64(mixed);
+        if operation.takes_distance() && !operands[1].is_secret() {
+            key.lows[1] &= u64::from(scalar.width() - 1);
+            key.highs[1] = 0;
+        }
+        key
+    }
+}
+
+impl Hash for Key {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let [a, b, c] = self.lows;
+        self.operation.hash(state);
+        state.write_u64(self.form ^ a.rotate_left(32) ^ b.rotate_left(43) ^ c.rotate_left(54));
+        state.write_u64(self.highs[0] ^ self.highs[1] ^ self.highs[2]);
     }
 }
 
 pub enum Source {
     /// The result lies on an operand's wires.
     Operand(usize),
-    Call(Arc<Plan>),
+    Call(Callee),
 }
 
 pub enum Recipe {
     Public(Word),
-    Secret { source: Source, shape: ShapeId, width: u8, upper_bound: u128 },
+    Secret { source: Source, shape: ShapeId, length: u8, ceiling: u64 },
 }
 
 /// A recipe, and what it took to find, in gates.
@@ -77,64 +98,73 @@ pub struct Compiled {
     pub effort: usize,
 }
 
-pub fn compile(key: &Key, shapes: &mut Shapes, tables: &[Vec<u128>]) -> Compiled {
-    let wire_count = |operand| match operand {
-        Operand::Secret(shape) => shapes.get(shape).wire_count(),
-        _ => 0,
+/// How many bits of an operand count.
+pub fn operand_width(operation: Operation, scalar: Scalar, index: usize) -> u8 {
+    match (operation, index) {
+        (Operation::Select, 2) => 1,
+        (Operation::Pow | Operation::SaturatingPow, 1) => 32,
+        (_, 1) if operation.takes_distance() => 8,
+        _ => scalar.width(),
+    }
+}
+
+fn callee(graph: Graph, outputs: Vec<Bit>) -> Callee {
+    Callee::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))
+}
+
+pub fn compile(
+    operation: Operation,
+    scalar: Scalar,
+    operands: &[&Word],
+    shapes: &mut Shapes,
+    tables: &[Vec<u128>],
+) -> Compiled {
+    let shape_of = |word: &Word| match word {
+        Word::Secret(secret) => Some(shapes.get(secret.shape)),
+        _ => None,
     };
-    let counts = key.operands.map(wire_count);
-    let graph = Graph::new(counts.iter().sum());
+    let wire_count = |word| shape_of(word).map_or(0, Shape::wire_count);
+    let graph = Graph::new(operands.iter().copied().map(wire_count).sum());
     let mut inputs = graph.inputs().into_iter();
-    let wires = counts.map(|count| inputs.by_ref().take(count).collect::<Vec<Bit>>());
-    let [a, b, c] = std::array::from_fn(|index| match key.operands[index] {
-        Operand::Absent => Vec::new(),
-        Operand::Public { halves, width } => constant(bytemuck::cast(halves), width.into()),
-        Operand::Secret(shape) => shapes.get(shape).word_on(&wires[index]),
+    let wires: Vec<Vec<Bit>> =
+        operands.iter().map(|word| inputs.by_ref().take(wire_count(word)).collect()).collect();
+    let [a, b, c] = std::array::from_fn(|index| {
+        let Some(word) = operands.get(index) else { return Vec::new() };
+        let width = operand_width(operation, scalar, index);
+        match shape_of(word) {
+            Some(shape) => shape.word_on(&wires[index], width),
+            None => constant(word.public().unwrap_or_default(), width.into()),
+        }
     });
-    let operands = [&a[..], &b, &c];
-    let mut result = narrowing::build(key.operation, &graph, key.scalar, operands)
-        .unwrap_or_else(|| key.operation.build(&graph, key.scalar, operands, tables));
-    for bit in result.iter_mut().skip(key.result_bits.into()) {
-        *bit = Bit::FALSE;
+    let words = [&a[..], &b, &c];
+    let mut result = narrowing::build(operation, &graph, scalar, words)
+        .unwrap_or_else(|| operation.build(&graph, scalar, words, tables));
+    if let Some(length) = short_length(scalar, ceiling(operation, scalar, operands)) {
+        result.iter_mut().skip(length.into()).for_each(|bit| *bit = Bit::FALSE);
     }
 
     let effort = graph.gate_count();
     let exact = Shape::of(&result);
-    let width = result.len() as u8;
     if let Some(bits) = exact.public() {
         // Folding makes no gates, but a float's takes about as long as making thousands.
-        let is_slow = matches!(key.scalar, Scalar::Float(_)) && key.operation != Operation::Negate;
+        let is_slow = matches!(scalar, Scalar::Float(_)) && operation != Operation::Negate;
         let effort = effort + if is_slow { 4000 } else { 0 };
-        return Compiled { recipe: Recipe::Public(Word::known(bits, width)), effort };
+        return Compiled { recipe: Recipe::Public(Word::known(bits)), effort };
     }
     let shape = shapes.nearest(exact);
     let outputs = shapes.get(shape).wires_of(&result);
     let source = match wires.iter().position(|wires| *wires == outputs) {
         Some(operand) => Source::Operand(operand),
-        None => Source::Call(Arc::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))),
+        None => Source::Call(callee(graph, outputs)),
     };
-    let recipe = Recipe::Secret { source, shape, width, upper_bound: exact.upper_bound() };
-    Compiled { recipe, effort }
+    let length = bit_length(exact.upper_bound());
+    let ceiling = exact.upper_bound().try_into().unwrap_or(u64::MAX);
+    Compiled { recipe: Recipe::Secret { source, shape, length, ceiling }, effort }
 }
 
-/// The plan that gives each bit of a word of this shape a wire.
-pub fn spreading(shape: Shape) -> Arc<Plan> {
+/// The plan that gives a wire to each of the low `width` bits of a word of this shape.
+pub fn spreading(shape: Shape, width: u8) -> Callee {
     let graph = Graph::new(shape.wire_count());
-    let word = shape.word_on(&graph.inputs());
-    Arc::new(Plan::compile(&graph.finish(word), OutputUse::Reused))
-}
-
-/// The most that the result can be, as an unsigned number, where its bits alone would not say.
-#[inline]
-pub fn upper_bound(operation: Operation, scalar: Scalar, operands: &[&Word]) -> u128 {
-    let Scalar::Int { signed, .. } = scalar else { return u128::MAX };
-    let bound = |index: usize| operands[index].upper_bound();
-    let is_natural = |index| !signed || bound(index) <= scalar.mask() >> 1;
-    match operation {
-        Operation::Add => bound(0).saturating_add(bound(1)),
-        Operation::Select | Operation::Max => bound(0).max(bound(1)),
-        Operation::Min if is_natural(0) && is_natural(1) => bound(0).min(bound(1)),
-        Operation::Cast(Scalar::Int { .. }) if is_natural(0) => bound(0),
-        _ => u128::MAX,
-    }
+    let word = shape.word_on(&graph.inputs(), width);
+    callee(graph, word)
 }

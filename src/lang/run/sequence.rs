@@ -4,8 +4,8 @@ use super::cell::{Cell, Location};
 use super::last_use::LastUse;
 use super::state::{Flow, Interpreter};
 use super::word::Word;
-use crate::lang::operation::Scalar;
-use crate::lang::source::{Checked, Site};
+use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::Site;
 use crate::lang::tree::Items;
 use crate::lang::types::Ty;
 
@@ -36,6 +36,16 @@ pub enum Sequence {
     },
     Pairs(Box<[Sequence; 2]>),
     Copied(Box<Sequence>, Ty),
+}
+
+impl Sequence {
+    pub fn uses_anything_up(&self) -> bool {
+        match self {
+            Self::Counting { used_up, .. } | Self::Elements { used_up, .. } => !used_up.is_empty(),
+            Self::Spaced { of, .. } | Self::Copied(of, _) => of.uses_anything_up(),
+            Self::Pairs(pair) => pair.iter().any(Self::uses_anything_up),
+        }
+    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -85,7 +95,9 @@ impl<'a> Interpreter<'a> {
                 let ((of, length), n) = (self.sequence(of)?, self.public(count, "this count")?);
                 let (first, step, length) = match items {
                     Items::StepBy(..) if n == 0 => {
-                        return Err(count.site.fault("the step is 0", "step by 1 or more").into());
+                        return Err(
+                            self.fail(count.site.fault("the step is 0", "step by 1 or more"))
+                        );
                     }
                     Items::StepBy(..) => (0, n, length.div_ceil(n)),
                     Items::Skip(..) => (n, 1, length.saturating_sub(n)),
@@ -114,21 +126,49 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    pub(super) fn push_item(
+    /// Stores the item at `position` from `address` on.
+    #[inline(always)]
+    pub(super) fn take_item(
         &mut self,
         sequence: &Sequence,
-        position: u128,
+        position: u64,
+        address: usize,
         site: Site,
-    ) -> Checked<()> {
+    ) -> Flow {
+        match sequence {
+            &Sequence::Counting { scalar, first, .. }
+                if let Some(bits) = Operation::Add.on_small(scalar, first as u64, position) =>
+            {
+                self.store(address, Cell::Word(Word::Small(bits)));
+            }
+            Sequence::Elements {
+                array: Location { base, choices: None, .. },
+                element,
+                by_reference: false,
+                ..
+            } if self.library.types.layout(*element).scalar.is_some() => {
+                let word = self.load_word(base + position as usize, &site)?;
+                self.store(address, Cell::Word(word));
+            }
+            _ => {
+                let stack = self.stack.len();
+                self.push_item(sequence, position.into(), site)?;
+                self.pop_to(address, self.stack.len() - stack);
+            }
+        }
+        Ok(())
+    }
+
+    fn push_item(&mut self, sequence: &Sequence, position: u128, site: Site) -> Flow {
         let types = &self.library.types;
         match sequence {
-            Sequence::Counting { scalar, first, .. } => self.stack.push(Cell::Word(Word::known(
-                first.wrapping_add(position) & scalar.mask(),
-                scalar.width(),
-            ))),
+            Sequence::Counting { scalar, first, .. } => self
+                .stack
+                .push(Cell::Word(Word::known(first.wrapping_add(position) & scalar.mask()))),
             Sequence::Elements { array, element, by_reference, .. } => {
-                let location =
-                    array.clone().part(position as usize * types.cells(*element), types, *element);
+                let location = array
+                    .clone()
+                    .part(position as usize * types.cells(*element), types.layout(*element));
                 if *by_reference {
                     self.stack.push(self.references.to(location))
                 } else {

@@ -5,7 +5,7 @@ use super::emit::{Emitter, Sink};
 use super::last_use::LastUse;
 use super::pace::Gap;
 use super::word::Word;
-use crate::lang::source::Fault;
+use crate::lang::source::{Fault, Site};
 use crate::lang::tree::{Body, Library};
 
 /// The flags of a frame, by their place in it.
@@ -30,18 +30,10 @@ pub struct Scope {
     pub stopped: Option<Word>,
 }
 
-/// Why evaluation did not reach the end of an expression.
-pub enum Stop {
-    /// Every path that was running has met a `return`, `break` or `continue`.
-    Exit,
-    Fault(Fault),
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
+/// Evaluation did not reach the end of an expression. Either the interpreter has a fault, or every
+/// path that was running has met a `return`, `break` or `continue`. It holds nothing, so that a
+/// `Flow<Word>` comes back in registers.
+pub struct Stop;
 
 pub type Flow<T = ()> = Result<T, Stop>;
 
@@ -65,7 +57,10 @@ pub struct Interpreter<'a> {
     pub journal: Vec<(usize, (Cell, u64))>,
     pub scopes_opened: u64,
     pub frame: Frame<'a>,
+    pub fault: Option<Fault>,
     pub depth: usize,
+    /// How many secret branches are running without a scope, since they change nothing.
+    pub pure_branches: usize,
     /// The step at which the limits are next looked at.
     pub next_review: u64,
     pub gap: Gap,
@@ -87,12 +82,42 @@ impl<'a> Interpreter<'a> {
             journal: Vec::new(),
             scopes_opened: 0,
             frame,
+            fault: None,
             depth: 0,
+            pure_branches: 0,
             next_review: 0,
             gap: Gap::Unwanted,
             references: References::default(),
             last_uses: Vec::new(),
             has_continued: false,
         }
+    }
+
+    #[cold]
+    pub fn fail(&mut self, fault: Fault) -> Stop {
+        self.fault = Some(fault);
+        Stop
+    }
+
+    #[cold]
+    pub fn unset(&mut self, site: Site) -> Stop {
+        self.fail(site.fault(
+            "this value is used before it is set, or after its block has ended",
+            "give the variable a value with `let` first",
+        ))
+    }
+
+    #[inline]
+    pub fn word_in(&mut self, cell: Cell, site: Site) -> Flow<Word> {
+        match cell {
+            Cell::Word(word) => Ok(word),
+            _ => Err(self.unset(site)),
+        }
+    }
+
+    #[inline]
+    pub fn pop_word(&mut self, site: Site) -> Flow<Word> {
+        let cell = self.stack.pop().unwrap_or_default();
+        self.word_in(cell, site)
     }
 }

@@ -1,4 +1,7 @@
 //! A scalar as the interpreter holds it: its bits if it is public, or else its wires.
+//!
+//! A word has no width. Its type says how many bits count, and any above those are zero. So it fits
+//! in two registers, on which the interpreter's speed depends.
 
 use super::shape::ShapeId;
 use crate::circuit::window::Value;
@@ -8,69 +11,86 @@ use std::rc::Rc;
 /// The values that no word has any more.
 pub type Released = Rc<RefCell<Vec<Value>>>;
 
-pub struct Wires {
-    pub value: Value,
-    pub released: Released,
+/// What keeps a word's wires.
+pub enum Owner {
+    Itself(Released),
+    Another(Rc<Secret>),
 }
 
-impl Drop for Wires {
+pub struct Secret {
+    pub value: Value,
+    pub shape: ShapeId,
+    /// The bits from here up are zero.
+    pub length: u8,
+    /// The most that it can be, unless that is `u64::MAX`. It keeps counters narrow.
+    pub ceiling: u64,
+    pub owner: Owner,
+}
+
+impl Drop for Secret {
     #[inline]
     fn drop(&mut self) {
-        self.released.borrow_mut().push(self.value);
+        if let Owner::Itself(released) = &self.owner {
+            released.borrow_mut().push(self.value);
+        }
     }
 }
 
 #[derive(Clone)]
 pub enum Word {
-    /// The bits are in halves, since the alignment of a `u128` would make every cell larger.
-    Public { halves: [u64; 2], width: u8 },
-    Secret {
-        wires: Rc<Wires>,
-        shape: ShapeId,
-        width: u8,
-        /// The most that it can be, unless that is `u64::MAX`. It keeps counters narrow.
-        ceiling: u64,
-    },
+    Small(u64),
+    /// Public, and too large to be small.
+    Large(Rc<u128>),
+    Secret(Rc<Secret>),
 }
 
 #[inline]
-pub fn all_ones(width: u8) -> u128 {
-    u128::MAX >> (128 - width)
+pub fn bit_length(bits: u128) -> u8 {
+    128 - bits.leading_zeros() as u8
 }
 
 impl Word {
     #[inline]
-    pub fn known(bits: u128, width: u8) -> Self {
-        Self::Public { halves: bytemuck::cast(bits), width }
+    pub fn known(bits: u128) -> Self {
+        u64::try_from(bits).map_or_else(|_| Self::Large(bits.into()), Self::Small)
     }
 
     #[inline]
     pub fn truth(value: bool) -> Self {
-        Self::known(value.into(), 1)
+        Self::Small(value.into())
     }
 
     #[inline]
     pub fn public(&self) -> Option<u128> {
-        match *self {
-            Self::Public { halves, .. } => Some(bytemuck::cast(halves)),
-            Self::Secret { .. } => None,
+        match self {
+            Self::Small(bits) => Some((*bits).into()),
+            Self::Large(bits) => Some(**bits),
+            Self::Secret(_) => None,
         }
     }
 
     #[inline]
-    pub fn width(&self) -> u8 {
-        match *self {
-            Self::Public { width, .. } | Self::Secret { width, .. } => width,
+    pub fn is_secret(&self) -> bool {
+        matches!(self, Self::Secret(_))
+    }
+
+    /// The bits from here up are zero.
+    #[inline]
+    pub fn length(&self) -> u8 {
+        match self {
+            Self::Small(bits) => bit_length((*bits).into()),
+            Self::Large(bits) => bit_length(**bits),
+            Self::Secret(secret) => secret.length,
         }
     }
 
-    /// The most that it can be, as an unsigned number.
+    /// The most that it can be as an unsigned number, unless that is `u64::MAX`.
     #[inline]
-    pub fn upper_bound(&self) -> u128 {
-        match *self {
-            Self::Public { halves, .. } => bytemuck::cast(halves),
-            Self::Secret { ceiling: u64::MAX, width, .. } => all_ones(width),
-            Self::Secret { ceiling, .. } => ceiling.into(),
+    pub fn ceiling(&self) -> u64 {
+        match self {
+            Self::Small(bits) => *bits,
+            Self::Large(_) => u64::MAX,
+            Self::Secret(secret) => secret.ceiling,
         }
     }
 
@@ -78,14 +98,9 @@ impl Word {
     #[inline]
     pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
-            (
-                Self::Public { halves, width },
-                Self::Public { halves: others, width: other_width },
-            ) => halves == others && width == other_width,
-            (
-                Self::Secret { wires, shape, .. },
-                Self::Secret { wires: others, shape: other, .. },
-            ) => Rc::ptr_eq(wires, others) && shape == other,
+            (Self::Small(a), Self::Small(b)) => a == b,
+            (Self::Large(a), Self::Large(b)) => a == b,
+            (Self::Secret(a), Self::Secret(b)) => a.value == b.value && a.shape == b.shape,
             _ => false,
         }
     }

@@ -1,0 +1,225 @@
+//! Evaluates scalar expressions, without the stack. This is where a long program spends its time, so
+//! each kind has a small function of its own.
+
+use super::pace::Gap;
+use super::state::{Flow, Interpreter};
+use super::word::Word;
+use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::Site;
+use crate::lang::tree::{Comparison, Expr, Node, Place};
+use crate::lang::types::Kind;
+
+#[inline(always)]
+pub fn scalar_of(expr: &Expr) -> Scalar {
+    expr.facts.layout.scalar.expect("the checker saw to it that this is a scalar")
+}
+
+impl<'a> Interpreter<'a> {
+    #[inline(always)]
+    pub(super) fn word(&mut self, expr: &'a Expr) -> Flow<Word> {
+        match expr.node {
+            Node::Small(bits) => Ok(Word::Small(bits)),
+            Node::Place(Place::Local(_)) => {
+                self.load_word(self.frame.locals + expr.facts.offset, &expr.site)
+            }
+            _ => self.compound_word(expr),
+        }
+    }
+
+    fn compound_word(&mut self, expr: &'a Expr) -> Flow<Word> {
+        match &expr.node {
+            Node::Apply(operation, operands) => match &operands[..] {
+                [a, b] => self.binary(operation, a, b),
+                _ => self.other_operation(*operation, operands),
+            },
+            Node::Compare(comparison, sides) => self.compare(*comparison, sides, &expr.site),
+            Node::Cast(operand) => self.cast(operand, expr),
+            Node::Place(_) => self.place_word(expr),
+            Node::If(parts) if expr.facts.is_pure => self.pure_choice(parts),
+            _ => self.word_by_stack(expr),
+        }
+    }
+
+    #[inline(never)]
+    fn word_by_stack(&mut self, expr: &'a Expr) -> Flow<Word> {
+        match &expr.node {
+            Node::Literal(index) => Ok(self.literal(*index)),
+            Node::Length(of) => Ok(Word::Small(self.locate(of)?.length as u64)),
+            _ => {
+                self.evaluate(expr)?;
+                self.pop_word(expr.site)
+            }
+        }
+    }
+
+    pub(super) fn literal(&self, index: usize) -> Word {
+        Word::known(self.frame.body.literals[index].1)
+    }
+
+    /// The value of an expression that shapes the circuit, and so must be public.
+    pub(super) fn public(&mut self, expr: &'a Expr, role: &str) -> Flow<u128> {
+        let hint = "loop to a public bound and test the secret inside, as in `for i in 0..MAX { \
+                    if i < n { ... } }`; if this comes from the parameter `public`, pass --public";
+        self.word(expr)?.public().ok_or_else(|| {
+            let cause = format!("{role} is secret, but the circuit's size must be public");
+            self.fail(expr.site.fault(cause, hint))
+        })
+    }
+
+    #[inline(never)]
+    fn place_word(&mut self, place: &'a Expr) -> Flow<Word> {
+        let location = self.locate(place)?;
+        self.read_word(&location, place)
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, operation: &Operation, left: &'a Expr, right: &'a Expr) -> Flow<Word> {
+        let a = self.word(left)?;
+        let b = self.word(right)?;
+        Ok(self.operate(*operation, scalar_of(left), a, b))
+    }
+
+    #[inline(always)]
+    pub(super) fn operate(
+        &mut self,
+        operation: Operation,
+        scalar: Scalar,
+        a: Word,
+        b: Word,
+    ) -> Word {
+        match (a, b) {
+            (Word::Small(a), Word::Small(b))
+                if let Some(bits) = operation.on_small(scalar, a, b) =>
+            {
+                Word::Small(bits)
+            }
+            (a, b) => self.emitter.apply_to_two(operation, scalar, &a, &b),
+        }
+    }
+
+    #[inline(never)]
+    fn other_operation(&mut self, operation: Operation, operands: &'a [Expr]) -> Flow<Word> {
+        let scalar = scalar_of(&operands[0]);
+        let a = self.word(&operands[0])?;
+        let [_, b, c] = operands else { return Ok(self.emitter.apply(operation, scalar, &[&a])) };
+        let b = self.word(b)?;
+        let c = self.word(c)?;
+        Ok(self.emitter.apply(operation, scalar, &[&a, &b, &c]))
+    }
+
+    #[inline(never)]
+    fn cast(&mut self, operand: &'a Expr, cast: &Expr) -> Flow<Word> {
+        let word = self.word(operand)?;
+        let from = scalar_of(operand);
+        let to = scalar_of(cast);
+        Ok(match (self.library.types.kind(operand.ty), from, to) {
+            (Kind::Enum { variants, .. }, ..)
+                if variants.iter().zip(0..).any(|((_, value), index)| *value != index) =>
+            {
+                let table = variants.iter().map(|(_, value)| *value as u128 & to.mask());
+                self.emitter.lookup(table.collect(), to, &word)
+            }
+            // With no sign to extend and nothing to cut off, the word is as it was.
+            (_, Scalar::Int { width, signed }, Scalar::Int { .. })
+                if word.length() <= to.width().min(width - u8::from(signed)) =>
+            {
+                word
+            }
+            _ => self.emitter.apply(Operation::Cast(to), from, &[&word]),
+        })
+    }
+
+    /// An `if` whose sides change nothing, so that a secret one needs no scopes.
+    #[inline(never)]
+    fn pure_choice(&mut self, [condition, then, otherwise]: &'a [Expr; 3]) -> Flow<Word> {
+        let condition = match self.word(condition)? {
+            Word::Small(0) => return self.word(otherwise),
+            Word::Small(_) => return self.word(then),
+            secret => secret,
+        };
+        self.pure_branches += 1;
+        let then = self.word(then)?;
+        let otherwise = self.word(otherwise)?;
+        self.pure_branches -= 1;
+        Ok(self.emitter.select(&condition, &then, &otherwise))
+    }
+
+    #[inline(never)]
+    fn compare(&mut self, comparison: Comparison, sides: &'a [Expr; 2], site: &Site) -> Flow<Word> {
+        let Some(scalar) = sides[0].facts.layout.scalar else {
+            return self.compare_composites(comparison, sides, *site);
+        };
+        let a = self.word(&sides[0])?;
+        let b = self.word(&sides[1])?;
+        match (a, b, scalar) {
+            (Word::Small(a), Word::Small(b), Scalar::Int { width: width @ ..=64, signed }) => {
+                let bias = u64::from(signed) << (width - 1);
+                let [a, b] = [a ^ bias, b ^ bias];
+                if matches!(self.gap, Gap::Awaited) && width > 1 {
+                    self.gap = Gap::Seen(a.abs_diff(b).into());
+                }
+                Ok(Word::truth(comparison.holds(a.cmp(&b))))
+            }
+            (a, b, _) => Ok(self.compare_words(comparison, scalar, &a, &b)),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_words(
+        &mut self,
+        comparison: Comparison,
+        scalar: Scalar,
+        a: &Word,
+        b: &Word,
+    ) -> Word {
+        if matches!((self.gap, scalar), (Gap::Awaited, Scalar::Int { .. }))
+            && let Some((a, b)) = a.public().zip(b.public())
+        {
+            self.gap = Gap::Seen(scalar.ordered(a).abs_diff(scalar.ordered(b)));
+        }
+        let (a, b) = if comparison.is_reversed() { (b, a) } else { (a, b) };
+        self.emitter.apply_to_two(comparison.operation(), scalar, a, b)
+    }
+
+    /// Compares scalar by scalar, as derived comparisons do.
+    #[inline(never)]
+    fn compare_composites(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: &'a [Expr; 2],
+        site: Site,
+    ) -> Flow<Word> {
+        self.evaluate(left)?;
+        self.evaluate(right)?;
+        let mut scalars = Vec::new();
+        self.library.types.scalars(left.ty, &mut scalars);
+        let start = self.stack.len() - 2 * scalars.len();
+        let operation = match comparison.operation() {
+            Operation::NotEqual => Operation::Equal,
+            operation => operation,
+        };
+        let mut result = Word::truth(operation != Operation::Less);
+        for (index, &scalar) in scalars.iter().enumerate().rev() {
+            let [a, b] = [0, scalars.len()].map(|side| {
+                let cell = std::mem::take(&mut self.stack[start + side + index]);
+                self.word_in(cell, site)
+            });
+            let (a, b) = if comparison.is_reversed() { (b?, a?) } else { (a?, b?) };
+            if index + 1 == scalars.len() {
+                result = self.emitter.apply(operation, scalar, &[&a, &b]);
+                continue;
+            }
+            let tied = self.emitter.apply(Operation::Equal, scalar, &[&a, &b]);
+            result = self.emitter.logic(Operation::And, &[&tied, &result]);
+            if operation != Operation::Equal {
+                let less = self.emitter.apply(Operation::Less, scalar, &[&a, &b]);
+                result = self.emitter.logic(Operation::Xor, &[&less, &result]);
+            }
+        }
+        self.stack.truncate(start);
+        Ok(match comparison {
+            Comparison::NotEqual => self.emitter.logic(Operation::Not, &[&result]),
+            _ => result,
+        })
+    }
+}
