@@ -102,6 +102,18 @@ impl Circuit {
         self.outputs.iter().map(|&bit| image(&nodes, bit)).collect()
     }
 
+    /// Whether it is the XOR of the two halves of its inputs, and nothing more.
+    pub fn is_bitwise_xor(&self) -> bool {
+        let width = self.outputs.len();
+        let is_bit = |(bit, gate): (usize, &Gate)| {
+            !gate.is_and()
+                && gate.operands() == [Bit::input(bit), Bit::input(width + bit)]
+                && self.outputs[bit] == Bit::input(self.inputs + bit)
+        };
+        (self.inputs, self.gates.len()) == (2 * width, width)
+            && self.gates.iter().enumerate().all(is_bit)
+    }
+
     /// Drops the inputs from `inputs` on, which no gate or output may read.
     pub fn truncate_inputs(&mut self, inputs: usize) {
         let (last, gap) = (Bit::new(self.inputs, true).0, Bit::new(self.inputs - inputs, false).0);

@@ -3,7 +3,7 @@
 //! A plan runs on several *lanes* at once. They are the runs of a batch or, in a lone run, the calls
 //! of a group.
 
-use super::{Group, LANES, Layers, Span, Stage, Tariff};
+use super::{Bundle, LANES, Layers, Span, Stage, Tariff};
 use crate::crypto::SecretBuffer;
 use std::sync::Arc;
 use zeroize::{DefaultIsZeroes, Zeroizing};
@@ -20,6 +20,27 @@ pub trait Gates {
     /// Does `layers` on `slots`, which holds `lanes` wires side by side for each slot.
     /// It fills or reads all of `table`, whose size `TARIFF` gives.
     fn run(&mut self, layers: Layers<'_>, slots: &mut [Self::Wire], lanes: usize, table: &mut [u8]);
+
+    /// This and the next two are for gates that can move their wires in vectors.
+    fn read_operands(
+        &self,
+        bundle: &Bundle<'_>,
+        store: &[Self::Wire],
+        zero: Self::Wire,
+        slots: &mut [Self::Wire],
+    ) {
+        bundle.read_operands(store, zero, slots);
+    }
+
+    fn write_results(&self, bundle: &Bundle<'_>, slots: &[Self::Wire], store: &mut [Self::Wire]) {
+        bundle.write_results(|wire| self.invert(wire), slots, store);
+    }
+
+    /// May XOR the first two spans of each call into the third, right in the store. It says whether
+    /// it did.
+    fn xor_in_store(&self, _calls: &[[Span; 3]], _runs: usize, _store: &mut [Self::Wire]) -> bool {
+        false
+    }
 }
 
 /// How far [`Machine::advance`] got.
@@ -111,6 +132,19 @@ impl<G: Gates> Machine<G> {
         let Self { gates, store, stage, cursor, .. } = self;
         let mut used = 0;
         while let Some(group) = stage.groups.get(cursor.group) {
+            if group.plan.is_bitwise_xor && (group.reads, group.writes) == (2, 1) {
+                let calls =
+                    stage.spans[cursor.span..][..3 * (group.calls - cursor.call)].as_chunks().0;
+                if calls[0][0].len == calls[0][1].len && gates.xor_in_store(calls, self.runs, store)
+                {
+                    *cursor = Cursor {
+                        group: cursor.group + 1,
+                        span: cursor.span + 3 * calls.len(),
+                        ..Cursor::default()
+                    };
+                    continue;
+                }
+            }
             let abreast = if self.runs == 1 { group.abreast(G::MAX_CALLS) } else { 1 };
             let calls = abreast.min(group.calls - cursor.call);
             let spans = &stage.spans[cursor.span..][..calls * (group.reads + group.writes)];
@@ -120,14 +154,14 @@ impl<G: Gates> Machine<G> {
             let misalignment = self.slots.as_ptr().align_offset(64).min(ALIGNMENT_SLACK);
             let slots = &mut self.slots[misalignment..];
             let place = cursor.begun.get_or_insert_with(|| {
-                bundle.read_operands(store, *self.zero, slots);
+                gates.read_operands(&bundle, store, *self.zero, slots);
                 PlaceInPlan::default()
             });
-            used += bundle.run(gates, place, slots, &mut table[used..]);
+            used += run_layers(gates, &bundle, place, slots, &mut table[used..]);
             if place.layer < group.plan.layers.len() {
                 return Advance { table_bytes: used, finished: false };
             }
-            bundle.write_results(gates, slots, store);
+            gates.write_results(&bundle, slots, store);
 
             cursor.begun = None;
             cursor.span += spans.len();
@@ -141,89 +175,32 @@ impl<G: Gates> Machine<G> {
     }
 }
 
-/// The calls in hand: several of one run, or one of several runs.
-struct Bundle<'a> {
-    group: &'a Group,
-    spans: &'a [Span],
-    runs: usize,
-    lanes: usize,
-}
-
-impl Bundle<'_> {
-    /// The spans that each call reads, and those that it writes.
-    fn calls(&self) -> impl Iterator<Item = (&[Span], &[Span])> {
-        let Group { reads, writes, .. } = *self.group;
-        self.spans.chunks_exact(reads + writes).map(move |spans| spans.split_at(reads))
-    }
-
-    fn read_operands<W: Copy>(&self, store: &[W], zero: W, slots: &mut [W]) {
-        let (constant, slots) = slots.split_at_mut(self.lanes);
-        constant.fill(zero);
-        for (lane, (reads, _)) in self.calls().enumerate() {
-            let mut slots = &mut *slots;
-            for span in reads {
-                let wires = &store[span.range(self.runs)];
-                let operand;
-                (operand, slots) = slots.split_at_mut(span.len as usize * self.lanes);
-                if self.lanes == self.runs {
-                    operand.copy_from_slice(wires);
-                    continue;
-                }
-                for (index, &wire) in wires.iter().enumerate() {
-                    operand[index * self.lanes + lane] = wire;
-                }
-            }
+/// Does as many of a bundle's layers as fit in `table`, and gives the bytes that they took.
+fn run_layers<G: Gates>(
+    gates: &mut G,
+    bundle: &Bundle<'_>,
+    place: &mut PlaceInPlan,
+    slots: &mut [G::Wire],
+    table: &mut [u8],
+) -> usize {
+    let plan = &bundle.group.plan;
+    let start = *place;
+    let mut end = start;
+    let mut used = 0;
+    for &layer in &plan.layers[start.layer..] {
+        let bytes = G::TARIFF.layer_bytes(layer, bundle.lanes);
+        if used + bytes > table.len() {
+            break;
         }
+        used += bytes;
+        end.layer += 1;
+        end.op += usize::from(layer.xors + layer.ands);
     }
-
-    /// Does as many layers as fit in `table`, and gives the bytes that they took.
-    fn run<G: Gates>(
-        &self,
-        gates: &mut G,
-        place: &mut PlaceInPlan,
-        slots: &mut [G::Wire],
-        table: &mut [u8],
-    ) -> usize {
-        let plan = &self.group.plan;
-        let start = *place;
-        let mut used = 0;
-        for &layer in &plan.layers[start.layer..] {
-            let bytes = G::TARIFF.layer_bytes(layer, self.lanes);
-            if used + bytes > table.len() {
-                break;
-            }
-            used += bytes;
-            place.layer += 1;
-            place.op += usize::from(layer.xors + layer.ands);
-        }
-        if place.layer > start.layer {
-            let layers = &plan.layers[start.layer..place.layer];
-            let ops = &plan.ops[start.op..];
-            gates.run(Layers { layers, ops }, slots, self.lanes, &mut table[..used]);
-        }
-        used
+    if end.layer > start.layer {
+        let layers = &plan.layers[start.layer..end.layer];
+        let ops = &plan.ops[start.op..];
+        gates.run(Layers { layers, ops }, slots, bundle.lanes, &mut table[..used]);
     }
-
-    fn write_results<G: Gates>(&self, gates: &G, slots: &[G::Wire], store: &mut [G::Wire]) {
-        let signed = |wire, is_inverted| if is_inverted { gates.invert(wire) } else { wire };
-        for (lane, (_, writes)) in self.calls().enumerate() {
-            let mut outputs = &self.group.plan.outputs[..];
-            for span in writes {
-                let wires = &mut store[span.range(self.runs)];
-                let result;
-                (result, outputs) = outputs.split_at(span.len as usize);
-                if self.runs == 1 {
-                    for (wire, bit) in wires.iter_mut().zip(result) {
-                        *wire = signed(slots[bit.node() * self.lanes + lane], bit.is_inverted());
-                    }
-                    continue;
-                }
-                for (wires, bit) in wires.chunks_exact_mut(self.runs).zip(result) {
-                    for (wire, &value) in wires.iter_mut().zip(&slots[bit.node() * self.runs..]) {
-                        *wire = signed(value, bit.is_inverted());
-                    }
-                }
-            }
-        }
-    }
+    *place = end;
+    used
 }

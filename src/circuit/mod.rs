@@ -2,6 +2,7 @@
 //! together ([`Program`]).
 
 mod builder;
+mod bundle;
 mod cost;
 pub mod format;
 pub mod gadgets;
@@ -15,6 +16,7 @@ mod stage;
 pub mod window;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
+pub use bundle::Bundle;
 pub use cost::{Cost, Tariff};
 pub use layer::{LANES, Layer, Layers, Op};
 pub use plan::{OutputUse, Plan};

@@ -29,6 +29,8 @@ pub struct Plan {
     pub outputs: Vec<Bit>,
     pub cost: Cost,
     pub digest: [u8; 32],
+    /// Whether it is the XOR of the two halves of its inputs.
+    pub is_bitwise_xor: bool,
 }
 
 /// A node's count of unplanned reads with two flags, and its slot.
@@ -76,6 +78,7 @@ impl Plan {
             outputs,
             cost,
             digest: digest.finalize().into(),
+            is_bitwise_xor: circuit.is_bitwise_xor(),
         }
     }
 }

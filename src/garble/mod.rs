@@ -11,6 +11,7 @@ mod grr2;
 mod grr3;
 pub mod half_gates;
 mod labels;
+mod moves;
 mod point_permute;
 mod quads;
 mod row_scheme;

@@ -3,10 +3,11 @@
 
 use super::context::Context;
 use super::labels::Labels;
+use super::moves::{self, ReadOperands, WriteResults, XorInStore};
 use super::side::Side;
 use super::table::Table;
 use crate::circuit::machine::Gates;
-use crate::circuit::{LANES, Layers, Op, Tariff};
+use crate::circuit::{Bundle, LANES, Layers, Op, Span, Tariff};
 use crate::crypto::hash::{Hasher, QuadHash};
 use crate::crypto::simd::{Kernel, Quad};
 use crate::crypto::{Backend, Block, Prg};
@@ -57,18 +58,18 @@ impl Coins {
 
 pub struct Quads<'a, S> {
     context: &'a mut Context,
-    /// What inverts a wire: the offset for the garbler, nothing for the evaluator.
-    inverter: Zeroizing<Block>,
+    /// Zero, and what inverts a wire: the offset for the garbler, nothing for the evaluator.
+    inverters: Zeroizing<[Block; 2]>,
     coins: Coins,
     scheme: PhantomData<S>,
 }
 
 impl<'a, S> Quads<'a, S> {
     pub fn new(context: &'a mut Context) -> Self {
-        let inverter =
-            context.secrets.as_ref().map(|secrets| secrets.delta.clone()).unwrap_or_default();
+        let offset = context.secrets.as_ref().map_or(Block::ZERO, |secrets| *secrets.delta);
+        let inverters = Zeroizing::new([Block::ZERO, offset]);
         let coins = Coins { pool: Zeroizing::new([Block::ZERO; 64]), left: 0 };
-        Self { context, inverter, coins, scheme: PhantomData }
+        Self { context, inverters, coins, scheme: PhantomData }
     }
 }
 
@@ -88,7 +89,35 @@ impl<S: QuadScheme> Gates for Quads<'_, S> {
 
     #[inline]
     fn invert(&self, wire: Block) -> Block {
-        wire ^ *self.inverter
+        wire ^ self.inverters[1]
+    }
+
+    fn read_operands(
+        &self,
+        bundle: &Bundle<'_>,
+        store: &[Block],
+        zero: Block,
+        slots: &mut [Block],
+    ) {
+        if moves::suits(bundle) {
+            self.context.backend.run(ReadOperands { bundle, store, zero, slots });
+        } else {
+            bundle.read_operands(store, zero, slots);
+        }
+    }
+
+    fn write_results(&self, bundle: &Bundle<'_>, slots: &[Block], store: &mut [Block]) {
+        if moves::suits(bundle) {
+            let inverters = &self.inverters;
+            self.context.backend.run(WriteResults { bundle, slots, inverters, store });
+        } else {
+            bundle.write_results(|wire| self.invert(wire), slots, store);
+        }
+    }
+
+    fn xor_in_store(&self, calls: &[[Span; 3]], runs: usize, store: &mut [Block]) -> bool {
+        self.context.backend.run(XorInStore { calls, runs, store });
+        true
     }
 
     fn run(&mut self, layers: Layers<'_>, slots: &mut [Block], lanes: usize, tables: &mut [u8]) {
@@ -96,9 +125,8 @@ impl<S: QuadScheme> Gates for Quads<'_, S> {
         let work = Work { hasher, layers, slots, tables };
         match secrets {
             Some(secrets) => {
-                let inverters = Zeroizing::new([Block::ZERO, *secrets.delta]);
                 let party = Garbling::<S> {
-                    inverters: &inverters,
+                    inverters: &self.inverters,
                     coins: &mut self.coins,
                     random: &mut secrets.random,
                     scheme: PhantomData,
