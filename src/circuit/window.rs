@@ -45,7 +45,7 @@ impl Bounds {
 
 /// Up to 128 wires. The number is used again once the value is released and its window closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Value(u32);
+pub struct Value(pub u32);
 
 impl Value {
     /// In place of an operand. It has an entry like any other, which spares tests for it.
@@ -140,12 +140,49 @@ impl Entry {
     }
 }
 
+/// The numbers that no value has. They are given out in order, so that the entries of neighbouring
+/// calls lie together; taken as they came back, they would soon be scattered past any cache.
+#[derive(Default)]
+struct Unused {
+    bits: Vec<u64>,
+    /// The words of `bits` that are not zero, the lowest last.
+    words: Vec<u32>,
+}
+
+impl Unused {
+    fn add(&mut self, values: &[Value]) {
+        for &Value(number) in values {
+            let word = number as usize / 64;
+            if word >= self.bits.len() {
+                self.bits.resize(word + 1, 0);
+            }
+            if self.bits[word] == 0 {
+                self.words.push(word as u32);
+            }
+            self.bits[word] |= 1 << (number % 64);
+        }
+        self.words.sort_by_key(|&word| std::cmp::Reverse(word));
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> Option<Value> {
+        let word = *self.words.last()?;
+        let bits = &mut self.bits[word as usize];
+        let value = Value(64 * word + bits.trailing_zeros());
+        *bits &= *bits - 1;
+        if *bits == 0 {
+            self.words.pop();
+        }
+        Some(value)
+    }
+}
+
 pub struct Window {
     bounds: Bounds,
     /// Counts the windows, from 1.
     number: u64,
     entries: Vec<Entry>,
-    unused: Vec<Value>,
+    unused: Unused,
     store: Allocator,
     calls: Vec<Call>,
     /// It is full at this many calls, as things stand.
@@ -167,7 +204,7 @@ impl Window {
             bounds,
             number: 1,
             entries: vec![none],
-            unused: Vec::new(),
+            unused: Unused::default(),
             store: Allocator { size: 0, free: vec![Vec::new(); MAX_WIDTH + 1] },
             calls: Vec::new(),
             capacity: bounds.calls,
@@ -180,10 +217,15 @@ impl Window {
         }
     }
 
+    /// Every value's number is less than this.
+    pub fn values(&self) -> usize {
+        self.entries.len()
+    }
+
     #[inline(always)]
     fn add(&mut self, home: Home, at: u32, width: u8, level: u32) -> Value {
         let entry = Entry { home, width, is_held: true, at, level, last_read: 0 };
-        let Some(value) = self.unused.pop() else {
+        let Some(value) = self.unused.take() else {
             self.entries.push(entry);
             return Value(self.entries.len() as u32 - 1);
         };
@@ -269,7 +311,7 @@ impl Window {
         self.place_calls(&order, &mut stage);
         stage.store = self.store.size;
 
-        self.unused.extend_from_slice(released);
+        self.unused.add(released);
         self.number += 1;
         self.calls.clear();
         self.capacity = self.bounds.calls;

@@ -13,13 +13,16 @@ use crate::bits::Bits;
 use crate::circuit::{Extent, Program, Script, Stage, Stages};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
+use std::vec;
 
 /// The opening ends with the stage that passes either of these.
 const OPENING_STEPS: u64 = 1 << 22;
 const OPENING_BYTES: usize = 4 << 20;
 
-/// How many stages the interpreter may be ahead.
-const STAGES_AHEAD: usize = 4;
+/// The interpreter hands its stages over in bursts of about this much work, so that the two threads
+/// seldom take a core and its cache from each other.
+const BURST_STEPS: u64 = 1 << 18;
+const BURSTS_AHEAD: usize = 2;
 
 /// How far loading looks for a long program's faults.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,28 +54,43 @@ pub struct Job {
 /// A running interpreter, which stops once this is dropped.
 struct Producer {
     job: Arc<Job>,
-    pieces: mpsc::Receiver<Checked<Piece>>,
+    bursts: mpsc::Receiver<Vec<Checked<Piece>>>,
+    burst: vec::IntoIter<Checked<Piece>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Producer {
     fn start(job: &Arc<Job>) -> Result<Self> {
-        let (sender, pieces) = mpsc::sync_channel(STAGES_AHEAD);
+        let (sender, bursts) = mpsc::sync_channel(BURSTS_AHEAD);
         let interpreted = job.clone();
         let interpret = move || {
             let Job { module, public, .. } = &*interpreted;
-            let mut send = |piece| sender.send(Ok(piece)).is_ok();
+            let mut burst = Vec::new();
+            let mut sent_at = 0;
+            let mut send = |piece: Piece| {
+                let steps = piece.steps;
+                burst.push(Ok(piece));
+                if steps - sent_at < BURST_STEPS {
+                    return true;
+                }
+                sent_at = steps;
+                sender.send(std::mem::take(&mut burst)).is_ok()
+            };
             let last = run::entry(module, public.as_ref(), &mut send);
+            burst.push(last);
             // If nobody listens any more, there is nobody to tell.
-            let _ = sender.send(last);
+            let _ = sender.send(burst);
         };
         let thread = thread::deep().spawn(interpret).map_err(thread::cannot_start)?;
-        Ok(Self { job: job.clone(), pieces, thread: Some(thread) })
+        Ok(Self { job: job.clone(), bursts, burst: Vec::new().into_iter(), thread: Some(thread) })
     }
 
     /// Not to be called after the last stage, or a fault.
     fn next(&mut self) -> Result<Piece> {
-        let Ok(piece) = self.pieces.recv() else {
+        if self.burst.len() == 0 {
+            self.burst = self.bursts.recv().unwrap_or_default().into_iter();
+        }
+        let Some(piece) = self.burst.next() else {
             let ended = self.thread.take().map(JoinHandle::join);
             std::panic::resume_unwind(
                 ended.and_then(Result::err).expect("only a panic ends early"),

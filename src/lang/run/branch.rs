@@ -28,15 +28,27 @@ impl<'a> Interpreter<'a> {
 
     #[inline(always)]
     pub(super) fn store(&mut self, address: usize, cell: Cell) {
+        self.clear(address);
+        // An empty cell has nothing to free.
+        std::mem::forget(std::mem::replace(&mut self.memory[address].0, cell));
+    }
+
+    #[inline(always)]
+    pub(super) fn store_word(&mut self, address: usize, word: Word) {
+        self.clear(address);
+        std::mem::forget(std::mem::replace(&mut self.memory[address].0, Cell::Word(word)));
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self, address: usize) {
         if !self.scopes.is_empty() {
             self.save(address);
         }
-        match &mut self.memory[address].0 {
-            // These have nothing to free, which spares a call.
-            old @ (Cell::Unset | Cell::Word(Word::Small(_))) => {
-                std::mem::forget(std::mem::replace(old, cell))
-            }
-            old => *old = cell,
+        let cell = &mut self.memory[address].0;
+        match cell {
+            Cell::Unset => {}
+            Cell::Word(Word::Small(_)) => std::mem::forget(std::mem::take(cell)),
+            _ => *cell = Cell::Unset,
         }
     }
 

@@ -85,3 +85,19 @@ impl Location {
             && other.choices.is_none()
     }
 }
+
+/// Where a scalar lies. Unlike a location, it fits in two registers.
+pub enum Spot {
+    At(usize),
+    Chosen(Box<Location>),
+}
+
+impl From<Location> for Spot {
+    fn from(location: Location) -> Self {
+        if location.choices.is_none() {
+            Self::At(location.base)
+        } else {
+            Self::Chosen(location.into())
+        }
+    }
+}

@@ -1,13 +1,13 @@
 //! Turns operations on words into calls of cached plans, and hands those on a stage at a time.
 
 use super::recipe::{self, Compiled, Key, Recipe, Source};
+use super::secret::{Ceiling, Secret, take_released};
 use super::shape::{ShapeId, Shapes};
-use super::word::{Owner, Released, Secret, Word};
+use super::word::Word;
 use crate::circuit::Stage;
 use crate::circuit::window::{Bounds, Callee, MAX_OPERANDS, Value, Window};
 use crate::lang::operation::{Operation, Scalar};
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
 
 /// How many gates of specialised plans are cached for one operation, and for all. Past that, as for
 /// `x * i` over many `i`, the general plan serves.
@@ -28,62 +28,41 @@ pub struct Piece {
 /// Takes a piece, and says whether more are wanted.
 pub type Sink<'a> = &'a mut dyn FnMut(Piece) -> bool;
 
-/// The calls that have been made, and are not yet in a stage.
-struct Calls {
-    window: Window,
-    released: Released,
+/// Only the secret operands go to the plan.
+#[inline(always)]
+fn call(window: &mut Window, callee: &Callee, operands: &[&Word]) -> Value {
+    let mut values = [Value::NONE; MAX_OPERANDS];
+    for (value, operand) in values.iter_mut().zip(operands) {
+        if let Word::Secret(secret) = operand {
+            *value = secret.value();
+        }
+    }
+    window.call(callee, values)
 }
 
-impl Calls {
-    /// Only the secret operands go to the plan.
-    #[inline(always)]
-    fn make(&mut self, callee: &Callee, operands: &[&Word]) -> Value {
-        let mut values = [Value::NONE; MAX_OPERANDS];
-        for (value, operand) in values.iter_mut().zip(operands) {
-            if let Word::Secret(secret) = operand {
-                *value = secret.value;
+#[inline(always)]
+fn follow(window: &mut Window, recipe: &Recipe, operands: &[&Word], bound: Ceiling) -> Word {
+    let (source, shape, ceiling) = match recipe {
+        Recipe::Public(word) => return word.clone(),
+        Recipe::Secret { source, shape, ceiling } => (source, *shape, bound.min(*ceiling)),
+    };
+    let (value, ceiling) = match source {
+        Source::Call(callee) => (call(window, callee, operands), ceiling),
+        Source::Operand(index) => match operands[*index] {
+            Word::Secret(same) if same.shape() == shape => {
+                (same.value(), ceiling.min(same.ceiling()))
             }
-        }
-        self.window.call(callee, values)
-    }
+            Word::Secret(other) => (other.value(), ceiling),
+            _ => unreachable!("a public word has no wires to share"),
+        },
+    };
+    Word::Secret(Secret::new(value, shape, ceiling))
+}
 
-    #[inline(always)]
-    fn follow(&mut self, recipe: &Recipe, operands: &[&Word], bound: u64) -> Word {
-        let (source, shape, length, ceiling) = match recipe {
-            Recipe::Public(word) => return word.clone(),
-            Recipe::Secret { source, shape, length, ceiling } => {
-                (source, *shape, *length, bound.min(*ceiling))
-            }
-        };
-        let (value, owner) = match source {
-            Source::Call(callee) => {
-                (self.make(callee, operands), Owner::Itself(self.released.clone()))
-            }
-            Source::Operand(index) => {
-                let Word::Secret(secret) = operands[*index] else {
-                    unreachable!("a public word has no wires to share")
-                };
-                match &secret.owner {
-                    _ if secret.shape == shape => return Word::Secret(secret.clone()),
-                    Owner::Itself(_) => (secret.value, Owner::Another(secret.clone())),
-                    Owner::Another(owner) => (secret.value, Owner::Another(owner.clone())),
-                }
-            }
-        };
-        Word::Secret(Rc::new(Secret { value, shape, length, ceiling, owner }))
-    }
-
-    /// The word on a new value that has a wire for each of its bits.
-    #[inline]
-    fn full(&self, value: Value, width: u8) -> Word {
-        Word::Secret(Rc::new(Secret {
-            value,
-            shape: ShapeId::full(width),
-            length: width,
-            ceiling: u64::MAX >> 64u8.saturating_sub(width),
-            owner: Owner::Itself(self.released.clone()),
-        }))
-    }
+/// The word on a value that has a wire for each of its bits.
+#[inline]
+fn full(value: Value, width: u8) -> Word {
+    Word::Secret(Secret::new(value, ShapeId::full(width), Ceiling::at(u128::MAX >> (128 - width))))
 }
 
 /// A type that holds both words. There are few, so that few plans are needed.
@@ -92,9 +71,10 @@ pub fn common_scalar(a: &Word, b: &Word) -> Scalar {
     Scalar::Int { width: a.length().max(b.length()).next_power_of_two(), signed: false }
 }
 
+/// Only one that meets secrets may run on a thread, since their counts are the thread's.
 pub struct Emitter<'a> {
     sink: Sink<'a>,
-    calls: Calls,
+    window: Window,
     shapes: Shapes,
     recipes: FxHashMap<Key, Recipe>,
     spreadings: FxHashMap<(ShapeId, u8), Callee>,
@@ -118,7 +98,7 @@ impl<'a> Emitter<'a> {
         let window = Window::new(Bounds::GARBLING);
         Self {
             sink,
-            calls: Calls { window, released: Released::default() },
+            window,
             shapes: Shapes::default(),
             recipes: FxHashMap::default(),
             spreadings: FxHashMap::default(),
@@ -135,50 +115,53 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// The most values that there have been at once.
+    pub fn values(&self) -> usize {
+        self.window.values()
+    }
+
     /// Some bits of one of the program's inputs. No bit may be asked for twice.
     pub fn input(&mut self, input: u8, first_bit: u32, width: u8) -> Word {
-        let value = self.calls.window.input(input, first_bit, width);
-        self.calls.full(value, width)
+        let value = self.window.input(input, first_bit, width);
+        full(value, width)
     }
 
     /// The word with a wire for each of its low `width` bits, as if nothing were known of them.
     fn spread(&mut self, word: &Word, width: u8) -> Word {
         let value = match word {
-            Word::Secret(secret) if secret.shape == ShapeId::full(width) => return word.clone(),
+            Word::Secret(secret) if secret.shape() == ShapeId::full(width) => return word.clone(),
             Word::Secret(secret) => {
-                let compile = || recipe::spreading(self.shapes.get(secret.shape), width);
-                let callee = self.spreadings.entry((secret.shape, width)).or_insert_with(compile);
-                self.calls.make(callee, &[word])
+                let compile = || recipe::spreading(self.shapes.get(secret.shape()), width);
+                let callee = self.spreadings.entry((secret.shape(), width)).or_insert_with(compile);
+                call(&mut self.window, callee, &[word])
             }
-            _ => self.calls.window.constant(word.public().unwrap_or_default(), width),
+            _ => self.window.constant(word.public().unwrap_or_default(), width),
         };
-        self.calls.full(value, width)
+        full(value, width)
     }
 
     /// The last piece. The `results`, each with its width, make outputs of the given `widths`.
     pub fn finish(mut self, results: Vec<(Word, u8)>, widths: &[usize]) -> Piece {
         let spread = |(word, width)| {
             let word = self.spread(&word, width);
-            if self.calls.window.is_full() {
+            if self.window.is_full() {
                 self.close_window();
             }
             word
         };
         let results: Vec<Word> = results.into_iter().map(spread).collect();
         let value = |word: &Word| match word {
-            Word::Secret(secret) => secret.value,
+            Word::Secret(secret) => secret.value(),
             _ => unreachable!("it was spread"),
         };
         let values: Vec<Value> = results.iter().map(value).collect();
-        let stage = self.calls.window.finish(&self.calls.released.take(), &values, widths);
+        let stage = take_released(|released| self.window.finish(released, &values, widths));
         Piece { stage, steps: self.steps, is_in_doubt: false }
     }
 
     #[inline(never)]
     fn close_window(&mut self) {
-        let mut released = self.calls.released.borrow_mut();
-        let stage = self.calls.window.close(&released);
-        released.clear();
+        let stage = take_released(|released| self.window.close(released));
         self.store = stage.store;
         let piece = Piece { stage, steps: self.steps, is_in_doubt: self.is_in_doubt };
         self.is_abandoned |= !(self.sink)(piece);
@@ -244,14 +227,14 @@ impl<'a> Emitter<'a> {
         let ceiling = recipe::ceiling(operation, scalar, operands);
         let key = Key::new(operation, scalar, operands, ceiling);
         let word = match self.recipes.get(&key) {
-            Some(recipe) => self.calls.follow(recipe, operands, ceiling),
+            Some(recipe) => follow(&mut self.window, recipe, operands, ceiling),
             None => self.apply_new(key, operation, scalar, operands),
         };
         self.steps += 1;
         if word.is_secret() {
             self.last_secret_step = self.steps;
         }
-        if self.calls.window.is_full() {
+        if self.window.is_full() {
             self.close_window();
         }
         word
@@ -273,7 +256,7 @@ impl<'a> Emitter<'a> {
             && self.spent.get(&family).is_none_or(|&spent| spent < BUDGET_EACH);
         let width = |index| recipe::operand_width(operation, scalar, index);
         let is_general_operand = |index: usize| match operands[index] {
-            Word::Secret(secret) => secret.shape == ShapeId::full(width(index)),
+            Word::Secret(secret) => secret.shape() == ShapeId::full(width(index)),
             _ => index == 1 && operation.takes_distance(),
         };
         let is_general = (0..operands.len()).all(is_general_operand);
@@ -296,8 +279,12 @@ impl<'a> Emitter<'a> {
         let Compiled { recipe, effort } =
             recipe::compile(operation, scalar, operands, &mut self.shapes, &self.tables);
         self.steps += 32 + effort as u64 / 2;
-        let word =
-            self.calls.follow(&recipe, operands, recipe::ceiling(operation, scalar, operands));
+        let word = follow(
+            &mut self.window,
+            &recipe,
+            operands,
+            recipe::ceiling(operation, scalar, operands),
+        );
         if has_room || is_general {
             *self.spent.entry(family).or_default() += effort + 128;
             self.spent_in_all += effort + 128;

@@ -1,7 +1,7 @@
 //! Evaluates expressions of any type. An expression pushes a cell for each scalar of its value.
 
 use super::accumulate::is_accumulator;
-use super::cell::Cell;
+use super::cell::{Cell, Spot};
 use super::fold::Folding;
 use super::state::{Flag, Flow, Interpreter};
 use super::word::Word;
@@ -143,22 +143,23 @@ impl<'a> Interpreter<'a> {
             return Ok(());
         }
         let mut word = self.word(value)?;
-        let location = self.locate(place)?;
+        let spot = self.spot(place)?;
         if let Some(operation) = *operation {
-            if let Some(folding) = Folding::of(operation, scalar)
-                && location.choices.is_none()
+            if let (Some(folding), &Spot::At(address)) = (Folding::of(operation, scalar), &spot)
                 && is_accumulator(place)
             {
-                return self.accumulate(location.base, folding, word, &place.site);
+                return self.accumulate(address, folding, word, &place.site);
             }
-            let old = self.read_word(&location, place)?;
+            let old = self.read_word(&spot, place)?;
             word = self.operate(operation, scalar, old, word);
         }
-        if location.choices.is_none() {
-            self.store(location.base, Cell::Word(word));
-            return Ok(());
+        match spot {
+            Spot::At(address) => self.store_word(address, word),
+            Spot::Chosen(location) => {
+                self.stack.push(Cell::Word(word));
+                self.write(&location, place.ty, place.site)?;
+            }
         }
-        self.stack.push(Cell::Word(word));
-        self.write(&location, place.ty, place.site)
+        Ok(())
     }
 }

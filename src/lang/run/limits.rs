@@ -1,5 +1,6 @@
 //! How much work and memory a program may take. Work is counted in steps, of about one expression.
 
+use super::secret::MAX_VALUES;
 use super::state::{Flow, Interpreter};
 use crate::lang::source::{Checked, Fault, Site};
 
@@ -77,7 +78,10 @@ impl Interpreter<'_> {
                 format!("expressions, match arms and calls nest past the limit of {MAX_DEPTH}"),
                 "flatten the code; use an array for a table",
             ))
-        } else if self.stack.len() > MAX_MEMORY || emitter.store > MAX_STORE {
+        } else if self.stack.len() > MAX_MEMORY
+            || emitter.values() > MAX_VALUES
+            || emitter.store > MAX_STORE
+        {
             Err(site.fault(
                 format!(
                     "the values in use pass the limit of {MAX_MEMORY} scalars or {MAX_STORE} wires"

@@ -1,6 +1,6 @@
 //! Variables: finding them, reading them and writing them.
 
-use super::cell::{Cell, Choice, Location};
+use super::cell::{Cell, Choice, Location, Spot};
 use super::state::{Flow, Interpreter};
 use super::word::Word;
 use crate::lang::source::Site;
@@ -44,14 +44,16 @@ impl<'a> Interpreter<'a> {
         self.word_in(cell, *site)
     }
 
-    /// The scalar at the location of `place`.
+    /// The scalar in the spot of `place`.
     #[inline(always)]
-    pub(super) fn read_word(&mut self, location: &Location, place: &Expr) -> Flow<Word> {
-        let Some(choices) = &location.choices else {
-            return self.load_word(location.base, &place.site);
-        };
-        self.read_chosen(location.base, choices, place.ty, place.site)?;
-        self.pop_word(place.site)
+    pub(super) fn read_word(&mut self, spot: &Spot, place: &Expr) -> Flow<Word> {
+        match spot {
+            Spot::At(address) => self.load_word(*address, &place.site),
+            Spot::Chosen(location) => {
+                self.read(location, place.ty, place.site)?;
+                self.pop_word(place.site)
+            }
+        }
     }
 
     /// Pushes the value at a location.
@@ -102,7 +104,7 @@ impl<'a> Interpreter<'a> {
         self.emitter.steps += addresses.len() as u64 / 16;
         for address in addresses {
             if !matches!(self.memory[address].0, Cell::Unset) {
-                self.store(address, Cell::Unset);
+                self.clear(address);
             }
         }
     }
@@ -114,45 +116,71 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// Finds a scalar. A variable, and an element of one or of its target, take no call.
     #[inline(always)]
-    pub(super) fn locate(&mut self, expr: &'a Expr) -> Flow<Location> {
-        let Node::Place(Place::Element(parts)) = &expr.node else { return self.locate_whole(expr) };
-        let array = self.locate_whole(&parts[0])?;
-        let layout = &expr.facts.layout;
-        match self.word(&parts[1])? {
-            Word::Small(index) if index < array.length as u64 => {
-                Ok(array.part(index as usize * layout.cells, layout))
-            }
-            index => self.choose_element(array, index, expr),
+    pub(super) fn spot(&mut self, place: &'a Expr) -> Flow<Spot> {
+        if let Node::Place(Place::Element(parts)) = &place.node
+            && let Some((base, length)) = self.variable(&parts[0])
+        {
+            return match self.word(&parts[1])? {
+                Word::Small(index) if index < length as u64 => Ok(Spot::At(base + index as usize)),
+                index => self.chosen_spot(base, length, index, place),
+            };
+        }
+        match self.variable(place) {
+            Some((address, _)) => Ok(Spot::At(address)),
+            None => self.other_spot(place),
         }
     }
 
-    /// A variable, and the target of one, are found without a call.
+    /// The address and the length of a variable, or of a variable's target if no secret picks it.
     #[inline(always)]
-    fn locate_whole(&mut self, expr: &'a Expr) -> Flow<Location> {
-        match &expr.node {
+    fn variable(&self, place: &Expr) -> Option<(usize, usize)> {
+        match &place.node {
             Node::Place(Place::Local(_)) => {
-                Ok(Location::of(self.frame.locals + expr.facts.offset, &expr.facts.layout))
+                Some((self.frame.locals + place.facts.offset, place.facts.layout.length))
             }
             Node::Place(Place::Target(variable))
                 if let Node::Place(Place::Local(_)) = variable.node
                     && let Cell::Reference(reference) =
-                        &self.memory[self.frame.locals + variable.facts.offset].0 =>
+                        &self.memory[self.frame.locals + variable.facts.offset].0
+                    && let Location { base, length, choices: None } = reference.target =>
             {
-                Ok(reference.target.clone())
+                Some((base, length))
             }
-            _ => self.locate_other(expr),
+            _ => None,
         }
     }
 
     #[inline(never)]
-    fn locate_other(&mut self, expr: &'a Expr) -> Flow<Location> {
+    fn chosen_spot(&mut self, base: usize, length: usize, index: Word, place: &Expr) -> Flow<Spot> {
+        self.choose_element(Location { base, length, choices: None }, index, place).map(Spot::from)
+    }
+
+    #[inline(never)]
+    fn other_spot(&mut self, place: &'a Expr) -> Flow<Spot> {
+        self.locate(place).map(Spot::from)
+    }
+
+    pub(super) fn locate(&mut self, expr: &'a Expr) -> Flow<Location> {
+        if let Some((base, length)) = self.variable(expr) {
+            return Ok(Location { base, length, choices: None });
+        }
         let Node::Place(place) = &expr.node else {
             unreachable!("the checker puts a value in a temporary")
         };
         let layout = &expr.facts.layout;
         match place {
-            Place::Local(_) | Place::Element(_) => self.locate(expr),
+            Place::Local(_) => unreachable!("it is a variable"),
+            Place::Element(parts) => {
+                let array = self.locate(&parts[0])?;
+                match self.word(&parts[1])? {
+                    Word::Small(index) if index < array.length as u64 => {
+                        Ok(array.part(index as usize * layout.cells, layout))
+                    }
+                    index => self.choose_element(array, index, expr),
+                }
+            }
             Place::Constant(index) => Ok(Location::of(CONSTANTS + index, layout)),
             Place::Temporary(_, value) => {
                 let address = self.frame.locals + expr.facts.offset;
@@ -201,7 +229,10 @@ impl<'a> Interpreter<'a> {
                 return Err(self.fail(element.site.fault(cause, "check the loop's bounds")));
             }
             Some(_) => 0,
-            None => index.ceiling().saturating_add(1).min(array.length as u64) as usize,
+            None => index
+                .ceiling()
+                .exact()
+                .map_or(array.length, |most| array.length.min(most as usize + 1)),
         };
         array.choose(Choice { index, count, stride: element.facts.layout.cells });
         Ok(array.part(0, &element.facts.layout))

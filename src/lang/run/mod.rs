@@ -14,6 +14,7 @@ mod pace;
 mod pattern;
 mod recipe;
 mod scalar;
+mod secret;
 mod secret_index;
 mod sequence;
 mod shape;

@@ -1,8 +1,9 @@
 //! What an operation comes to, for operands of given shapes. A plan is specialised to the bits that
 //! are public, so a shift by a constant is free and a widened byte multiplies as a byte.
 
+use super::secret::Ceiling;
 use super::shape::{Shape, ShapeId, Shapes};
-use super::word::{Word, bit_length};
+use super::word::Word;
 use crate::circuit::gadgets::constant;
 use crate::circuit::window::{Callee, MAX_OPERANDS};
 use crate::circuit::{Bit, Graph, OutputUse, Plan};
@@ -11,7 +12,7 @@ use crate::lang::operation::{Operation, Scalar};
 use std::hash::{Hash, Hasher};
 
 /// All that a recipe depends on. There is a lookup for every call, so it is packed into few words.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Eq)]
 pub struct Key {
     operation: Operation,
     /// The scalar's width and whether it is signed, a bit for each operand that is secret, and the
@@ -24,28 +25,28 @@ pub struct Key {
 
 /// The most that the result can be as an unsigned number, where its bits alone would not say.
 #[inline(always)]
-pub fn ceiling(operation: Operation, scalar: Scalar, operands: &[&Word]) -> u64 {
-    let Scalar::Int { signed, width } = scalar else { return u64::MAX };
+pub fn ceiling(operation: Operation, scalar: Scalar, operands: &[&Word]) -> Ceiling {
+    let Scalar::Int { signed, width } = scalar else { return Ceiling::NONE };
     let of = |index: usize| operands[index].ceiling();
     let is_natural = |index: usize| !signed || operands[index].length() < width;
     match operation {
-        Operation::Add => of(0).saturating_add(of(1)),
+        Operation::Add => of(0).plus(of(1)),
         Operation::Select | Operation::Max => of(0).max(of(1)),
         Operation::Min if is_natural(0) && is_natural(1) => of(0).min(of(1)),
         Operation::Cast(Scalar::Int { .. }) if is_natural(0) => of(0),
-        _ => u64::MAX,
+        _ => Ceiling::NONE,
     }
 }
 
 /// The result's length, if its ceiling makes it shorter than the operands.
 #[inline(always)]
-fn short_length(scalar: Scalar, ceiling: u64) -> Option<u8> {
-    Some(bit_length(ceiling.into())).filter(|&length| length < scalar.width().min(64))
+fn short_length(scalar: Scalar, ceiling: Ceiling) -> Option<u8> {
+    Some(ceiling.length()).filter(|&length| length < scalar.width())
 }
 
 impl Key {
     #[inline(always)]
-    pub fn new(operation: Operation, scalar: Scalar, operands: &[&Word], ceiling: u64) -> Self {
+    pub fn new(operation: Operation, scalar: Scalar, operands: &[&Word], ceiling: Ceiling) -> Self {
         let kind = match scalar {
             Scalar::Int { signed, .. } => signed.into(),
             Scalar::Float(_) => 2,
@@ -58,7 +59,7 @@ impl Key {
                 Word::Small(bits) => key.lows[index] = *bits,
                 Word::Large(bits) => [key.lows[index], key.highs[index]] = bytemuck::cast(**bits),
                 Word::Secret(secret) => {
-                    key.lows[index] = secret.shape.0.into();
+                    key.lows[index] = secret.shape().0.into();
                     key.form |= 1 << index;
                 }
             }
@@ -68,6 +69,21 @@ impl Key {
             key.highs[1] = 0;
         }
         key
+    }
+}
+
+/// Word by word, as they were just written: a wide load would have to wait for them all.
+impl PartialEq for Key {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        let same = |index: usize| {
+            self.lows[index] == other.lows[index] && self.highs[index] == other.highs[index]
+        };
+        self.form == other.form
+            && same(0)
+            && same(1)
+            && same(2)
+            && self.operation == other.operation
     }
 }
 
@@ -89,7 +105,7 @@ pub enum Source {
 
 pub enum Recipe {
     Public(Word),
-    Secret { source: Source, shape: ShapeId, length: u8, ceiling: u64 },
+    Secret { source: Source, shape: ShapeId, ceiling: Ceiling },
 }
 
 /// A recipe, and what it took to find, in gates.
@@ -120,7 +136,7 @@ pub fn compile(
     tables: &[Vec<u128>],
 ) -> Compiled {
     let shape_of = |word: &Word| match word {
-        Word::Secret(secret) => Some(shapes.get(secret.shape)),
+        Word::Secret(secret) => Some(shapes.get(secret.shape())),
         _ => None,
     };
     let wire_count = |word| shape_of(word).map_or(0, Shape::wire_count);
@@ -157,9 +173,8 @@ pub fn compile(
         Some(operand) => Source::Operand(operand),
         None => Source::Call(callee(graph, outputs)),
     };
-    let length = bit_length(exact.upper_bound());
-    let ceiling = exact.upper_bound().try_into().unwrap_or(u64::MAX);
-    Compiled { recipe: Recipe::Secret { source, shape, length, ceiling }, effort }
+    let ceiling = Ceiling::at(exact.upper_bound());
+    Compiled { recipe: Recipe::Secret { source, shape, ceiling }, effort }
 }
 
 /// The plan that gives a wire to each of the low `width` bits of a word of this shape.

@@ -68,8 +68,8 @@ impl<'a> Interpreter<'a> {
 
     #[inline(never)]
     fn place_word(&mut self, place: &'a Expr) -> Flow<Word> {
-        let location = self.locate(place)?;
-        self.read_word(&location, place)
+        let spot = self.spot(place)?;
+        self.read_word(&spot, place)
     }
 
     #[inline(never)]

@@ -139,7 +139,7 @@ impl<'a> Interpreter<'a> {
             &Sequence::Counting { scalar, first, .. }
                 if let Some(bits) = Operation::Add.on_small(scalar, first as u64, position) =>
             {
-                self.store(address, Cell::Word(Word::Small(bits)));
+                self.store_word(address, Word::Small(bits));
             }
             Sequence::Elements {
                 array: Location { base, choices: None, .. },
@@ -148,7 +148,7 @@ impl<'a> Interpreter<'a> {
                 ..
             } if self.library.types.layout(*element).scalar.is_some() => {
                 let word = self.load_word(base + position as usize, &site)?;
-                self.store(address, Cell::Word(word));
+                self.store_word(address, word);
             }
             _ => {
                 let stack = self.stack.len();
