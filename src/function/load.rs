@@ -1,8 +1,8 @@
 //! Makes a function of a built-in's name, a circuit file or a source program, and the options that
 //! say how its wires are to be read.
 
-use super::Function;
 use super::builtin::Builtin;
+use super::{BitOrder, Function};
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
@@ -10,24 +10,11 @@ use crate::lang::{self, Lookahead, Source};
 use crate::text::{self, counted};
 use crate::values::{Type, parse_values};
 use crate::{Error, ErrorKind, Result};
-use serde::{Deserialize, Serialize};
 use std::io::Read;
 use std::path::Path;
 
 /// The most clock cycles, and the most bits of one value over all of them.
 const MAX_CYCLE_BITS: usize = 1 << 30;
-
-/// Which end of a value is on its lowest wire. Circuit files do not say.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum BitOrder {
-    /// The least significant bit.
-    #[default]
-    Lsb,
-    /// The most significant bit.
-    Msb,
-}
-
-names!(BitOrder, "bit order": Lsb = "lsb", Msb = "msb");
 
 /// How a function's wires are read. Start from `default()` and set what you need.
 #[derive(Clone, Debug, Default)]

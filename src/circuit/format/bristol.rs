@@ -1,9 +1,8 @@
 //! Reads the old Bristol format and Bristol Fashion, with the gate names that other tools add.
 
+use super::reading::{check_sizes, cut_short, number, quoted, unwritten, words};
 use super::wire_map::WireMap;
-use super::{
-    Body, CircuitFile, CircuitFormat, check_sizes, cut_short, number, quoted, unwritten, words,
-};
+use super::{Body, CircuitFile, CircuitFormat};
 use crate::circuit::{Bit, Graph, Owner};
 use crate::text::{Lines, counted};
 use crate::{Error, Result};

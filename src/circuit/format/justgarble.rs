@@ -1,7 +1,8 @@
 //! Reads JustGarble's SCD: one MessagePack array of `n, m, q, A[q], B[q], G[q], O[m]`.
 
 use super::netlist::Netlist;
-use super::{Body, CircuitFile, CircuitFormat, check_sizes, cut_short};
+use super::reading::{check_sizes, cut_short};
+use super::{Body, CircuitFile, CircuitFormat};
 use crate::{Error, Result};
 use rmp::decode::{NumValueReadError, read_array_len, read_int};
 use std::io::Read;

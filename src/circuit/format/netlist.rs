@@ -1,6 +1,6 @@
 //! What the two SCD formats share: gates given by truth table, each writing the next wire.
 
-use super::unwritten;
+use super::reading::unwritten;
 use crate::circuit::{Bit, Graph};
 use crate::{Error, Result};
 

@@ -1,7 +1,8 @@
 //! Reads TinyGarble's text SCD, with its public inputs and flip-flops.
 
 use super::netlist::Netlist;
-use super::{Body, CircuitFile, CircuitFormat, check_sizes, cut_short, number, quoted, words};
+use super::reading::{check_sizes, cut_short, number, quoted, words};
+use super::{Body, CircuitFile, CircuitFormat};
 use crate::circuit::{Owner, Sequential};
 use crate::text::Lines;
 use crate::{Error, Result};

@@ -12,8 +12,5 @@ mod network;
 
 pub use count::wirings;
 pub use exchange::{GATE_BYTES, PrivateFunction};
-pub use nand::NandCircuit;
+pub use nand::{MAX_GATES, NandCircuit};
 pub use network::switch_count;
-
-/// The most gates, padding included.
-pub const MAX_GATES: usize = 1 << 26;

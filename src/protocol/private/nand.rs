@@ -1,10 +1,12 @@
 //! Rewrites a function in NAND gates, padded to a public count.
 
-use super::MAX_GATES;
 use crate::circuit::{Bit, Circuit, Owner};
 use crate::function::Function;
 use crate::{Error, Result};
 use zeroize::Zeroizing;
+
+/// The most gates, padding included.
+pub const MAX_GATES: usize = 1 << 26;
 
 /// Wires are the garbler's inputs, the evaluator's, then one for each gate. The last gates are the
 /// outputs.
