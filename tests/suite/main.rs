@@ -7,6 +7,7 @@ mod commands;
 mod examples;
 mod faults;
 mod language;
+mod layers;
 mod library;
 mod long_programs;
 mod malicious;
