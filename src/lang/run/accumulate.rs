@@ -3,24 +3,23 @@
 use super::cell::Cell;
 use super::fold::{Fold, Folding, Start};
 use super::scalar::scalar_of;
-use super::state::{Flow, Interpreter};
+use super::state::{Flow, Interpreter, LATELY_UPDATED};
 use super::word::Word;
 use crate::lang::operation::Scalar;
 use crate::lang::source::Site;
 use crate::lang::tree::{Expr, Node, Place};
 use std::rc::Rc;
 
-/// Whether a place is likely to take many terms. An array's elements mostly take few each, and are
-/// independent of each other as it is.
-pub fn is_accumulator(place: &Expr) -> bool {
-    match &place.node {
-        Node::Place(Place::Element(_) | Place::Target(_)) => false,
-        Node::Place(Place::Field(of, _)) => !matches!(of.node, Node::Place(Place::Element(_))),
-        _ => true,
-    }
-}
-
 impl<'a> Interpreter<'a> {
+    /// Whether a place that is taking a term is likely to take many: a variable, or a cell that took
+    /// one lately. An array's elements mostly take few each, and are independent as it is.
+    #[inline]
+    pub(super) fn is_accumulator(&mut self, place: &Expr, address: usize) -> bool {
+        let lately = &mut self.lately_updated[address % LATELY_UPDATED];
+        matches!(place.node, Node::Place(Place::Local(_)))
+            || std::mem::replace(lately, address) == address
+    }
+
     /// What a cell holds, without totalling it.
     fn start_at(&mut self, address: usize) -> Option<Start> {
         match &self.memory[address].0 {

@@ -1,6 +1,5 @@
 //! Evaluates expressions of any type. An expression pushes a cell for each scalar of its value.
 
-use super::accumulate::is_accumulator;
 use super::cell::{Cell, Spot};
 use super::fold::Folding;
 use super::state::{Flag, Flow, Interpreter};
@@ -146,7 +145,7 @@ impl<'a> Interpreter<'a> {
         let spot = self.spot(place)?;
         if let Some(operation) = *operation {
             if let (Some(folding), &Spot::At(address)) = (Folding::of(operation, scalar), &spot)
-                && is_accumulator(place)
+                && self.is_accumulator(place, address)
             {
                 return self.accumulate(address, folding, word, &place.site);
             }

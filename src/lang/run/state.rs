@@ -20,6 +20,9 @@ pub enum Flag {
 
 pub const FLAGS: [Flag; 3] = [Flag::Stopped, Flag::Returned, Flag::Broke];
 
+/// A prime, so that no stride makes cells collide.
+pub const LATELY_UPDATED: usize = 13;
+
 pub struct Scope {
     pub id: u64,
     /// Cells from here on belong to calls within the scope, and need no undoing.
@@ -64,6 +67,8 @@ pub struct Interpreter<'a> {
     /// The step at which the limits are next looked at.
     pub next_review: u64,
     pub gap: Gap,
+    /// Some addresses that have lately taken a term, each in the place that it hashes to.
+    pub lately_updated: [usize; LATELY_UPDATED],
     pub references: References,
     pub last_uses: Vec<LastUse<'a>>,
     /// Whether any path has met a `continue` in this turn of the innermost loop.
@@ -87,6 +92,7 @@ impl<'a> Interpreter<'a> {
             pure_branches: 0,
             next_review: 0,
             gap: Gap::Unwanted,
+            lately_updated: [usize::MAX; _],
             references: References::default(),
             last_uses: Vec::new(),
             has_continued: false,
