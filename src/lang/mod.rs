@@ -12,6 +12,8 @@ mod operation;
 mod resolve;
 mod run;
 mod source;
+#[cfg(test)]
+mod tests;
 mod thread;
 mod tree;
 mod types;

@@ -17,13 +17,6 @@ fn numbers(seed: u64, count: usize) -> Vec<i32> {
     (0..count).map(|_| random.random()).collect()
 }
 
-/// One of the benchmark's programs, made smaller.
-fn shrunk(name: &str, size: &str, smaller: &str) -> String {
-    let source = std::fs::read_to_string(format!("{ROOT}/benches/programs/{name}.rs")).unwrap();
-    assert!(source.contains(size));
-    source.replace(size, smaller)
-}
-
 /// Runs two processes on one row each.
 fn both_print(source: &str, options: &str, garbler: &str, evaluator: &str) -> String {
     let scratch = Scratch::new();

@@ -1,4 +1,4 @@
-//! The hidden prompt, on a pseudo-terminal.
+//! The hidden prompt and progress, on a pseudo-terminal.
 
 use crate::support::BINARY;
 use nix::sys::signal::{Signal, kill};
@@ -133,4 +133,38 @@ fn a_signal_that_the_parent_ignores_stays_ignored() {
     let Some(asking) = Asking::start("--ignore-signal=HUP") else { return };
     kill(asking.pid(), Signal::SIGHUP).unwrap();
     asking.answer();
+}
+
+#[test]
+fn slow_loading_shows_on_a_terminal() {
+    let pair = nix::pty::openpty(None, None).unwrap();
+    // It loads for as long as its stdin stays open.
+    let mut child = Command::new(BINARY)
+        .args(["inspect", "-c", "/dev/stdin"])
+        .env("TERM", "xterm")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(pair.slave)
+        .spawn()
+        .unwrap();
+    let (sender, seen) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let mut screen = File::from(pair.master);
+        let mut shown = String::new();
+        let mut buffer = [0; 256];
+        while let Ok(count @ 1..) = screen.read(&mut buffer) {
+            shown += &String::from_utf8_lossy(&buffer[..count]);
+            if shown.contains("loading /dev/stdin, ") {
+                let _ = sender.send(());
+            }
+        }
+    });
+    let was_shown = seen.recv_timeout(Duration::from_secs(20)).is_ok();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(b"pub fn circuit(garbler: u8) -> u8 { garbler }")
+        .unwrap();
+    assert!(child.wait().unwrap().success() && was_shown);
 }

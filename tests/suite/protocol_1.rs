@@ -4,7 +4,6 @@
 use crate::relay::{frames, recorded};
 use crate::support::*;
 use std::fmt::Write;
-use std::path::Path;
 use yaogc::Scheme;
 
 const KINDS: [&str; 12] = [
@@ -25,23 +24,13 @@ const KINDS: [&str; 12] = [
 /// A frame's kind and its payload.
 type Sent<'a> = (&'a str, &'a [u8]);
 
+const FROZEN: &str = "protocol 1 may not change";
+
 /// Terms end in a nonce and an opening, which are fresh on every connection.
 const RANDOM_TAIL: usize = 16 + 32;
 
 /// Adds two numbers a bit a cycle, with the carry in a flip-flop.
 const SERIAL_ADDER: &str = "0 0 1 1 1 1 5\n0 1 3 2 3\n2 2 4 5 1\n6 6 8 6 6\n7\n6\n-2\n";
-
-#[track_caller]
-fn assert_golden(name: &str, actual: &str) {
-    let golden = std::fs::read_to_string(Path::new(ROOT).join("tests/golden").join(name)).unwrap();
-    let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    std::fs::write(&copy, actual).unwrap();
-    let difference = golden.lines().zip(actual.lines()).find(|(golden, actual)| golden != actual);
-    assert!(
-        golden.lines().eq(actual.lines()),
-        "protocol 1 has changed: compare {copy:?} with tests/golden/{name}\n{difference:#?}"
-    );
-}
 
 /// Runs `garble` and `evaluate`, and writes down what `describe` makes of each one's traffic.
 /// The word SERIAL stands for a file with the serial adder.
@@ -100,7 +89,7 @@ fn greetings_and_terms_keep_their_bytes() {
         });
         lines.collect::<Vec<_>>().join("\n  ")
     };
-    assert_golden("protocol-1-terms.txt", &record(&cases, hex_of_openers));
+    assert_golden("protocol-1-terms.txt", &record(&cases, hex_of_openers), FROZEN);
 }
 
 #[test]
@@ -137,7 +126,7 @@ fn built_ins_and_circuit_files_keep_their_digests() {
         let report: serde_json::Value = serde_json::from_str(ended.output()).unwrap();
         writeln!(text, "{} {function}", report["digest"].as_str().unwrap()).unwrap();
     }
-    assert_golden("protocol-1-digests.txt", &text);
+    assert_golden("protocol-1-digests.txt", &text, FROZEN);
 }
 
 /// The kinds and sizes of frames in order, with a count for those that repeat. A long list is cut
@@ -180,5 +169,5 @@ fn frames_keep_their_sizes_and_their_order() {
         private("--repeat 2", "gt:u8"),
         private("--reveal both", "mul:u32"),
     ]);
-    assert_golden("protocol-1-frames.txt", &record(&cases, sizes));
+    assert_golden("protocol-1-frames.txt", &record(&cases, sizes), FROZEN);
 }

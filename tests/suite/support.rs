@@ -213,3 +213,24 @@ pub fn flattened(value: impl std::fmt::Debug) -> String {
 pub fn seeded(seed: u64) -> rand::rngs::StdRng {
     rand::SeedableRng::seed_from_u64(seed)
 }
+
+/// Compares with a file in tests/golden. `promise` says what a difference means.
+#[track_caller]
+pub fn assert_golden(name: &str, actual: &str, promise: &str) {
+    let golden = std::fs::read_to_string(Path::new(ROOT).join("tests/golden").join(name))
+        .unwrap_or_default();
+    let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&copy, actual).unwrap();
+    let difference = golden.lines().zip(actual.lines()).find(|(golden, actual)| golden != actual);
+    assert!(
+        golden.lines().eq(actual.lines()),
+        "{promise}: compare {copy:?} with tests/golden/{name}\n{difference:#?}"
+    );
+}
+
+/// One of the benchmark's programs, made smaller.
+pub fn shrunk(name: &str, size: &str, smaller: &str) -> String {
+    let source = std::fs::read_to_string(format!("{ROOT}/benches/programs/{name}.rs")).unwrap();
+    assert!(source.contains(size));
+    source.replace(size, smaller)
+}

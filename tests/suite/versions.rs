@@ -45,3 +45,55 @@ fn a_program_and_a_built_in_tell_each_other_what_differs() {
         assert!(!side.stderr.contains("compiler"), "{side:?}");
     }
 }
+
+const ON_NUMBERS: &str = "a + b; a - b; a * b; a / b; a % b; a.min(b); a.max(b); a.clamp(b, b + b); \
+    (a < b) as u8; (a <= b) as u8; (a != b) as u8; a as i16; a as f32; if a == b { b + b } else { b }";
+const ON_INTEGERS: &str = "a << b; a >> b; a & !b | a ^ b; a * 77; a as i64 * b as i64; \
+    a as i64 - b as i64; a.pow(b as u32 & 7); a.saturating_pow(b as u32 & 3); a.isqrt(); \
+    a.abs_diff(b); a.div_euclid(b); a.rem_euclid(b); a.saturating_add(b); a.saturating_sub(b); \
+    a.saturating_mul(b); a.saturating_div(b); a.wrapping_neg(); a.count_ones(); a.leading_zeros(); \
+    a.trailing_ones(); a.rotate_left(b as u32); a.swap_bytes(); a.reverse_bits(); \
+    [a, b, 7][b as usize]; [5, 6, 7][b as usize]; count(a as u8, b as u8)";
+const ON_FLOATS: &str = "a.sqrt(); a.exp(); a.ln(); a.floor(); a.round(); a.signum(); a.recip()";
+
+/// A program with each of the expressions in it.
+fn mixing(ty: &str, expressions: &str) -> String {
+    let mixed: String =
+        expressions.split("; ").map(|each| format!("all ^= ({each}) as u64;")).collect();
+    format!(
+        "fn count(a: u8, b: u8) -> u8 {{
+            let mut x = [a; 3];
+            for i in 0..5 {{ if a == i {{ break; }} x[b as usize] += i; }}
+            x[0] + x[2]
+        }}
+        pub fn circuit(garbler: {ty}, evaluator: {ty}) -> u64 {{
+            let (a, b, mut all) = (garbler, evaluator, 0); {mixed} all
+        }}"
+    )
+}
+
+/// A long program's digest covers only its opening and its source. Two builds that differed in a
+/// later gate, under one revision, would print a wrong answer.
+#[test]
+fn gates_change_only_with_the_compiler_revision() {
+    let scratch = Scratch::new();
+    let kinds = [("u8", ON_INTEGERS), ("i32", ON_INTEGERS), ("f32", ON_FLOATS), ("f64", ON_FLOATS)];
+    let mut programs: Vec<(&str, String)> =
+        kinds.map(|(ty, more)| (ty, mixing(ty, &format!("{ON_NUMBERS}; {more}")))).into();
+    programs.extend([
+        ("sort", shrunk("sort", "4096", "64")),
+        ("surplus", shrunk("surplus", "200_000", "3000")),
+        ("all_pairs", shrunk("all_pairs", "1000", "60")),
+        ("edit_distance", shrunk("edit_distance", "500", "120")),
+    ]);
+    let digest_of = |(name, source): &(&str, String)| {
+        let report = run(&format!("inspect --format json -c {}", scratch.file(source)));
+        let report: serde_json::Value = serde_json::from_str(report.output()).unwrap();
+        format!("{} {name}\n", report["digest"].as_str().unwrap())
+    };
+    let version = run("--version");
+    let revision = version.output().rsplit(' ').next().unwrap().trim_end_matches(')');
+    let digests: String = programs.iter().map(digest_of).collect();
+    let promise = "raise lang::REVISION, and replace this revision's file with the new one's";
+    assert_golden(&format!("compiler-revision-{revision}.txt"), &digests, promise);
+}

@@ -1,0 +1,73 @@
+//! What a program's stages are like. Its answers are tested from outside, against rustc.
+
+use super::operation::{Operation, Scalar};
+use super::{Lookahead, Source};
+use crate::circuit::gadgets::{constant, known_value};
+use crate::circuit::{Graph, LANES, Stage};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
+use std::sync::Arc;
+
+fn stages(parameter: &str, body: &str) -> Vec<Arc<Stage>> {
+    let source = format!(
+        "const N: usize = 20_000;
+        pub fn circuit(garbler: {parameter}, evaluator: {parameter}) -> u32 {{
+            let mut total = 0; {body} total
+        }}"
+    );
+    let program = Source::check("test.rs", &source).unwrap().lower(None, Lookahead::Short).unwrap();
+    program.stages().map(Result::unwrap).collect()
+}
+
+const WALKS: [&str; 4] = [
+    "for i in 0..N { if garbler[i] > evaluator[i] { total += garbler[i] - evaluator[i]; } }",
+    "for i in (0..garbler.len()).rev() { total = total + (garbler[i] ^ evaluator[i]); }",
+    "for (a, b) in garbler.iter().zip(evaluator.iter()) { if a < b { continue; } total += a; }",
+    "for a in garbler { total ^= a; } for b in evaluator { total = total.min(9) + b; }",
+];
+
+#[test]
+fn a_walk_through_the_inputs_holds_few_of_their_wires() {
+    for walk in WALKS {
+        for parameter in ["[u32; N]", "&[u32; N]"] {
+            let store = stages(parameter, walk).last().unwrap().store;
+            assert!(store < 200_000, "{walk} on {parameter}: {store} wires");
+        }
+    }
+}
+
+#[test]
+fn the_terms_of_a_sum_go_side_by_side() {
+    for walk in &WALKS[..3] {
+        let stages = stages("[u32; N]", walk);
+        let groups = || stages.iter().flat_map(|stage| &stage.groups);
+        let calls: usize = groups().map(|group| group.calls).sum();
+        let in_full_bundles: usize = groups().map(|group| group.calls / LANES * LANES).sum();
+        assert!(in_full_bundles > calls * 9 / 10, "{walk}: {in_full_bundles} of {calls}");
+    }
+}
+
+#[test]
+fn shortcuts_on_public_values_agree_with_the_circuits() {
+    use Operation::*;
+    let mut random = StdRng::seed_from_u64(3);
+    let operations = [
+        Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, ShiftLeft, ShiftRight, Min,
+        NotEqual,
+    ];
+    for round in 0..3000 {
+        let operation = operations[round % operations.len()];
+        let width = 8 << random.random_range(0..5);
+        let scalar = Scalar::Int { width, signed: random.random() };
+        let [a, b] = [(); 2].map(|()| {
+            (random.random::<i128>() >> random.random_range(0..128)) as u128 & scalar.mask()
+        });
+        let words = [a, b].map(|value| constant(value, width.into()));
+        let expected =
+            known_value(&operation.build(&Graph::new(0), scalar, [&words[0], &words[1], &[]], &[]))
+                .1;
+        let small = operation.on_small(scalar, a as u64, b as u64).map(u128::from);
+        for quick in [small, operation.shortcut(scalar, a, b)].into_iter().flatten() {
+            assert_eq!(quick, expected, "{operation:?} of {a:#x} and {b:#x} as {scalar:?}");
+        }
+    }
+}
