@@ -11,6 +11,7 @@ import asyncio
 import json
 import os
 import random
+import re
 import socket
 import statistics
 import subprocess
@@ -23,6 +24,7 @@ ROUND_TRIP = 0.040
 LINK_BYTES_PER_SECOND = 100e6 / 8
 CODE = ("--code", "benchmark")
 THREE_HALVES = ("--scheme", "three-halves")
+PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
 
 
 @dataclass
@@ -51,16 +53,25 @@ class Job:
         ]
 
 
+def random_cells(type_name: str, bits: int) -> str:
+    """A random value: the numbers of a program's array, or a circuit's bits."""
+    if array := re.fullmatch(r"\[([iu])(\d+); (\d+)\]", type_name):
+        width = int(array[2])
+        lowest = -(1 << width - 1) if array[1] == "i" else 0
+        return ",".join(str(lowest + random.getrandbits(width)) for _ in range(int(array[3])))
+    return hex(random.getrandbits(bits))
+
+
 def prepare(yaogc: str, work: Work, scratch: Path) -> Job:
     """Writes each party a table with a random row for every run."""
     report = json.loads(subprocess.check_output([yaogc, "inspect", "-c", str(work.circuit), "--format", "json"]))
 
     def command(verb: str, owner: str) -> list[str]:
-        widths = [value["bits"] for value in report["inputs"] if value["owner"] == owner]
+        values = [value for value in report["inputs"] if value["owner"] == owner]
         table = scratch / f"{owner}.csv"
         with table.open("w") as out:
             for _ in range(work.runs):
-                print(*(hex(random.getrandbits(width)) for width in widths), sep=",", file=out)
+                print(*(random_cells(value["type"], value["bits"]) for value in values), sep=",", file=out)
         return [yaogc, verb, "-q", "-c", str(work.circuit), "--input-file", str(table), *work.options]
 
     return Job(report["and_gates"] * work.runs, command("garble", "garbler"), command("evaluate", "evaluator"))
@@ -152,6 +163,48 @@ def end_to_end(args: argparse.Namespace, scratch: Path) -> None:
         job = prepare(args.yaogc, work, scratch)
         seconds = statistics.median(time_job(job) for _ in range(args.rounds))
         print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} |", flush=True)
+
+
+def peak_megabytes(job: Job) -> int:
+    """Of the larger party, by GNU time. A child of this process would start as large as it is."""
+    port = free_port()
+    commands = [["time", "--format", "%M", *command] for command in job.commands(port, port)]
+    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for command in commands]
+    return max(int(process.communicate()[1].split()[-1]) for process in processes) // 1024
+
+
+def seconds_to_first_byte(job: Job) -> float:
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        command = job.commands(0, server.getsockname()[1])[1]
+        started = time.perf_counter()
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process, server.accept()[0] as connection:
+            connection.recv(1)
+            elapsed = time.perf_counter() - started
+            process.kill()
+    return elapsed
+
+
+def programs(args: argparse.Namespace, scratch: Path) -> None:
+    rows = [
+        Work("4,096 AES-128", args.circuits / "aes_128.txt", 4_096),
+        Work("Sorting 8,192 numbers", PROGRAMS / "sort.rs", 1),
+        Work("A conditional sum over 200,000 pairs", PROGRAMS / "surplus.rs", 1),
+        Work("All pairs of 1,000 x 1,000, compared and counted", PROGRAMS / "all_pairs.rs", 1),
+        Work("Edit distance of 500 x 500 bytes", PROGRAMS / "edit_distance.rs", 1),
+        Work("A billion gates of additions, rotations and XORs", PROGRAMS / "billion.rs", 1),
+        *(Work(path.name, path, 1) for path in args.program),
+    ]
+    jobs = [prepare(args.yaogc, work, Path(tempfile.mkdtemp(dir=scratch))) for work in rows]
+    # In turn, so that a slow minute falls on all alike.
+    rounds = [[time_job(job) for job in jobs] for _ in range(args.rounds)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    batch_rate = jobs[0].and_gates / medians[0]
+    print("| Work | M ANDs | Seconds | M AND/s | Of the batch's | MB | To the first byte |\n|---|" + "--:|" * 6)
+    for work, job, seconds in zip(rows, jobs, medians, strict=True):
+        rate = job.and_gates / seconds
+        first_byte = statistics.median(seconds_to_first_byte(job) for _ in range(args.rounds))
+        speed = f"{job.and_gates / 1e6:.0f} | {seconds:.2f} | {rate / 1e6:.0f} | {rate / batch_rate:.0%}"
+        print(f"| {work.name} | {speed} | {peak_megabytes(job)} | {first_byte:.2f} |", flush=True)
 
 
 def chart(ratios: dict[str, float]) -> str:
@@ -298,12 +351,13 @@ def raw_loopback(args: argparse.Namespace, _: Path) -> None:
 
 
 def main() -> None:
-    parts = {"peer": beside_the_peer, "end-to-end": end_to_end, "slow-link": slow_link, "loopback": raw_loopback}
+    parts = {"peer": beside_the_peer, "end-to-end": end_to_end, "programs": programs, "slow-link": slow_link, "loopback": raw_loopback,}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("circuits", metavar="CIRCUITS", type=Path)
     parser.add_argument("--yaogc", default="target/release/yaogc", help="the binary to measure")
     parser.add_argument("--peer", help="a peer's binary, run in turn with yaogc")
     parser.add_argument("--chart", type=Path, help="where to write the ratios to the peer, as SVG")
+    parser.add_argument("--program", type=Path, action="append", default=[], help="one more, on arrays of integers")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs each median is of")
     parser.add_argument("--only", choices=parts, help="measure one part")
     args = parser.parse_args()
