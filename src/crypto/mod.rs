@@ -7,6 +7,7 @@ pub mod fold;
 pub mod gf128;
 pub mod hash;
 pub mod oracle;
+mod pages;
 mod prg;
 pub mod sha256;
 pub mod simd;
@@ -14,5 +15,6 @@ pub mod transpose;
 pub mod tweak_hash;
 
 pub use block::{Block, SecretBuffer};
+pub use pages::SecretPages;
 pub use prg::{Prg, os_random};
 pub use simd::Backend;
