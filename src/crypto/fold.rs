@@ -23,12 +23,18 @@ impl Folds {
         Self { backend, coefficients: Prg::new(seed), sums: SecretBuffer::zeros(4 * vectors) }
     }
 
-    /// Takes the first `count` blocks of each vector's piece as its next.
-    pub fn absorb(&mut self, pieces: &[[Block; PIECE]], count: usize) {
+    /// Takes the first `count` blocks of each vector's piece as its next. Meanwhile it fetches
+    /// the pieces that are `coming` from memory.
+    pub fn absorb(&mut self, pieces: &[[Block; PIECE]], count: usize, coming: &[[Block; PIECE]]) {
         assert_eq!(4 * pieces.len(), self.sums.len());
         let mut coefficients = [Block::ZERO; PIECE];
         self.coefficients.fill(&mut coefficients[..count]);
-        self.backend.run(Absorb { coefficients, pieces, sums: self.sums.as_chunks_mut().0 });
+        self.backend.run(Absorb {
+            coefficients,
+            pieces,
+            coming,
+            sums: self.sums.as_chunks_mut().0,
+        });
     }
 
     pub fn finish(self) -> SecretBuffer {
@@ -41,6 +47,7 @@ impl Folds {
 struct Absorb<'a> {
     coefficients: [Block; PIECE],
     pieces: &'a [[Block; PIECE]],
+    coming: &'a [[Block; PIECE]],
     sums: &'a mut [[Block; 4]],
 }
 
@@ -56,7 +63,10 @@ impl Kernel for Absorb<'_> {
     #[inline(always)]
     fn run<Q: Quad>(self) {
         let coefficients = load::<Q>(&self.coefficients);
-        for (piece, sum) in self.pieces.iter().zip(self.sums) {
+        for (index, (piece, sum)) in self.pieces.iter().zip(self.sums).enumerate() {
+            for quad in self.coming[index].chunks(4) {
+                Q::prefetch(&quad[0]);
+            }
             *sum = (Q::from_blocks(sum) ^ dot(coefficients, load(piece))).to_blocks();
         }
     }
@@ -89,7 +99,7 @@ mod tests {
             for count in [PIECE, 0, 5, PIECE, 1] {
                 let mut pieces = [[Block::ZERO; PIECE]; 3];
                 prg.fill(pieces.as_flattened_mut());
-                folds.absorb(&pieces, count);
+                folds.absorb(&pieces, count, &pieces);
                 for (vector, piece) in vectors.iter_mut().zip(&pieces) {
                     vector.extend_from_slice(&piece[..count]);
                 }

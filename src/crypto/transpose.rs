@@ -1,18 +1,40 @@
 //! The bit transposition of OT extension, on four 128 x 128 tiles at once.
 
 use super::simd::{Kernel, Quad};
-use super::{Backend, Block};
+use super::{Backend, Block, SecretBuffer};
 
 /// Bit i of `rows[j]` becomes bit j of column i, which starts at `columns[i * stride]`.
 /// Columns are read in whole quads, so `stride` must cover `rows.len()` rounded up to 512 bits.
 pub fn transpose(backend: Backend, columns: &[Block], stride: usize, rows: &mut [Block]) {
-    backend.run(Transpose { columns, stride, rows });
+    transpose_into::<1>(backend, columns, stride, rows.as_chunks_mut().0, 0);
 }
 
-struct Transpose<'a> {
+/// The same, into block number `field` of each record.
+pub fn transpose_into<const N: usize>(
+    backend: Backend,
+    columns: &[Block],
+    stride: usize,
+    records: &mut [[Block; N]],
+    field: usize,
+) {
+    let (whole, rest) = records.as_chunks_mut();
+    backend.run(Transpose { columns, stride, quads: whole, field });
+    if !rest.is_empty() {
+        let mut last = SecretBuffer::<Block>::zeros(512 * N);
+        let quads = last.as_chunks_mut::<N>().0.as_chunks_mut().0;
+        backend.run(Transpose { columns: &columns[4 * whole.len()..], stride, quads, field });
+        for (record, made) in rest.iter_mut().zip(&quads[0]) {
+            record[field] = made[field];
+        }
+    }
+}
+
+struct Transpose<'a, const N: usize> {
     columns: &'a [Block],
     stride: usize,
-    rows: &'a mut [Block],
+    /// The records that each quad of the columns goes to.
+    quads: &'a mut [[[Block; N]; 512]],
+    field: usize,
 }
 
 /// Exchanges the off-diagonal squares of side `SIDE` between rows `GAP` apart.
@@ -27,7 +49,7 @@ fn exchange<Q: Quad, const GAP: usize, const SIDE: u32>(rows: &mut [Q; 8]) {
     }
 }
 
-impl Kernel for Transpose<'_> {
+impl<const N: usize> Kernel for Transpose<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -35,7 +57,8 @@ impl Kernel for Transpose<'_> {
     fn run<Q: Quad>(self) {
         let zero = Q::splat_word(0);
         let mut tiles = [[zero; 8]; 16];
-        for (quad, rows) in self.rows.chunks_mut(512).enumerate() {
+        assert!(self.field < N);
+        for (quad, records) in self.quads.iter_mut().enumerate() {
             for (eighth, group) in tiles.iter_mut().enumerate() {
                 for (i, column) in group.iter_mut().enumerate() {
                     let at = (8 * eighth + i) * self.stride + 4 * quad;
@@ -57,11 +80,14 @@ impl Kernel for Transpose<'_> {
                 }
                 for (eighth, (&upper, &lower)) in halves[0].iter().zip(&halves[1]).enumerate() {
                     for (half, quad) in [(0, upper.lows(lower)), (64, upper.highs(lower))] {
-                        for (tile, block) in quad.to_blocks().into_iter().enumerate() {
-                            if let Some(row) = rows.get_mut(128 * tile + half + 8 * eighth + i) {
-                                *row = block;
-                            }
-                        }
+                        let [a, b, c, d] = records.as_chunks_mut::<128>().0 else { unreachable!() };
+                        let row = half + 8 * eighth + i;
+                        quad.scatter([
+                            &mut a[row][self.field],
+                            &mut b[row][self.field],
+                            &mut c[row][self.field],
+                            &mut d[row][self.field],
+                        ]);
                     }
                 }
             }
@@ -81,7 +107,10 @@ mod tests {
         for backend in Backend::available() {
             let mut rows = vec![Block::ZERO; 1100];
             transpose(backend, &columns, stride, &mut rows);
+            let mut records = vec![[Block(7); 2]; rows.len()];
+            transpose_into(backend, &columns, stride, &mut records, 1);
             for (j, row) in rows.iter().enumerate() {
+                assert_eq!(records[j], [Block(7), *row]);
                 for i in 0..128 {
                     assert_eq!(row.0 >> i & 1, columns[i * stride + j / 128].0 >> (j % 128) & 1);
                 }

@@ -62,6 +62,17 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
         blocks
     }
 
+    /// Writes each block to a place of its own.
+    #[inline(always)]
+    fn scatter(self, places: [&mut Block; 4]) {
+        let mut bytes = [0; 64];
+        self.store(&mut bytes);
+        for (place, block) in places.into_iter().zip(bytes.as_chunks::<16>().0) {
+            // As bytes, since a `u128` would go through two ordinary registers.
+            *bytemuck::cast_mut(place) = *block;
+        }
+    }
+
     /// `word` in every word.
     #[inline(always)]
     fn splat_word(word: u64) -> Self {

@@ -26,7 +26,7 @@ use crate::crypto::check::Check;
 use crate::crypto::fold::{Folds, PIECE};
 use crate::crypto::oracle::Oracle;
 use crate::crypto::simd::{KEY_BATCH, Kernel, Quad, RoundKeys};
-use crate::crypto::transpose::transpose;
+use crate::crypto::transpose::transpose_into;
 use crate::crypto::{Backend, Block, SecretBuffer, os_random};
 use subtle::ConstantTimeEq;
 use trees::{DEPTH, LEAVES, TREES};
@@ -78,9 +78,11 @@ impl Extent {
         strips: impl Iterator<Item = &'a [Piece]>,
     ) -> SecretBuffer {
         let mut folds = Folds::new(backend, seed, columns);
-        for (index, pieces) in strips.enumerate() {
+        let mut strips = strips.enumerate().peekable();
+        while let Some((index, pieces)) = strips.next() {
+            let next = strips.peek().map_or(pieces, |&(_, next)| next);
             let left = self.used_blocks - PIECE * index;
-            folds.absorb(pieces, left.min(PIECE));
+            folds.absorb(pieces, left.min(PIECE), next);
             if left < PIECE {
                 let mut sums = folds.finish();
                 for (sum, piece) in sums.iter_mut().zip(pieces) {
@@ -152,10 +154,12 @@ impl<Q: Quad> Quads<Q> {
     }
 
     #[inline(always)]
-    fn store(self, piece: &mut Piece) {
-        for (quad, bytes) in self.0.iter().zip(bytemuck::cast_slice_mut(piece)) {
-            quad.store(bytes);
-        }
+    fn store(self, bytes: &mut [u8]) {
+        let [a, b, c, d] = bytes.as_chunks_mut().0 else { unreachable!("a piece is four quads") };
+        self.0[0].store(a);
+        self.0[1].store(b);
+        self.0[2].store(c);
+        self.0[3].store(d);
     }
 
     #[inline(always)]
@@ -170,25 +174,36 @@ impl<Q: Quad> Quads<Q> {
         Self([a & mask, b & mask, c & mask, d & mask])
     }
 
+    #[inline(always)]
+    fn encrypt(self, keys: &RoundKeys, key: usize) -> Self {
+        Self(Q::encrypt(keys, key, self.0))
+    }
+
     /// Runs a tree's streams. Gives the sum of all, and for each b the sum of those whose place has
     /// bit b set.
     #[inline(always)]
     fn sums(keys: &RoundKeys, counters: Self) -> (Self, [Self; DEPTH]) {
-        let mut streams = [counters; LEAVES];
-        for (x, stream) in streams.iter_mut().enumerate() {
-            *stream = Self(Q::encrypt(keys, x, counters.0));
+        let zero = counters.xor(counters);
+        // Four streams at a time, so that most sums stay in registers.
+        let mut fours = [zero; LEAVES / 4];
+        let mut by_bit = [zero; 2];
+        for (index, four) in fours.iter_mut().enumerate() {
+            let r_3 = counters.encrypt(keys, 4 * index + 3);
+            let upper = counters.encrypt(keys, 4 * index + 2).xor(r_3);
+            let r_1 = counters.encrypt(keys, 4 * index + 1);
+            by_bit = [by_bit[0].xor(r_1).xor(r_3), by_bit[1].xor(upper)];
+            *four = counters.encrypt(keys, 4 * index).xor(r_1).xor(upper);
         }
-        let mut by_bit = [counters; DEPTH];
-        for (bit, sum) in by_bit.iter_mut().enumerate() {
-            // Each round merges the places that differ in the bit that it has dealt with.
-            *sum = streams[1];
-            streams[0] = streams[0].xor(streams[1]);
-            for pair in 1..LEAVES >> (bit + 1) {
-                *sum = sum.xor(streams[2 * pair + 1]);
-                streams[pair] = streams[2 * pair].xor(streams[2 * pair + 1]);
-            }
-        }
-        (streams[0], by_bit)
+        let [a, b, c, d] = fours;
+        (a.xor(b).xor(c.xor(d)), [by_bit[0], by_bit[1], b.xor(d), c.xor(d)])
+    }
+}
+
+/// Fetches the room for tree j's columns while its streams run.
+#[inline(always)]
+fn prefetch_columns<Q: Quad>(strip: &Strip, j: usize) {
+    for quad in strip[DEPTH * j..][..DEPTH].as_flattened().chunks(4) {
+        Q::prefetch(&quad[0]);
     }
 }
 
@@ -243,19 +258,24 @@ impl Kernel for Hold<'_> {
         let mut u = counters;
         let mut piece = [Block::ZERO; PIECE];
         for (j, keys) in self.trees.iter().enumerate() {
+            prefetch_columns::<Q>(self.strip, j);
             let (u_j, v) = Quads::sums(keys, counters);
             for (b, v) in v.iter().enumerate() {
-                v.store(&mut self.strip[DEPTH * j + b]);
+                v.store(bytemuck::cast_slice_mut(&mut self.strip[DEPTH * j + b]));
             }
             if j == 0 {
                 u = u_j;
             } else {
-                u_j.xor(u).store(&mut piece);
-                self.corrections[(j - 1) * length..j * length]
-                    .copy_from_slice(&bytemuck::cast_slice(&piece)[..length]);
+                let c_j = &mut self.corrections[(j - 1) * length..j * length];
+                if self.blocks == PIECE {
+                    u_j.xor(u).store(c_j);
+                } else {
+                    u_j.xor(u).store(bytemuck::cast_slice_mut(&mut piece));
+                    c_j.copy_from_slice(&bytemuck::cast_slice(&piece)[..length]);
+                }
             }
         }
-        u.store(&mut piece);
+        u.store(bytemuck::cast_slice_mut(&mut piece));
         piece
     }
 }
@@ -269,11 +289,11 @@ impl Held {
         [bytemuck::cast_slice(&of_u), bytemuck::cast_slice(&of_v)].concat()
     }
 
-    /// The tags of strip number `index`. Bit 0 of each is its bit. It spoils the strip for
-    /// [`Self::respond`].
-    pub fn tags(&self, index: usize, strip: &mut Strip, tags: &mut [Block]) {
+    /// The tags of strip number `index`. Bit 0 of each is its bit. They go first in `pairs`.
+    /// It spoils the strip for [`Self::respond`].
+    pub fn tags(&self, index: usize, strip: &mut Strip, pairs: &mut [[Block; 2]; STRIP]) {
         strip[0] = self.bits.as_chunks().0[index];
-        transpose(self.backend, strip.as_flattened(), PIECE, tags);
+        transpose_into(self.backend, strip.as_flattened(), PIECE, pairs, 0);
     }
 }
 
@@ -360,16 +380,24 @@ impl Kernel for Verify<'_> {
         let length = self.blocks * Block::BYTES;
         let mut piece = [0; PIECE * Block::BYTES];
         for (j, keys) in self.trees.iter().enumerate() {
-            if j > 0 {
-                piece[..length].copy_from_slice(&self.corrections[(j - 1) * length..j * length]);
-            }
+            prefetch_columns::<Q>(self.strip, j);
             // The seed that the verifier lacks is at place 0, which has no bit set.
             let (_, sums) = Quads::sums(keys, counters);
-            let c_j = Quads::<Q>::load(&piece);
+            let c_j = match j {
+                0 => Quads::<Q>::load(&piece),
+                _ if self.blocks == PIECE => {
+                    Quads::load(&self.corrections[(j - 1) * length..j * length])
+                }
+                _ => {
+                    piece[..length]
+                        .copy_from_slice(&self.corrections[(j - 1) * length..j * length]);
+                    Quads::load(&piece)
+                }
+            };
             for (b, sum) in sums.iter().enumerate() {
                 let i = DEPTH * j + b;
                 let offset_bit = Q::splat_word((self.offset.0 >> i) as u64).word_masks();
-                sum.xor(c_j.and(offset_bit)).store(&mut self.strip[i]);
+                sum.xor(c_j.and(offset_bit)).store(bytemuck::cast_slice_mut(&mut self.strip[i]));
             }
         }
     }
@@ -394,10 +422,10 @@ impl Challenge {
 }
 
 impl Consistent {
-    /// The keys of a strip. Bit 0 of each is zero.
-    pub fn keys(&self, strip: &mut Strip, keys: &mut [Block]) {
+    /// The keys of a strip. Bit 0 of each is zero. They go second in `pairs`.
+    pub fn keys(&self, strip: &mut Strip, pairs: &mut [[Block; 2]; STRIP]) {
         strip[0] = [Block::ZERO; PIECE];
-        transpose(self.0, strip.as_flattened(), PIECE, keys);
+        transpose_into(self.0, strip.as_flattened(), PIECE, pairs, 1);
     }
 }
 

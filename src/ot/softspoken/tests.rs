@@ -44,10 +44,10 @@ fn finish(verifier: &mut Verifier, mut sent: Sent) -> Result<Vec<[Block; 2]>> {
     let consistent = verifier.check(verifier.expect(challenge, w.iter()), &response)?;
     let mut rows = Vec::new();
     for (index, (v, w)) in sent.v.iter_mut().zip(&mut w).enumerate() {
-        let [mut tags, mut keys] = [[Block::ZERO; STRIP]; 2];
-        sent.held.tags(index, v, &mut tags);
-        consistent.keys(w, &mut keys);
-        rows.extend(tags.into_iter().zip(keys).map(<[Block; 2]>::from));
+        let mut pairs = [[Block::ZERO; 2]; STRIP];
+        sent.held.tags(index, v, &mut pairs);
+        consistent.keys(w, &mut pairs);
+        rows.extend(pairs);
     }
     Ok(rows)
 }

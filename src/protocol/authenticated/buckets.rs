@@ -165,17 +165,22 @@ pub fn shuffle<T>(seed: Block, items: &mut [T]) {
     let mut blocks = [Block::ZERO; 128];
     let mut places = [0; 256];
     let mut last = items.len().saturating_sub(1);
+    let mut mask = (last + 1).next_power_of_two() - 1;
     while last > 0 {
         // Drawing ahead lets the swaps wait for memory side by side.
         stream.fill(&mut blocks);
         let mut drawn = 0;
         for &word in bytemuck::cast_slice::<_, u64>(&blocks) {
             let j = last - drawn;
-            if j == 0 {
-                break;
+            if j <= mask / 2 {
+                if j == 0 {
+                    break;
+                }
+                mask /= 2;
             }
-            places[drawn] = word as usize & (usize::MAX >> j.leading_zeros());
-            drawn += usize::from(places[drawn] <= j);
+            let place = word as usize & mask;
+            places[drawn] = place;
+            drawn += usize::from(place <= j);
         }
         for &place in &places[..drawn] {
             items.swap(place, last);

@@ -79,11 +79,12 @@ impl Pass for Masks {
     #[inline(always)]
     fn ands<Q: Quad>(&mut self, [a, b]: [&[Share]; 2], results: &mut [Share], _: &mut [u8]) {
         let (_, rest) = self.buckets.split();
-        for (at, c) in results.iter_mut().enumerate() {
-            *c = rest.shares[self.taken + at];
-            // Each c moves down over shares that are taken, so that they all lie in a row.
-            rest.shares[self.ands + at] = *c;
-            rest.operands[self.ands + at] = [a[at], b[at]];
+        let fresh = self.taken..self.taken + results.len();
+        results.copy_from_slice(&rest.shares[fresh]);
+        // Each c moves down over shares that are taken, so that they all lie in a row.
+        rest.shares[self.ands..][..results.len()].copy_from_slice(results);
+        for (operands, (&a, &b)) in rest.operands[self.ands..].iter_mut().zip(a.iter().zip(b)) {
+            *operands = [a, b];
         }
         self.taken += results.len();
         self.ands += results.len();

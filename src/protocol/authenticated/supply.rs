@@ -6,19 +6,11 @@
 
 use super::share::Share;
 use crate::Result;
-use crate::crypto::{Block, SecretBuffer};
+use crate::crypto::{Block, SecretBuffer, SecretPages};
 use crate::ot::softspoken::{
     Challenge, Consistent, Expectation, Extent, Held, Holder, Receiving, STRIP, Strip, Verifier,
 };
 use bytemuck::{Pod, Zeroable};
-use zeroize::DefaultIsZeroes;
-
-/// A cache line.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct Line([Block; 4]);
-
-impl DefaultIsZeroes for Line {}
 
 /// The strips of v and of w that make the same shares.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -31,7 +23,7 @@ struct Strips {
 /// A segment's bulk, whose room the next segment uses again.
 #[derive(Default)]
 pub struct Memory {
-    shares: SecretBuffer<Line>,
+    shares: SecretPages,
     /// For each triple's Z, and later for each AND's operands.
     pub spare: SecretBuffer,
     /// For the order of the triples.
@@ -40,7 +32,7 @@ pub struct Memory {
 
 impl Memory {
     pub fn make_room(&mut self, shares: usize) {
-        self.shares.make_room((shares * size_of::<Share>()).div_ceil(size_of::<Line>()));
+        self.shares.make_room(2 * shares);
     }
 
     fn strips(&mut self) -> &mut [Strips] {
@@ -108,7 +100,7 @@ impl Columns {
             columns: self,
             consistent,
             strips_done: 0,
-            rows: SecretBuffer::zeros(2 * STRIP),
+            copy: SecretBuffer::zeros(size_of::<Strips>() / Block::BYTES),
         })
     }
 }
@@ -119,7 +111,8 @@ pub struct Supply {
     consistent: Consistent,
     /// Strips are transposed as they are first needed, so that their shares are used from cache.
     strips_done: usize,
-    rows: SecretBuffer,
+    /// A copy of the strips in hand, whose own place the shares take.
+    copy: SecretBuffer,
 }
 
 impl Supply {
@@ -129,16 +122,20 @@ impl Supply {
         assert!(count <= *total, "what follows the last share is the check's own block");
         while self.strips_done * STRIP < count {
             let strips = &mut memory.strips()[self.strips_done];
-            let (tags, keys) = self.rows.split_at_mut(STRIP);
-            held.tags(self.strips_done, &mut strips.v, tags);
-            self.consistent.keys(&mut strips.w, keys);
-            let shares: &mut [Share; STRIP] = bytemuck::cast_mut(strips);
-            for (share, (&tag, &key)) in shares.iter_mut().zip(tags.iter().zip(&*keys)) {
-                *share = Share { tag, key };
-            }
+            self.copy.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(strips)));
+            let copy: &mut Strips = &mut bytemuck::cast_slice_mut(&mut self.copy)[0];
+            held.tags(self.strips_done, &mut copy.v, bytemuck::cast_mut(strips));
+            self.consistent.keys(&mut copy.w, bytemuck::cast_mut(strips));
             self.strips_done += 1;
         }
         &mut memory.split().0[..count]
+    }
+
+    /// The same, with the memory that is next to be transposed, which is only for fetching ahead.
+    pub fn first_and_coming(&mut self, count: usize) -> (&[Share], &[Share]) {
+        self.first(count);
+        let shares = self.columns.memory.shares();
+        (&shares[..count], &shares[self.strips_done * STRIP..])
     }
 
     pub fn spare(&mut self) -> &mut SecretBuffer {

@@ -73,10 +73,12 @@ impl<'a> Leaky<'a> {
         for message in message.chunks_mut(STRIP * Block::BYTES) {
             let first = self.x_bits.len();
             let end = first + message.len() / Block::BYTES;
+            let (shares, coming) = self.supply.first_and_coming(3 * end);
             self.context.backend.run(Offer {
                 context: self.context,
                 first_tweak: FIRST_TWEAK + u128::from(self.context.triples) + first as u128,
-                triples: &self.supply.first(3 * end).as_chunks().0[first..],
+                triples: &shares.as_chunks().0[first..],
+                coming,
                 sums: &mut self.sums[first..end],
                 x_bits: &mut self.x_bits,
                 message,
@@ -129,6 +131,7 @@ struct Offer<'a> {
     context: &'a Context,
     first_tweak: u128,
     triples: &'a [Triple],
+    coming: &'a [Share],
     sums: &'a mut [Block],
     x_bits: &'a mut Bits,
     message: &'a mut [u8],
@@ -147,19 +150,37 @@ impl Kernel for Offer<'_> {
     fn run<Q: Quad>(self) {
         let delta = Q::splat(&self.context.delta);
         let even_delta = delta ^ Q::splat(&Block(1));
-        for (quad, triples) in self.triples.chunks(4).enumerate() {
-            let count = triples.len();
-            let rows = four(triples, 0);
-            let [x, y, z] =
-                [Shares::<Q>::column(rows, 0), Shares::column(rows, 1), Shares::column(rows, 2)];
-            let tweaks = tweaks(self.first_tweak + 4 * quad as u128, 1);
-            let [[of_key, of_other_key, of_tag]] =
-                self.context.hash.hash_quads([[x.keys, x.keys ^ delta, x.tags]], [tweaks]);
-            let q_y = q(y, even_delta);
-            (of_key ^ of_other_key ^ q_y).store_first(&mut self.message[64 * quad..], count);
-            let sum = of_key ^ of_tag ^ (q_y & x.tags.colour_masks()) ^ q(z, even_delta);
-            sum.store_first(bytemuck::cast_slice_mut(&mut self.sums[4 * quad..]), count);
-            self.x_bits.push(x.tags.colours().into(), count);
+        // Two quads at a time, since one would wait on its own key schedule.
+        for first in (0..self.triples.len()).step_by(8) {
+            // As much as this turn uses, which is two shares to a cache line.
+            for line in self.coming.get(3 * first..3 * (first + 8)).unwrap_or_default().chunks(2) {
+                Q::prefetch(&line[0].tag);
+            }
+            let starts = [first, (first + 4).min(self.triples.len() - 1)];
+            let rows = [four(self.triples, starts[0]), four(self.triples, starts[1])];
+            let x = [Shares::<Q>::column(rows[0], 0), Shares::column(rows[1], 0)];
+            let tweak = self.first_tweak + first as u128;
+            let hashes = self.context.hash.hash_quads(
+                [
+                    [x[0].keys, x[0].keys ^ delta, x[0].tags],
+                    [x[1].keys, x[1].keys ^ delta, x[1].tags],
+                ],
+                [tweaks(tweak, 1), tweaks(tweak + 4, 1)],
+            );
+            for (half, [of_key, of_other_key, of_tag]) in hashes.into_iter().enumerate() {
+                let at = first + 4 * half;
+                let count = self.triples.len().saturating_sub(at).min(4);
+                if count == 0 {
+                    break;
+                }
+                let q_y = q(Shares::column(rows[half], 1), even_delta);
+                let q_z = q(Shares::column(rows[half], 2), even_delta);
+                (of_key ^ of_other_key ^ q_y)
+                    .store_first(&mut self.message[Block::BYTES * at..], count);
+                let sum = of_key ^ of_tag ^ (q_y & x[half].tags.colour_masks()) ^ q_z;
+                sum.store_first(bytemuck::cast_slice_mut(&mut self.sums[at..]), count);
+                self.x_bits.push(x[half].tags.colours().into(), count);
+            }
         }
     }
 }
