@@ -6,13 +6,14 @@ use crate::crypto::check::cheater::Cheater;
 use crate::crypto::{Block, Prg};
 use crate::net::frame::Kind;
 use crate::ot::softspoken::TREES_BYTES;
+use crate::protocol::authenticated::buckets::Bucketing;
 use crate::protocol::authenticated::segment::{Limits, TEST_LIMITS};
 use crate::{ErrorKind, Function, Role};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 
 const SUM: &str = "1000000000000234567";
 
-/// 63 ANDs, one to a layer, in buckets of 6.
+/// 63 ANDs, one to a layer.
 fn addition(cheater: Role) -> Job {
     let job = Job::new(Function::builtin("add:u64").unwrap(), [[10u64.pow(18), 234_567]]);
     Job { cheater: Some((cheater, Cheater::default())), ..job }
@@ -154,15 +155,22 @@ fn echoing_the_commitment_and_its_opening_fails_the_commitment() {
     assert_echo_caught(&[Kind::Commitment, Kind::Decommitment], Check::Commitment, 8);
 }
 
+/// Where an AND of the addition has its opened bit number `which`: an e for each triple of its
+/// bucket, then f. Four ANDs are opened side by side.
+fn opened_bit(and: usize, which: usize) -> usize {
+    let each = Bucketing::new(63).size + 1;
+    4 * (and / 4 * each + which) + and % 4
+}
+
 #[test]
 fn a_flipped_e_fails_the_opening_of_operands() {
-    assert_caught(Kind::Operands, |opening| opening.flip(28 * 5 + 4 * 2), Check::Operands, 9);
+    assert_caught(Kind::Operands, |opening| opening.flip(opened_bit(20, 2)), Check::Operands, 9);
 }
 
 #[test]
 fn a_flipped_f_fails_the_opening_of_operands() {
-    // Four ANDs open 28 bits, of which each f is among the last.
-    assert_caught(Kind::Operands, |opening| opening.flip(28 * 14 + 27), Check::Operands, 9);
+    let f = opened_bit(59, Bucketing::new(63).size);
+    assert_caught(Kind::Operands, |opening| opening.flip(f), Check::Operands, 9);
 }
 
 #[test]
@@ -276,6 +284,23 @@ fn no_flight_is_begun_before_all_the_peers_earlier_ones_are_in() {
     for message in job.run().sent.iter().filter(|message| message.flight() > 0) {
         let last = last_flight_without(&job, message);
         assert!(last <= message.flight(), "flight {last} went out without {:?}", message.kind);
+    }
+}
+
+#[test]
+fn no_segment_is_begun_before_the_peers_last_flight_is_in() {
+    TEST_LIMITS.set(Some(Limits { ands: 40, ..Limits::OF_PROTOCOL }));
+    let job = Job { cheater: None, ..addition(Role::Garbler) };
+    let segments = |record: &Record, role| {
+        record.sent_by(role).filter(|message| message.kind == Kind::Columns).count()
+    };
+    for (from, last) in [(Role::Garbler, Kind::Decoding), (Role::Evaluator, Kind::Results)] {
+        assert_eq!(segments(&job.run(), from.peer()), 2);
+        let record = job.run_with(|message, _| {
+            let is_last = (message.from, message.kind) == (from, last);
+            if is_last { Fate::Unfinished } else { Fate::Delivered }
+        });
+        assert_eq!(segments(&record, from.peer()), 1);
     }
 }
 
