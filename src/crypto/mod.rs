@@ -1,6 +1,7 @@
 //! Symmetric primitives and the vector backends that run them.
 
 mod block;
+mod cell;
 pub mod check;
 pub mod dual_key;
 pub mod fold;
@@ -15,6 +16,7 @@ pub mod transpose;
 pub mod tweak_hash;
 
 pub use block::{Block, SecretBuffer};
+pub use cell::SecretCell;
 pub use pages::SecretPages;
 pub use prg::{Prg, os_random};
 pub use simd::Backend;

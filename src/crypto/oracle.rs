@@ -5,6 +5,7 @@
 //! the first 128. Nothing separates the fields, so under one name each must have a fixed width.
 
 use super::{Block, SecretBuffer};
+use zeroize::Zeroizing;
 
 pub type Digest = [u8; DIGEST_BYTES];
 pub const DIGEST_BYTES: usize = 32;
@@ -49,13 +50,13 @@ impl Oracle {
         let mut buffer = SecretBuffer::<Block>::zeros(LongHash::BATCH / Block::BYTES + 4);
         let prefix = [&self.session[..], &fields.concat()].concat();
         bytemuck::cast_slice_mut(&mut buffer)[..prefix.len()].copy_from_slice(&prefix);
-        LongHash { hasher: unbound(name, &[]), buffer, filled: prefix.len() }
+        LongHash { hasher: Box::new(unbound(name, &[]).into()), buffer, filled: prefix.len() }
     }
 }
 
 /// A hash that takes blocks a few at a time, and passes them on in bulk.
 pub struct LongHash {
-    hasher: blake3::Hasher,
+    hasher: Box<Zeroizing<blake3::Hasher>>,
     /// A batch, and room for the quad that crosses its end.
     buffer: SecretBuffer,
     filled: usize,

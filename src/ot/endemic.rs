@@ -14,7 +14,7 @@ use super::base::{COUNT, encode_doubles, random_scalar};
 use crate::Result;
 use crate::crypto::check::Check;
 use crate::crypto::oracle::{Oracle, unbound};
-use crate::crypto::{Block, SecretBuffer, os_random};
+use crate::crypto::{Block, SecretBuffer, SecretCell, os_random};
 use curve25519_dalek::Scalar;
 use curve25519_dalek::ristretto::{CompressedRistretto, RistrettoBasepointTable, RistrettoPoint};
 use curve25519_dalek::traits::IsIdentity;
@@ -51,12 +51,12 @@ fn derive_key(oracle: &Oracle, chooser: u8, i: u8, j: u8, shared: &CompressedRis
 /// The party that learns both keys of each transfer.
 pub struct Sender {
     /// Half of `y`, for the sake of [`encode_doubles`].
-    half_secret: Zeroizing<Scalar>,
+    half_secret: SecretCell<Scalar>,
 }
 
 impl Sender {
     pub fn generate() -> Self {
-        Self { half_secret: Zeroizing::new(random_scalar()) }
+        Self { half_secret: random_scalar().into() }
     }
 
     pub fn offer(&self) -> [u8; OFFER_BYTES] {
@@ -90,7 +90,7 @@ impl Sender {
 /// The party that learns one key of each transfer.
 pub struct Chooser {
     role: u8,
-    choices: Zeroizing<Block>,
+    choices: SecretCell<Block>,
     /// Half of each `b_i`.
     half_secrets: Zeroizing<Vec<Scalar>>,
     message: Vec<u8>,

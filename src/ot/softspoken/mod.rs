@@ -27,10 +27,10 @@ use crate::crypto::fold::{Folds, PIECE};
 use crate::crypto::oracle::Oracle;
 use crate::crypto::simd::{KEY_BATCH, Kernel, Quad, RoundKeys};
 use crate::crypto::transpose::transpose_into;
-use crate::crypto::{Backend, Block, SecretBuffer, os_random};
+use crate::crypto::{Backend, Block, SecretBuffer, SecretCell, os_random};
 use subtle::ConstantTimeEq;
 use trees::{DEPTH, LEAVES, TREES};
-use zeroize::{Zeroize, Zeroizing};
+use zeroize::Zeroize;
 
 /// The transfers of a strip, the unit of work.
 pub const STRIP: usize = 128 * PIECE;
@@ -300,7 +300,7 @@ impl Held {
 /// The party that owns the offset and gets keys. There is none until the trees have been checked.
 pub struct Verifier {
     streams: Streams,
-    offset: Zeroizing<Block>,
+    offset: SecretCell<Block>,
 }
 
 /// A batch whose corrections are coming in.

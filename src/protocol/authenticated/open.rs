@@ -6,12 +6,11 @@
 use super::share::{Context, Share, Shares};
 use crate::Result;
 use crate::bits::Bits;
-use crate::crypto::Block;
 use crate::crypto::check::Check;
 use crate::crypto::oracle::{DIGEST_BYTES, LongHash};
 use crate::crypto::simd::Quad;
+use crate::crypto::{Block, SecretCell};
 use subtle::ConstantTimeEq;
-use zeroize::Zeroizing;
 
 /// What is opened.
 #[derive(Clone, Copy)]
@@ -75,7 +74,7 @@ impl Opener {
 /// The receiver's side.
 pub struct Opened<'a> {
     subject: Subject,
-    delta: Zeroizing<Block>,
+    delta: SecretCell<Block>,
     bits: Bits,
     taken: usize,
     tags: LongHash,

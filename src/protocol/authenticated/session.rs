@@ -3,13 +3,12 @@
 
 use super::share::Context;
 use crate::crypto::oracle::Oracle;
-use crate::crypto::{Backend, Block, SecretBuffer, os_random};
+use crate::crypto::{Backend, Block, SecretBuffer, SecretCell, os_random};
 use crate::function::Role;
 use crate::ot::endemic::{CHOICES_BYTES, Chooser, OFFER_BYTES, Sender};
 use crate::ot::softspoken::{Holder, Verifier};
 use crate::protocol::terms::Agreement;
 use crate::{Error, Result};
-use zeroize::Zeroizing;
 
 /// The size of a party's base OT messages.
 pub const OPENING_BYTES: usize = OFFER_BYTES + CHOICES_BYTES;
@@ -17,7 +16,7 @@ pub const OPENING_BYTES: usize = OFFER_BYTES + CHOICES_BYTES;
 /// A party's part of the first flight.
 pub struct Opening {
     role: Role,
-    delta: Zeroizing<Block>,
+    delta: SecretCell<Block>,
     sender: Sender,
     chooser: Chooser,
 }
@@ -33,7 +32,7 @@ fn choices(delta: Block) -> Block {
 
 impl Opening {
     pub fn generate(role: Role) -> Self {
-        let delta = Zeroizing::new(Block::read(&os_random::<16>()).with_colour(true));
+        let delta = SecretCell::from(Block::read(&os_random::<16>()).with_colour(true));
         let chooser = Chooser::generate(role as u8, choices(*delta));
         Self { role, delta, sender: Sender::generate(), chooser }
     }

@@ -7,11 +7,11 @@
 use crate::crypto::oracle::{LongHash, Oracle};
 use crate::crypto::simd::Quad;
 use crate::crypto::tweak_hash::TweakHash;
-use crate::crypto::{Backend, Block};
+use crate::crypto::{Backend, Block, SecretCell};
 use crate::function::Role;
 use bytemuck::{Pod, Zeroable};
 use std::ops::BitXor;
-use zeroize::{DefaultIsZeroes, Zeroizing};
+use zeroize::DefaultIsZeroes;
 
 /// One party's part of a shared bit. The default is the public 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -122,7 +122,7 @@ pub struct Context {
     pub backend: Backend,
     pub role: Role,
     /// D. It lasts for the connection, and serves nothing else.
-    pub delta: Zeroizing<Block>,
+    pub delta: SecretCell<Block>,
     pub oracle: Oracle,
     pub hash: TweakHash,
     /// How many segments, ANDs and leaky triples the connection had before this segment. They keep
@@ -133,7 +133,7 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(backend: Backend, role: Role, delta: Zeroizing<Block>, oracle: Oracle) -> Self {
+    pub fn new(backend: Backend, role: Role, delta: SecretCell<Block>, oracle: Oracle) -> Self {
         let hash = TweakHash { seed: oracle.key("hash", &[]) };
         Self { backend, role, delta, oracle, hash, segments: 0, ands: 0, triples: 0 }
     }
