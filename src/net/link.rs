@@ -97,6 +97,13 @@ impl Link {
         lock(&self.outbox).close();
     }
 
+    /// Makes a check during which nothing is sent, not even a keep-alive. If it fails, nothing is
+    /// sent ever again.
+    pub fn vet<T>(&self, check: impl FnOnce() -> Result<T>) -> Result<T> {
+        let mut outbox = lock(&self.outbox);
+        check().inspect_err(|_| outbox.close())
+    }
+
     pub fn meter(&self) -> Meter {
         lock(&self.outbox).meter.clone().reading()
     }
@@ -372,5 +379,40 @@ impl Link {
         };
         // However it ends, there is no more to do.
         let _ = tokio::time::timeout(Duration::from_secs(1), drain).await;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::pin::pin;
+    use std::task::Waker;
+    use tokio::io::{AsyncReadExt, DuplexStream};
+
+    /// What has arrived: nothing if there is a wait, and 0 at the end of the stream.
+    fn arrived(stream: &mut DuplexStream) -> Option<usize> {
+        match pin!(stream.read(&mut [0; 4096])).poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(count) => count.ok(),
+            Poll::Pending => None,
+        }
+    }
+
+    #[test]
+    fn no_keep_alive_follows_the_start_of_a_check_that_fails() {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
+        let _within_runtime = runtime.enter();
+        let (near, mut far) = tokio::io::duplex(4096);
+        let mut link = Link::new(near, Duration::from_secs(60), "the peer".into());
+        link.keep_alive(Duration::ZERO).unwrap();
+        while arrived(&mut far).is_none() {
+            std::thread::yield_now();
+        }
+        let outcome: Result<()> = link.vet(|| {
+            arrived(&mut far);
+            std::thread::sleep(Duration::from_millis(50));
+            Err(Error::peer_sent("a forgery"))
+        });
+        assert!(outcome.is_err());
+        assert_eq!(arrived(&mut far), Some(0));
     }
 }

@@ -153,7 +153,8 @@ impl Party {
             Start::Later(session) => session,
             Start::First(opening) => {
                 self.link.enter(Phase::BaseOt);
-                Box::new(opening.complete(Backend::select()?, &agreement).map_err(distrust)?)
+                let backend = Backend::select()?;
+                Box::new(self.link.vet(|| opening.complete(backend, &agreement)).map_err(distrust)?)
             }
         };
         authenticated::run(&mut self.link, &mut session, &mut self.tally, batch, inputs, deliver)

@@ -113,7 +113,7 @@ pub async fn run(
         let peer_inputs = flight::finish(link, Kind::MaskedInputs, peer_count.div_ceil(8)).await?;
         let mut masked_inputs = [own_inputs, Bits::from_bytes(&peer_inputs, peer_count)];
         masked_inputs.swap(0, role as usize);
-        let ands = masked.operands.open(context, &opening)?;
+        let ands = link.vet(|| masked.operands.open(context, &opening))?;
 
         let outputs = masked.outputs;
         let online =
@@ -169,7 +169,8 @@ impl Online<'_> {
         let tracing = Tracing::new(masked_inputs, Bits::from_bytes(&results, counts.ands));
         let masked = tracer.walk_segment(tracing, segment).finish();
         let hashes = GateHashes::new(context, &ands, &masked);
-        let checked = hashes.check(link.receive_exactly(Kind::GateHash, DIGEST_BYTES).await?)?;
+        let peer_hash = link.receive_message(Kind::GateHash, DIGEST_BYTES).await?;
+        let checked = link.vet(|| hashes.check(&peer_hash))?;
 
         // Flight 12.
         if segment.is_last {
@@ -181,7 +182,7 @@ impl Online<'_> {
         // Flight 13. An opening of no outputs still says that the evaluator is done.
         let length = opening_bytes(counts.outputs[Role::Garbler as usize]);
         let opening = link.receive_message(Kind::Results, length).await?;
-        let opened = outputs.own.open(&checked, context, &masked.outputs, &opening)?;
+        let opened = link.vet(|| outputs.own.open(&checked, context, &masked.outputs, &opening))?;
         Ok(Finished { opened, memory: ands.into_memory() })
     }
 
@@ -214,10 +215,11 @@ impl Online<'_> {
         link.send(Kind::GateHash, &hashes.evaluators());
 
         // Flight 12.
-        let checked = hashes.check(link.receive_exactly(Kind::GateHash, DIGEST_BYTES).await?)?;
+        let peer_hash = link.receive_message(Kind::GateHash, DIGEST_BYTES).await?;
+        let checked = link.vet(|| hashes.check(&peer_hash))?;
         let length = opening_bytes(counts.outputs[Role::Evaluator as usize]);
         let opening = link.receive_message(Kind::Decoding, length).await?;
-        let opened = outputs.own.open(&checked, context, &masked.outputs, &opening)?;
+        let opened = link.vet(|| outputs.own.open(&checked, context, &masked.outputs, &opening))?;
 
         // Flight 13.
         if segment.is_last {

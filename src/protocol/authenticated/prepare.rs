@@ -47,8 +47,8 @@ async fn verifier<'a>(
         match verifying {
             Verifying::Ready(verifier) => return Ok(verifier),
             Verifying::AwaitingTrees { .. } => {
-                verifying
-                    .take_trees(context, link.receive_exactly(Kind::Trees, TREES_BYTES).await?)?;
+                let trees = link.receive_message(Kind::Trees, TREES_BYTES).await?;
+                link.vet(|| verifying.take_trees(context, &trees))?;
             }
         }
     }
@@ -102,7 +102,7 @@ async fn shares(
 
     // Flight 4.
     let response = flight::swap(link, Kind::Response, &columns.respond(seed)).await?;
-    columns.check(verifier, expectation, &response)
+    link.vet(|| columns.check(verifier, expectation, &response))
 }
 
 async fn triples(
@@ -139,5 +139,6 @@ async fn triples(
     let peer = flight::swap_array(link, Kind::Commitment, &committed.commitment(context)).await?;
     let bound = committed.bind(peer);
     let peer = flight::swap_array(link, Kind::Decommitment, bound.decommitment()).await?;
-    Ok(Buckets::new(bucketing, triples, bound.check(context, peer)?))
+    let coin = link.vet(|| bound.check(context, peer))?;
+    Ok(Buckets::new(bucketing, triples, coin))
 }
