@@ -51,10 +51,15 @@ impl Check {
 
 /// Gives a fault of the peer's the next step that is right when it may be cheating.
 pub fn distrust(error: Error) -> Error {
-    if error.kind() == ErrorKind::Peer {
-        error.hint("do not give this peer another run: a cheater gets a new try with each one")
-    } else {
-        error
+    match error.kind() {
+        ErrorKind::Peer => {
+            error.hint("do not give this peer another run: a cheater gets a new try with each one")
+        }
+        ErrorKind::Network => error.hint(
+            "find out why before you run again: a cheater about to be caught would also hang up \
+             or fall silent, and gets a new try with each run",
+        ),
+        _ => error,
     }
 }
 

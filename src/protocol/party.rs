@@ -146,7 +146,12 @@ impl Party {
         };
         terms.scheme = Some(Scheme::HalfGates);
         terms.layout = Some(authenticated::layout());
-        let agreement = terms::agree(&mut self.link, terms, None).await?;
+        let agreement = match (terms::agree(&mut self.link, terms, None).await, &start) {
+            (Ok(agreement), _) => agreement,
+            // So far the peer has had nothing to try, and may just be a wrong address.
+            (Err(error), Start::First(_)) => return Err(error),
+            (Err(error), Start::Later(_)) => return Err(distrust(error)),
+        };
         tracing::info!("agreed on the function, under authenticated garbling");
 
         let mut session = match start {

@@ -347,6 +347,17 @@ fn a_message_of_the_wrong_kind_or_length_is_taken_for_cheating() {
     }
 }
 
+#[test]
+fn a_peer_that_hangs_up_is_not_to_be_retried_unasked() {
+    // The garbler finds the forgery and leaves, which is all that the evaluator sees.
+    let job = Job { cheater: None, ..addition(Role::Garbler) };
+    let cheat = alter(Role::Evaluator, Kind::MaskedResults, |results| results.flip(0));
+    let [_, evaluator] = job.run_with(cheat).outcomes;
+    let error = evaluator.result.unwrap().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Network);
+    assert!(error.to_string().contains("find out why before you run again"), "{error}");
+}
+
 /// Forges one bit at a time, at seven places in each message, between two honest parties.
 fn forge_bits(from: Role) {
     let job = Job::new(Function::builtin("max:u16").unwrap(), [[41_234, 52_871]]);
