@@ -23,6 +23,7 @@ from pathlib import Path
 ROUND_TRIP = 0.040
 LINK_BYTES_PER_SECOND = 100e6 / 8
 CODE = ("--code", "benchmark")
+MALICIOUS = ("--adversary", "malicious")
 THREE_HALVES = ("--scheme", "three-halves")
 PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
 
@@ -104,6 +105,17 @@ def time_peer(peer: str, work: Work) -> float:
     return time_pair([[peer, role, str(port), str(work.circuit), str(work.runs)] for role in ("garble", "evaluate")])
 
 
+def in_turn(job: Job, work: Work, peer: str | None, rounds: int) -> tuple[float, float | None]:
+    """The median seconds of yaogc and of the peer, if there is one, which take turns."""
+    ours = []
+    theirs = []
+    for _ in range(rounds):
+        ours.append(time_job(job))
+        if peer:
+            theirs.append(time_peer(peer, work))
+    return statistics.median(ours), statistics.median(theirs) if theirs else None
+
+
 def write_chain(sha256: Path, links: int, path: Path) -> None:
     """One flat circuit that compresses the same block `links` times, each on the last one's state."""
     rows = [line.split() for line in sha256.read_text().splitlines() if line.strip()]
@@ -134,17 +146,11 @@ def beside_the_peer(args: argparse.Namespace, scratch: Path) -> None:
     ratios = {}
     for work in rows:
         job = prepare(args.yaogc, work, scratch)
-        ours = []
-        theirs = []
-        for _ in range(args.rounds):
-            ours.append(time_job(job))
-            if args.peer:
-                theirs.append(time_peer(args.peer, work))
-        seconds = statistics.median(ours)
+        seconds, peers = in_turn(job, work, args.peer, args.rounds)
         peer = " | "
-        if theirs:
-            ratios[work.name] = statistics.median(theirs) / seconds
-            peer = f"{statistics.median(theirs):.3f} | {ratios[work.name]:.1f}x"
+        if peers:
+            ratios[work.name] = peers / seconds
+            peer = f"{peers:.3f} | {ratios[work.name]:.1f}x"
         print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} | {peer} |", flush=True)
     if args.chart and ratios:
         args.chart.write_text(chart(ratios))
@@ -205,6 +211,31 @@ def programs(args: argparse.Namespace, scratch: Path) -> None:
         first_byte = statistics.median(seconds_to_first_byte(job) for _ in range(args.rounds))
         speed = f"{job.and_gates / 1e6:.0f} | {seconds:.2f} | {rate / 1e6:.0f} | {rate / batch_rate:.0%}"
         print(f"| {work.name} | {speed} | {peak_megabytes(job)} | {first_byte:.2f} |", flush=True)
+
+
+def traffic(job: Job, scratch: Path) -> tuple[int, int]:
+    """The bytes both ways together, and the round trips."""
+    path = scratch / "stats.json"
+    time_job(Job(job.and_gates, [*job.garbler, "--stats", str(path)], job.evaluator))
+    stats = json.loads(path.read_text())
+    return stats["bytes_sent"] + stats["bytes_received"], stats["round_trips"]
+
+
+def malicious(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    rows = [
+        Work("One AES-128", aes, 1, MALICIOUS),
+        Work("1,000 AES-128", aes, 1_000, MALICIOUS),
+    ]
+    print("| Work | Seconds | M AND/s | Bytes an AND | Round trips | MB | Peer, seconds | Ratio |\n|---|" + "--:|" * 7)
+    for work in rows:
+        job = prepare(args.yaogc, work, scratch)
+        seconds, peers = in_turn(job, work, args.malicious_peer, args.rounds)
+        total_bytes, round_trips = traffic(job, scratch)
+        speed = f"{seconds:.3f} | {job.and_gates / seconds / 1e6:.1f}"
+        cost = f"{total_bytes / job.and_gates:.0f} | {round_trips} | {peak_megabytes(job)}"
+        peer = f"{peers:.3f} | {peers / seconds:.1f}x" if peers else " | "
+        print(f"| {work.name} | {speed} | {cost} | {peer} |", flush=True)
 
 
 def chart(ratios: dict[str, float]) -> str:
@@ -351,11 +382,19 @@ def raw_loopback(args: argparse.Namespace, _: Path) -> None:
 
 
 def main() -> None:
-    parts = {"peer": beside_the_peer, "end-to-end": end_to_end, "programs": programs, "slow-link": slow_link, "loopback": raw_loopback,}
+    parts = {
+        "peer": beside_the_peer,
+        "end-to-end": end_to_end,
+        "programs": programs,
+        "malicious": malicious,
+        "slow-link": slow_link,
+        "loopback": raw_loopback,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("circuits", metavar="CIRCUITS", type=Path)
     parser.add_argument("--yaogc", default="target/release/yaogc", help="the binary to measure")
     parser.add_argument("--peer", help="a peer's binary, run in turn with yaogc")
+    parser.add_argument("--malicious-peer", help="the same, for one that withstands a cheater")
     parser.add_argument("--chart", type=Path, help="where to write the ratios to the peer, as SVG")
     parser.add_argument("--program", type=Path, action="append", default=[], help="one more, on arrays of integers")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs each median is of")
