@@ -123,6 +123,7 @@ impl<T: DefaultIsZeroes> DerefMut for SecretBuffer<T> {
 
 impl<T: DefaultIsZeroes> Drop for SecretBuffer<T> {
     fn drop(&mut self) {
+        const { assert!(size_of::<T>() > 0, "a vector of nothing has endless room to wipe") };
         // The spare room may hold labels from before the buffer was last cleared.
         self.0.spare_capacity_mut().iter_mut().zeroize();
         self.0.as_mut_slice().zeroize();

@@ -12,7 +12,6 @@ use crate::function::schedule::Unit;
 use crate::function::{Function, Role};
 use crate::protocol::Reveal;
 use std::iter::Peekable;
-use zeroize::DefaultIsZeroes;
 
 /// The most ANDs whose tables go in one frame.
 pub const STRETCH_ANDS: usize = 4096;
@@ -144,20 +143,15 @@ impl Segment {
 /// Gates that do nothing but use up a byte of table for each AND.
 struct Counting;
 
-#[derive(Clone, Copy, Default)]
-struct Nothing;
-
-impl DefaultIsZeroes for Nothing {}
-
 impl Gates for Counting {
-    type Wire = Nothing;
+    type Wire = u8;
     const TARIFF: Tariff = Tariff { and_bits: 8, ..Tariff::FREE };
 
-    fn invert(&self, wire: Nothing) -> Nothing {
+    fn invert(&self, wire: u8) -> u8 {
         wire
     }
 
-    fn run(&mut self, _: Layers<'_>, _: &mut [Nothing], _: usize, _: &mut [u8]) {}
+    fn run(&mut self, _: Layers<'_>, _: &mut [u8], _: usize, _: &mut [u8]) {}
 }
 
 /// About the words of memory that a stage takes. It is the same on every platform.
@@ -175,7 +169,7 @@ pub fn segments(batch: Batch<'_>) -> impl Iterator<Item = Result<Segment>> + Sen
         batch,
         limits: Limits::current(),
         units: function.units(runs).peekable(),
-        machine: Machine::new(Counting, Nothing),
+        machine: Machine::new(Counting, 0),
         paused: None,
     };
     std::iter::from_fn(move || {
