@@ -6,7 +6,7 @@ use super::{BitOrder, Function};
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
-use crate::lang::{self, Lookahead, Source};
+use crate::lang::{self, Lookahead, Lowered, Source};
 use crate::text::{self, counted};
 use crate::values::{Type, parse_values};
 use crate::{Error, ErrorKind, Result};
@@ -191,8 +191,7 @@ impl Function {
         options.allow_only(&[], "a program, whose parameters say who gives what")?;
         let public = options.public_bits(source.inputs())?;
         let inputs = source.inputs().into();
-        let outputs = source.outputs().into();
-        let program = source.lower(public.clone(), options.lookahead)?;
+        let Lowered { program, outputs } = source.lower(public.clone(), options.lookahead)?;
         let function = Self::new(name, "program", inputs, outputs, program);
         Ok(Self { public, compiler: Some(lang::REVISION), ..function })
     }

@@ -1,7 +1,7 @@
 //! What the parties compare of a program. Neither digest depends on names, comments or layout.
 
 use super::tree::Module;
-use super::types::Kind;
+use super::types::{Kind, Variant};
 use crate::circuit::{Port, Stage};
 
 /// Adds a stage's calls, and where their wires lie.
@@ -29,15 +29,19 @@ pub fn add_module(digest: &mut blake3::Hasher, module: &Module) {
     let types = &module.library.types;
     let nameless = |ty| {
         let (form, numbers): (u8, Vec<i128>) = match types.kind(ty) {
-            Kind::Enum { variants, .. } => (0, variants.iter().map(|variant| variant.1).collect()),
-            Kind::Array(_, count) => (1, vec![*count as i128]),
+            Kind::Named { data, .. } => {
+                let numbers =
+                    |variant: &Variant| [variant.discriminant, variant.first_part as i128];
+                (0, data.variants.iter().flat_map(numbers).collect())
+            }
+            Kind::Array { .. } => (1, vec![types.length(ty).unwrap_or(0) as i128]),
             Kind::Slice(_) => (2, Vec::new()),
-            Kind::Reference { .. } => (3, Vec::new()),
+            Kind::Reference { mutable, .. } => (3, vec![(*mutable).into()]),
             _ => (4, Vec::new()),
         };
-        (form, numbers, types.scalar(ty), types.parts(ty))
+        (ty, form, numbers, types.scalar(ty), types.target(ty), types.parts(ty))
     };
-    let types: Vec<_> = types.all().map(nameless).collect();
+    let types: Vec<_> = types.all_finished().map(nameless).collect();
     let all = (types, &module.library.bodies, &module.library.constants, module.entry);
     let bytes = bincode::serde::encode_to_vec(all, bincode::config::standard());
     digest.update(&bytes.expect("the tree is plain data"));

@@ -11,6 +11,7 @@ use super::{digest, thread};
 use crate::Result;
 use crate::bits::Bits;
 use crate::circuit::{Extent, Program, Script, Stage, Stages};
+use crate::values::Type;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 use std::vec;
@@ -133,35 +134,42 @@ impl Script for Long {
     }
 }
 
-pub fn lower(job: Job, lookahead: Lookahead) -> Result<Program> {
+pub struct Lowered {
+    pub program: Program,
+    pub outputs: Vec<Type>,
+}
+
+pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
     let job = Arc::new(job);
     let mut producer = Producer::start(&job)?;
     let mut digest = blake3::Hasher::new();
     let mut extent = Extent::default();
     let mut opening = Vec::new();
     let mut bytes = 0;
-    let (steps, is_in_doubt) = loop {
-        let Piece { stage, steps, is_in_doubt } = producer.next()?;
+    let (steps, is_in_doubt, outputs) = loop {
+        let Piece { stage, steps, is_in_doubt, outputs } = producer.next()?;
         digest::add_stage(&mut digest, &stage);
         extent.add(&stage);
         bytes += stage.bytes();
         let is_over = stage.is_last || steps > OPENING_STEPS || bytes > OPENING_BYTES;
         opening.push(Arc::new(stage));
         if is_over {
-            break (steps, is_in_doubt);
+            break (steps, is_in_doubt, outputs);
         }
     };
     let slots = opening.iter().map(|stage| stage.slots()).max().unwrap_or(0);
     let last = &opening[opening.len() - 1];
     let wires = last.store + slots;
-    if last.is_last {
-        return Ok(Program::new(opening, digest.finalize().into(), wires, Some(extent)));
+    if let Some(outputs) = outputs {
+        let program = Program::new(opening, digest.finalize().into(), wires, Some(extent));
+        return Ok(Lowered { program, outputs });
     }
 
     thread::on_deep_stack(|| digest::add_module(&mut digest, &job.module))?;
     digest.update(&job.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
     // The opening need not show how much a run comes to hold, but its inputs and outputs hint at it.
-    let types = job.module.inputs.iter().map(|(_, ty)| ty).chain(&job.module.outputs);
+    let types =
+        job.module.inputs.iter().map(|(_, ty)| ty).chain(job.module.outputs.iter().flatten());
     let wires = wires + types.map(|ty| ty.width()).sum::<usize>();
     let program = |begun| {
         let script = Long { job: job.clone(), begun: Mutex::new(begun) };
@@ -169,19 +177,21 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Program> {
     };
 
     // A loop that may be endless is followed until it is refused, rather than garbled.
-    let looks_on = |steps, is_in_doubt| steps < lookahead.steps() || is_in_doubt;
-    if !looks_on(steps, is_in_doubt) {
-        return Ok(program(Some(Begun { opening, producer })));
+    let outputs_if_far_enough = |steps, is_in_doubt: bool| {
+        job.module.outputs.as_ref().filter(|_| steps >= lookahead.steps() && !is_in_doubt).cloned()
+    };
+    if let Some(outputs) = outputs_if_far_enough(steps, is_in_doubt) {
+        return Ok(Lowered { program: program(Some(Begun { opening, producer })), outputs });
     }
     let program = program(None);
     loop {
-        let piece = producer.next()?;
-        extent.add(&piece.stage);
-        if piece.stage.is_last {
+        let Piece { stage, steps, is_in_doubt, outputs } = producer.next()?;
+        extent.add(&stage);
+        if stage.is_last {
             program.surveyed.get_or_init(|| extent);
         }
-        if piece.stage.is_last || !looks_on(piece.steps, piece.is_in_doubt) {
-            return Ok(program);
+        if let Some(outputs) = outputs.or_else(|| outputs_if_far_enough(steps, is_in_doubt)) {
+            return Ok(Lowered { program, outputs });
         }
     }
 }

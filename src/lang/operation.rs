@@ -3,9 +3,9 @@
 
 use crate::circuit::gadgets::{Float, FloatFormat, Rounding, constant, extend, invert};
 use crate::circuit::{Bit, Graph};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Scalar {
     Int { width: u8, signed: bool },
     Float(FloatFormat),
@@ -60,7 +60,7 @@ impl Scalar {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operation {
     Add,
     Subtract,
@@ -80,6 +80,10 @@ pub enum Operation {
     NotEqual,
     Less,
     LessOrEqual,
+    /// Of integers: whether the first is less, or they are equal and the third operand is true.
+    LessOrTied,
+    /// 0 if the first is less, 1 if they are equal, and 2 if it is greater.
+    Order,
     /// The first operand if the third is true, else the second.
     Select,
     Cast(Scalar),
@@ -188,6 +192,7 @@ impl Operation {
             (Self::Remainder, false) => a.checked_rem(b)?,
             (Self::Divide, true) => (wide_a as i128).checked_div(wide_b as i128)? as u128,
             (Self::Remainder, true) => (wide_a as i128).checked_rem(wide_b as i128)? as u128,
+            (Self::SaturatingSubtract, false) => a.saturating_sub(b),
             (Self::Negate, _) => a.wrapping_neg(),
             (Self::And, _) => a & b,
             (Self::Or, _) => a | b,
@@ -205,6 +210,7 @@ impl Operation {
             }
             (Self::Equal, _) => return truth(a == b),
             (Self::NotEqual, _) => return truth(a != b),
+            (Self::Order, _) => return Some(u128::from(!is_less) + u128::from(!is_less && a != b)),
             (Self::Less, _) => return truth(is_less),
             (Self::LessOrEqual, _) => return truth(is_less || a == b),
             (Self::Cast(to @ Scalar::Int { .. }), _) => return Some(wide_a & to.mask()),
@@ -228,6 +234,9 @@ impl Operation {
         match (self, scalar) {
             (Self::Select, _) => g.select(c[0], a, b),
             (Self::NotEqual, _) => invert(&Self::Equal.build(g, scalar, [a, b, c], tables)),
+            (Self::Order, _) => [(Self::Equal, [a, b, c]), (Self::Less, [b, a, c])]
+                .map(|(test, operands)| test.build(g, scalar, operands, tables))
+                .concat(),
             (Self::Reinterpret, _) => a.to_vec(),
             (Self::HasSignBit | Self::LacksSignBit, _) => {
                 vec![a[a.len() - 1].invert_if(self == Self::LacksSignBit)]
@@ -270,6 +279,10 @@ impl Operation {
             Self::Equal => vec![g.equal(a, b)],
             Self::Less => vec![g.less_than(a, b, signed)],
             Self::LessOrEqual => vec![!g.less_than(b, a, signed)],
+            Self::LessOrTied => {
+                // The tie is one more bit, below all the others.
+                vec![g.less_than(&[&[Bit::FALSE], a].concat(), &[c, b].concat(), signed)]
+            }
             Self::Cast(Scalar::Int { width, .. }) => extend(a, width.into(), signed),
             Self::Cast(Scalar::Float(format)) => {
                 Float { graph: g, format }.convert_integer(a, signed)

@@ -19,7 +19,14 @@ pub fn body(
     mut value: Expr,
 ) -> Body {
     let depth = Resolver { types, offsets: &offsets, literals: &literals }.resolve(&mut value);
-    Body { parameters, offsets, literals, value, depth }
+    let has_return = has_return(&value);
+    Body { parameters, offsets, literals, value, depth, has_return }
+}
+
+fn has_return(expr: &Expr) -> bool {
+    let mut found = matches!(expr.node, Node::Return(_));
+    expr.for_each_part(&mut |part| found = found || has_return(part));
+    found
 }
 
 /// `let (x, y) = (a, b)` as two assignments. The names are new, so no later part can read them.
@@ -29,11 +36,12 @@ fn untuple(expr: &mut Expr) {
     else {
         return;
     };
-    let (Node::Aggregate(values), Pattern::Parts(parts)) = (&mut tuple.node, &arm.pattern) else {
+    let (Node::Aggregate(values), [Pattern::Parts(parts)]) = (&mut tuple.node, &arm.patterns[..])
+    else {
         return;
     };
     let plain_name = |(position, (index, part)): (usize, &(usize, Pattern))| match part {
-        Pattern::Bind { local, by_reference: false, inner } if *index == position => {
+        Pattern::Bind { local, reference: None, inner } if *index == position => {
             matches!(**inner, Pattern::Anything).then_some(*local)
         }
         _ => None,
@@ -59,7 +67,7 @@ fn unwrap_block(expr: &mut Expr) {
     }
     if let [only] = &steps[..]
         && locals.start == locals.end
-        && only.facts.layout.cells == expr.facts.layout.cells
+        && (only.ty == expr.ty || only.facts.layout.cells + expr.facts.layout.cells == 0)
         && (only.facts.is_pure || matches!(only.node, Node::Assign(..) | Node::Block { .. }))
     {
         let only = steps.remove(0);
@@ -99,7 +107,7 @@ impl Resolver<'_> {
             _ => 1 + weight,
         };
         let is_pure = match expr.node {
-            Node::Place(Place::Temporary(..)) => false,
+            Node::Place(Place::Temporary(..) | Place::Lasting(_)) => false,
             Node::Literal(_)
             | Node::Small(_)
             | Node::Place(_)
@@ -108,6 +116,9 @@ impl Resolver<'_> {
             | Node::Compare(..)
             | Node::Length(_)
             | Node::Aggregate(_)
+            | Node::Variant(..)
+            | Node::Vacant
+            | Node::Borrow(_)
             | Node::If(_) => parts_are_pure,
             _ => false,
         };

@@ -6,11 +6,14 @@ use syn::spanned::Spanned;
 
 const MAX_BRACKET_DEPTH: usize = 128;
 
+/// The most faults that are shown at once.
+const MAX_REPORTS: usize = 10;
+
 /// The most tokens in one expression and those around it. The parser may recurse on each.
 const MAX_OPEN_TOKENS: usize = 2000;
 
 /// A stretch of one line. Lines count from 1, columns from 0 and in characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Site {
     line: u32,
     column: u32,
@@ -32,30 +35,77 @@ impl From<Span> for Site {
 impl Site {
     pub const START: Self = Self { line: 1, column: 0, length: 1 };
 
+    /// Anywhere in the prelude. A fault there is shown at the call that led to it.
+    pub const PRELUDE: Self = Self { line: 0, column: 0, length: 0 };
+
     /// The whole of a piece of syntax. It takes time in proportion to the piece.
     pub fn of(syntax: &impl Spanned) -> Self {
         syntax.span().into()
     }
 
     pub fn fault(self, cause: impl Into<String>, hint: impl Into<String>) -> Fault {
-        Fault(Box::new((self, cause.into(), hint.into())))
+        Fault(Box::new(vec![Report { site: self, cause: cause.into(), hint: hint.into() }]))
     }
 
     /// Refuses Rust that is outside the subset.
     pub fn unsupported(self, what: &str, instead: impl Into<String>) -> Fault {
-        self.fault(format!("{what} cannot be compiled to a circuit"), instead)
+        self.fault(format!("{what} is not supported in a circuit"), instead)
     }
 }
 
-/// Why a program is refused: the place, the cause and what to write instead.
-#[derive(Debug)]
-pub struct Fault(Box<(Site, String, String)>);
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Report {
+    site: Site,
+    cause: String,
+    hint: String,
+}
+
+/// Why a program is refused. Each reason has its place, its cause and what to write instead.
+#[derive(Debug, Default)]
+#[allow(clippy::box_collection, reason = "one word keeps a `Checked` small")]
+pub struct Fault(Box<Vec<Report>>);
 
 pub type Checked<T> = Result<T, Fault>;
 
 impl Fault {
+    /// One that follows from another, and so has nothing to say.
+    pub fn consequence() -> Self {
+        Self::default()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn add(&mut self, mut other: Self) {
+        self.0.append(&mut other.0);
+    }
+
+    /// Moves what lies in the prelude to the place that led there.
+    pub fn caused_at(mut self, site: Site) -> Self {
+        for report in self.0.iter_mut().filter(|report| report.site == Site::PRELUDE) {
+            report.site = site;
+        }
+        self
+    }
+
     pub fn render(self, name: &str, text: &str) -> Error {
-        let (Site { line, column, length }, cause, hint) = *self.0;
+        let mut reports = *self.caused_at(Site::START).0;
+        reports.sort();
+        reports.dedup_by_key(|report| report.site);
+        reports.truncate(MAX_REPORTS);
+        let last = reports.pop().expect("a consequence follows a fault that has its reason");
+        let earlier = |report: &Report| {
+            format!("{}\n  hint: {}\nerror: ", report.show(name, text), report.hint)
+        };
+        let earlier: String = reports.iter().map(earlier).collect();
+        Error::circuit(earlier + &last.show(name, text)).hint(last.hint)
+    }
+}
+
+impl Report {
+    fn show(&self, name: &str, text: &str) -> String {
+        let Self { site: Site { line, column, length }, ref cause, .. } = *self;
         let source = text.lines().nth((line as usize).saturating_sub(1)).unwrap_or_default();
         let hidden = (column as usize).saturating_sub(80);
         let shown: String = source
@@ -68,12 +118,11 @@ impl Fault {
         let marks =
             "^".repeat((length as usize).min(shown.chars().count().saturating_sub(indent)).max(1));
         let gutter = " ".repeat(line.to_string().len());
-        Error::circuit(format!(
+        format!(
             "{name}:{line}:{}: {cause}\n  {line} | {shown}\n  {gutter} | {:indent$}{marks}",
             column + 1,
             ""
-        ))
-        .hint(hint)
+        )
     }
 }
 
@@ -113,6 +162,7 @@ fn is_for_tests(item: &syn::Item) -> bool {
         Item::Impl(item) => &item.attrs,
         Item::Mod(item) => &item.attrs,
         Item::Struct(item) => &item.attrs,
+        Item::Trait(item) => &item.attrs,
         Item::Use(item) => &item.attrs,
         _ => return false,
     };

@@ -14,7 +14,8 @@ fn stages(parameter: &str, body: &str) -> Vec<Arc<Stage>> {
             let mut total = 0; {body} total
         }}"
     );
-    let program = Source::check("test.rs", &source).unwrap().lower(None, Lookahead::Short).unwrap();
+    let program =
+        Source::check("test.rs", &source).unwrap().lower(None, Lookahead::Short).unwrap().program;
     program.stages().map(Result::unwrap).collect()
 }
 

@@ -13,9 +13,30 @@ use std::ops::Range;
 /// What the interpreter needs to run any finished body.
 pub struct Library {
     pub types: Types,
-    pub bodies: Vec<Body>,
+    /// A body is missing until it is checked, which it is if anything can call it.
+    pub bodies: Vec<Option<Body>>,
     /// The cells of all constants.
-    pub constants: Vec<(Scalar, u128)>,
+    pub constants: Vec<Constant>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub enum Constant {
+    Word(u128),
+    /// A field of a variant that the value does not hold.
+    Vacant,
+    /// A reference of this type to the constants from `index` on.
+    Reference {
+        ty: Ty,
+        index: usize,
+        length: usize,
+    },
+}
+
+impl Library {
+    #[inline]
+    pub fn body(&self, index: usize) -> &Body {
+        self.bodies[index].as_ref().expect("all that a body can call is checked before it runs")
+    }
 }
 
 pub struct Module {
@@ -23,10 +44,11 @@ pub struct Module {
     /// The body of `circuit`.
     pub entry: usize,
     pub inputs: Vec<(Owner, Type)>,
-    pub outputs: Vec<Type>,
+    /// Nothing if the result holds a `Vec`, whose length only running the program can tell.
+    pub outputs: Option<Vec<Type>>,
 }
 
-/// A function, or the expression of a constant.
+/// An instance of a function, a closure, or the expression of a constant.
 #[derive(Serialize)]
 pub struct Body {
     /// The first locals.
@@ -37,9 +59,10 @@ pub struct Body {
     pub value: Expr,
     /// How deep its expressions nest.
     pub depth: usize,
+    pub has_return: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Expr {
     pub node: Node,
     pub ty: Ty,
@@ -74,7 +97,7 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub enum Node {
     /// An index into the body's literals.
     Literal(usize),
@@ -84,7 +107,13 @@ pub enum Node {
     Borrow(Box<Expr>),
     /// A tuple, struct or array, from its parts in order.
     Aggregate(Vec<Expr>),
-    Repeat(Box<Expr>, usize),
+    /// A variant of an enum that has a tag, from its own fields.
+    Variant(usize, Vec<Expr>),
+    /// An array of one value, as long as its type says.
+    Repeat(Box<Expr>),
+    /// A value that nothing will look at.
+    Vacant,
+    Intrinsic(Intrinsic, Vec<Expr>),
     /// An operation at the type of its first operand.
     Apply(Operation, Vec<Expr>),
     Cast(Box<Expr>),
@@ -96,6 +125,8 @@ pub enum Node {
     Assign(Option<Operation>, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
     Match(Box<Expr>, Vec<Arm>),
+    /// Whether a place matches a pattern, whose variables it sets.
+    Test(Box<Expr>, Box<Pattern>),
     /// The last expression gives the value. `locals` die at the end.
     Block {
         steps: Vec<Expr>,
@@ -111,18 +142,36 @@ pub enum Node {
     Break,
     Continue,
     Return(Box<Expr>),
+    /// Where Rust would panic, and why.
+    Panic(#[serde(skip)] String),
+    /// A call of one of the library's bodies. Until its own body is finished, the number is that of
+    /// a callee that is still being inferred.
     Call(usize, Vec<Expr>),
 }
 
+/// What the prelude cannot write for itself. It declares them in `intrinsics.rs`.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Intrinsic {
+    Allocate,
+    Distance,
+    Identity,
+    Padded,
+    SwapIf,
+}
+
 /// An expression that names cells.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub enum Place {
     Local(usize),
     /// An index into the library's constants.
     Constant(usize),
     /// A local that is first set to a value.
     Temporary(usize, Box<Expr>),
+    /// A copy of a constant expression, which lasts as long as any reference to it.
+    Lasting(Box<Expr>),
     Target(Box<Expr>),
+    /// The slice that a `Vec` holds.
+    Contents(Box<Expr>),
     Field(Box<Expr>, usize),
     /// An array or slice, and an index.
     Element(Box<[Expr; 2]>),
@@ -134,9 +183,11 @@ pub enum Place {
     },
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Arm {
-    pub pattern: Pattern,
+    /// Each is tried in turn with the guard. There are several only where that could be told from
+    /// one pattern with `|`.
+    pub patterns: Vec<Pattern>,
     pub guard: Option<Expr>,
     pub value: Expr,
 }
@@ -146,13 +197,21 @@ pub enum Pattern {
     Anything,
     Bind {
         local: usize,
-        by_reference: bool,
+        /// The type of the local, if it refers to the value and is no copy of it.
+        reference: Option<Ty>,
         inner: Box<Pattern>,
     },
     /// Matches what a reference points to.
     Target(Box<Pattern>),
-    /// Matches some fields or elements.
+    /// Matches some fields. A variant is its tag, then its fields.
     Parts(Vec<(usize, Pattern)>),
+    /// Matches the ends of an array or a slice.
+    Elements {
+        first: Vec<Pattern>,
+        /// What lies between, with its type, if anything may.
+        rest: Option<(Ty, Box<Pattern>)>,
+        last: Vec<Pattern>,
+    },
     /// Scalars between two literals. One that is absent is no bound.
     Range {
         low: Option<usize>,
@@ -162,8 +221,8 @@ pub enum Pattern {
     Either(Vec<Pattern>),
 }
 
-/// What a `for` runs over.
-#[derive(Serialize)]
+/// What a `for` runs over, if that is something whose items can be had by position.
+#[derive(Clone, Serialize)]
 pub enum Items {
     Range {
         start: Expr,
@@ -172,7 +231,8 @@ pub enum Items {
     },
     Elements {
         of: Expr,
-        by_reference: bool,
+        /// The type of the items, if they refer to the elements.
+        reference: Option<Ty>,
     },
     Reversed(Box<Items>),
     StepBy(Box<Items>, Expr),
@@ -213,20 +273,45 @@ impl Comparison {
 }
 
 impl Pattern {
-    pub fn has_alternatives(&self) -> bool {
+    pub fn parts(&self) -> Vec<&Pattern> {
         match self {
-            Self::Either(_) => true,
-            Self::Bind { inner, .. } | Self::Target(inner) => inner.has_alternatives(),
-            Self::Parts(parts) => parts.iter().any(|(_, part)| part.has_alternatives()),
-            Self::Anything | Self::Range { .. } => false,
+            Self::Anything | Self::Range { .. } => Vec::new(),
+            Self::Bind { inner, .. } | Self::Target(inner) => vec![inner],
+            Self::Parts(parts) => parts.iter().map(|(_, part)| part).collect(),
+            Self::Elements { first, rest, last } => {
+                first.iter().chain(rest.iter().map(|(_, rest)| &**rest)).chain(last).collect()
+            }
+            Self::Either(options) => options.iter().collect(),
         }
+    }
+
+    pub fn parts_mut(&mut self) -> Vec<&mut Pattern> {
+        match self {
+            Self::Anything | Self::Range { .. } => Vec::new(),
+            Self::Bind { inner, .. } | Self::Target(inner) => vec![inner],
+            Self::Parts(parts) => parts.iter_mut().map(|(_, part)| part).collect(),
+            Self::Elements { first, rest, last } => {
+                let rest = rest.iter_mut().map(|(_, rest)| &mut **rest);
+                first.iter_mut().chain(rest).chain(last).collect()
+            }
+            Self::Either(options) => options.iter_mut().collect(),
+        }
+    }
+
+    /// Whether `test` holds for it or for any pattern within it.
+    pub fn contains(&self, test: &impl Fn(&Pattern) -> bool) -> bool {
+        test(self) || self.parts().into_iter().any(|part| part.contains(test))
+    }
+
+    pub fn has_variables(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Bind { .. }))
     }
 }
 
 impl Expr {
     pub fn new(node: Node, ty: Ty, site: Site) -> Self {
         let diverges = match &node {
-            Node::Break | Node::Continue | Node::Return(_) => true,
+            Node::Break | Node::Continue | Node::Return(_) | Node::Panic(_) => true,
             Node::If(parts) => parts[0].diverges || (parts[1].diverges && parts[2].diverges),
             Node::Match(_, arms) => arms.iter().all(|arm| arm.value.diverges),
             Node::Block { steps, .. } => steps.iter().any(|step| step.diverges),
@@ -246,6 +331,21 @@ impl Expr {
 
     pub fn is_unit(&self) -> bool {
         matches!(&self.node, Node::Aggregate(parts) if parts.is_empty())
+    }
+
+    pub fn choice(condition: Expr, then: Expr, otherwise: Expr, ty: Ty, site: Site) -> Self {
+        Self::new(Node::If(Box::new([condition, then, otherwise])), ty, site)
+    }
+
+    /// What a reference points to, which is of the type `target` unless it is a borrowed array.
+    pub fn dereferenced(self, target: Ty) -> Self {
+        match self.node {
+            Node::Borrow(place) => *place,
+            _ => {
+                let site = self.site;
+                Self::place(Place::Target(Box::new(self)), target, site)
+            }
+        }
     }
 
     pub fn assign(place: Expr, value: Expr) -> Self {

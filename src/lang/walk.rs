@@ -8,10 +8,13 @@ macro_rules! walk {
             pub fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 let parts: &$($mutable)? [Expr] = match &$($mutable)? self.node {
                     Node::Literal(_) | Node::Small(_) | Node::Break | Node::Continue => return,
+                    Node::Vacant | Node::Panic(_) => return,
                     Node::Place(Place::Local(_) | Place::Constant(_)) => return,
                     Node::Place(Place::Temporary(_, part) | Place::Target(part) | Place::Field(part, _))
+                    | Node::Place(Place::Lasting(part) | Place::Contents(part))
                     | Node::Borrow(part)
-                    | Node::Repeat(part, _)
+                    | Node::Test(part, _)
+                    | Node::Repeat(part)
                     | Node::Cast(part)
                     | Node::Length(part)
                     | Node::Return(part) => return visit(part),
@@ -21,6 +24,8 @@ macro_rules! walk {
                     | Node::Assign(_, pair)
                     | Node::While(pair) => &$($mutable)? pair[..],
                     Node::Aggregate(parts)
+                    | Node::Variant(_, parts)
+                    | Node::Intrinsic(_, parts)
                     | Node::Apply(_, parts)
                     | Node::Call(_, parts)
                     | Node::Block { steps: parts, .. } => parts,

@@ -1,5 +1,6 @@
 //! Typed values: between the text that people write and the bits on wires.
 
+mod literal;
 mod number;
 mod parse;
 mod print;
@@ -11,4 +12,4 @@ pub use parse::parse_values;
 pub use print::{Format, write_json, write_leaves};
 pub use rows::InputRows;
 pub use table::{Record, Table};
-pub use types::Type;
+pub use types::{Fields, Type};

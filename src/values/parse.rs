@@ -1,9 +1,9 @@
 //! From text to bits. A value that does not fit is refused, never cut, and never quoted.
 
-use super::Type;
 use super::number::{
     Decimal, Mark, Notation, ambiguous, not_a_number, split_sign, without_spacers,
 };
+use super::{Fields, Type, literal};
 use crate::bits::Bits;
 use crate::circuit::gadgets::FloatFormat;
 use crate::text::{composed, counted};
@@ -50,7 +50,18 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         .and_then(|rest| rest.strip_suffix('"'))
         .or(text.strip_prefix('\''))
         .unwrap_or(text);
-    if text.is_empty() {
+    if let Type::Variants { variants, is_option: true } = target
+        && !text.ends_with([')', ']', '}'])
+    {
+        // A bare number keeps the notation of its table.
+        let is_none = ["", "none", "null"].iter().any(|word| word.eq_ignore_ascii_case(text));
+        return push_variant(variants, usize::from(!is_none), bits, |some, bits| {
+            match &some.types[..] {
+                [inner] => parse(inner, text, notation, bits),
+                _ => Ok(()),
+            }
+        });
+    } else if text.is_empty() {
         return Err(
             Error::input("it is empty").hint("give a value; a missing one is never taken for 0")
         );
@@ -86,22 +97,21 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
             Ok(())
         }
         Type::Enum(ref variants) => {
-            let text = composed(text);
-            let mut similar = (0..variants.len())
-                .filter(|&index| composed(&variants[index]).to_lowercase() == text.to_lowercase());
-            let index = variants
-                .iter()
-                .position(|variant| composed(variant) == text)
-                .or_else(|| similar.next().filter(|_| similar.next().is_none()));
-            let index = index.ok_or_else(|| {
-                Error::input("it is not one of the variants")
-                    .hint(format!("write one of: {}", variants.join(", ")))
-            })?;
+            let index = find_variant(variants.iter(), text)?;
             bits.push(index as u64, target.width());
             Ok(())
         }
+        Type::Variants { .. } | Type::Named(_) | Type::List(_) => {
+            let json = serde_json::from_str(text).ok().or_else(|| literal::read(text));
+            parse_json(target, &json.ok_or_else(|| wrong_shape(target))?, bits)
+        }
         Type::Array(..) | Type::Tuple(_) | Type::Struct(_) => {
-            let json = serde_json::from_str(text).map_err(|error| {
+            let as_debug = |error| {
+                let is_enum = |leaf: &&Type| matches!(leaf, Type::Variants { .. });
+                let has_enum = Type::leaves(std::slice::from_ref(target)).iter().any(is_enum);
+                literal::read(text).filter(|_| has_enum).ok_or(error)
+            };
+            let json = serde_json::from_str(text).or_else(as_debug).map_err(|error| {
                 Error::input(format!("it is not JSON, from character {}", error.column())).hint(
                     format!(
                         "write {target} as JSON, as in [1, 2] or {{\"field\": \"Variant\"}}, and \
@@ -114,14 +124,92 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
     }
 }
 
-fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
-    let wrong_shape = || {
-        Error::input(format!("it does not have the shape of {target}")).hint(
-            "an array or a tuple is a JSON list of just its length, and a struct an object with \
-             just its fields",
-        )
+/// The variant of this name, or the only one that differs from it just in case.
+fn find_variant<'a>(names: impl Iterator<Item = &'a String>, text: &str) -> Result<usize> {
+    let names: Vec<_> = names.map(|name| composed(name)).collect();
+    let text = composed(text);
+    let mut similar =
+        (0..names.len()).filter(|&index| names[index].to_lowercase() == text.to_lowercase());
+    let index = names
+        .iter()
+        .position(|name| *name == text)
+        .or_else(|| similar.next().filter(|_| similar.next().is_none()));
+    index.ok_or_else(|| {
+        Error::input("it is not one of the variants")
+            .hint(format!("write one of: {}", names.join(", ")))
+    })
+}
+
+/// Appends an enum that holds variant number `held`, whose own fields `fill` appends.
+fn push_variant(
+    variants: &[Fields],
+    held: usize,
+    bits: &mut Bits,
+    mut fill: impl FnMut(&Fields, &mut Bits) -> Result<()>,
+) -> Result<()> {
+    bits.push(held as u64, Type::enum_width(variants.len()));
+    for (index, variant) in variants.iter().enumerate() {
+        if index == held {
+            fill(variant, bits)?;
+        } else {
+            bits.extend(std::iter::repeat_n(false, variant.width()));
+        }
+    }
+    Ok(())
+}
+
+/// The name and the value of an object of one field.
+fn only_entry(json: &Json) -> Option<(&String, &Json)> {
+    json.as_object().filter(|object| object.len() == 1)?.iter().next()
+}
+
+fn parse_fields(fields: &Fields, json: &Json, bits: &mut Bits) -> Result<()> {
+    match (&fields.types[..], json) {
+        ([], Json::Null) => Ok(()),
+        ([], Json::String(name)) if *name == fields.name => Ok(()),
+        ([only], _) if fields.names.is_empty() => parse_json(only, json, bits),
+        _ => parse_json(&fields.clone().without_name(), json, bits),
+    }
+}
+
+fn parse_variant(variants: &[Fields], is_option: bool, json: &Json, bits: &mut Bits) -> Result<()> {
+    let names = || variants.iter().map(|variant| &variant.name);
+    let (held, fields) = match (json, only_entry(json)) {
+        (Json::Null, _) if is_option => (0, json),
+        (Json::String(text), _) if is_option && text.eq_ignore_ascii_case("none") => {
+            (0, &Json::Null)
+        }
+        (_, Some((name, inner))) if is_option && name == "Some" => (1, inner),
+        _ if is_option => (1, json),
+        (Json::String(name), _) => (find_variant(names(), name)?, &Json::Null),
+        (_, Some((name, inner))) => (find_variant(names(), name)?, inner),
+        _ => (find_variant(names(), "")?, json),
     };
+    push_variant(variants, held, bits, |variant, bits| parse_fields(variant, fields, bits))
+}
+
+fn wrong_shape(target: &Type) -> Error {
+    let hint = if matches!(target, Type::Variants { .. }) {
+        "write a variant as Rust does, as in Some(5) or Circle { radius: 2 }"
+    } else {
+        "an array or a tuple is a JSON list of just its length, and a struct an object with just \
+         its fields"
+    };
+    Error::input(format!("it does not have the shape of {target}")).hint(hint)
+}
+
+fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
+    let wrong_shape = || wrong_shape(target);
     match (target, json) {
+        (Type::Variants { variants, is_option }, _) => {
+            parse_variant(variants, *is_option, json, bits)
+        }
+        (Type::Named(fields), _) => {
+            let under_its_name = only_entry(json).filter(|(name, _)| **name == fields.name);
+            parse_fields(fields, under_its_name.map_or(json, |(_, inner)| inner), bits)
+        }
+        (Type::List(_), _) => Err(wrong_shape()),
+        (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),
         (Type::Struct(fields), Json::Object(object)) if object.len() == fields.len() => {
             fields.iter().try_for_each(|(name, field)| {
                 parse_json(field, object.get(name).ok_or_else(wrong_shape)?, bits)

@@ -1,6 +1,6 @@
 //! From bits to text.
 
-use super::Type;
+use super::{Fields, Type};
 use crate::bits::Bits;
 use crate::circuit::gadgets::FloatFormat;
 use num_bigint::{BigInt, BigUint};
@@ -77,6 +77,9 @@ fn write_scalar(
 ) -> Result {
     let width = scalar.width();
     match (format, scalar) {
+        (_, Type::Variants { .. } | Type::Named(_) | Type::List(_)) => {
+            write_debug(out, scalar, bits, at, format)
+        }
         (Format::Dec | Format::Signed, _) => {
             write_decimal(out, bits, at, width, format == Format::Signed)
         }
@@ -93,6 +96,82 @@ fn write_scalar(
             out.write_str(&variants[bits.get(at, width) as usize])
         }
         _ => write_decimal(out, bits, at, width, matches!(scalar, Type::Int { signed: true, .. })),
+    }
+}
+
+/// The variant that an enum holds, and the first bit of its fields. A peer who cheats can give an
+/// index past the last variant, which is shown as the last.
+fn held<'a>(variants: &'a [Fields], bits: &Bits, at: usize) -> (&'a Fields, usize) {
+    let width = Type::enum_width(variants.len());
+    let index = (bits.get(at, width) as usize).min(variants.len() - 1);
+    (&variants[index], at + width + variants[..index].iter().map(Fields::width).sum::<usize>())
+}
+
+/// The elements that a list holds, and the first bit of the first.
+fn listed<'a>(elements: &'a [Type], bits: &Bits, at: usize) -> (&'a [Type], usize) {
+    let width = Type::enum_width(elements.len() + 1);
+    (&elements[..(bits.get(at, width) as usize).min(elements.len())], at + width)
+}
+
+/// Values that lie one after another from `at`, each with its first bit.
+fn placed<'a>(
+    types: impl IntoIterator<Item = &'a Type>,
+    at: usize,
+) -> impl Iterator<Item = (&'a Type, usize)> {
+    types.into_iter().scan(at, |next, ty| Some((ty, std::mem::replace(next, *next + ty.width()))))
+}
+
+/// Writes items between the first and the last of `marks`, with the middle one between them.
+fn write_all<W: Write, T>(
+    out: &mut W,
+    [open, comma, close]: [&str; 3],
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut W, T) -> Result,
+) -> Result {
+    out.write_str(open)?;
+    for (index, item) in items.into_iter().enumerate() {
+        out.write_str(if index > 0 { comma } else { "" })?;
+        write(out, item)?;
+    }
+    out.write_str(close)
+}
+
+/// Writes a value as Rust's `Debug` does.
+fn write_debug<W: Write>(
+    out: &mut W,
+    value: &Type,
+    bits: &Bits,
+    at: usize,
+    format: Format,
+) -> Result {
+    let part = |out: &mut W, (part, at)| write_debug(out, part, bits, at, format);
+    let (fields, at) = match value {
+        Type::Variants { variants, .. } => held(variants, bits, at),
+        Type::Named(fields) => (&**fields, at),
+        Type::List(elements) => {
+            let (elements, at) = listed(elements, bits, at);
+            return write_all(out, ["[", ", ", "]"], placed(elements, at), part);
+        }
+        Type::Tuple(parts) => {
+            let close = if parts.len() == 1 { ",)" } else { ")" };
+            return write_all(out, ["(", ", ", close], placed(parts, at), part);
+        }
+        Type::Array(..) | Type::Struct(_) => {
+            return write_all(out, ["[", ", ", "]"], placed(value.parts(), at), part);
+        }
+        _ => return write_scalar(out, value, bits, at, format),
+    };
+    out.write_str(&fields.name)?;
+    let parts = placed(&fields.types, at);
+    if fields.types.is_empty() {
+        Ok(())
+    } else if fields.names.is_empty() {
+        write_all(out, ["(", ", ", ")"], parts, part)
+    } else {
+        write_all(out, [" { ", ", ", " }"], fields.names.iter().zip(parts), |out, (name, field)| {
+            write!(out, "{name}: ")?;
+            part(out, field)
+        })
     }
 }
 
@@ -115,27 +194,70 @@ pub fn write_leaves(
     result
 }
 
-pub fn write_json(out: &mut impl Write, value: &Type, bits: &Bits, mut at: usize) -> Result {
-    if !value.is_composite() {
-        let is_string = match value {
-            Type::Bytes(_) | Type::Raw(65..) | Type::Enum(_) => true,
-            Type::Float(format) => !format.decode(bits.get_wide(at, format.width())).is_finite(),
-            _ => false,
-        };
-        let quote = if is_string { "\"" } else { "" };
-        out.write_str(quote)?;
-        write_scalar(out, value, bits, at, Format::Auto)?;
-        return out.write_str(quote);
-    }
-    let (open, close) = if matches!(value, Type::Struct(_)) { ('{', '}') } else { ('[', ']') };
-    out.write_char(open)?;
-    for (index, part) in value.parts().enumerate() {
-        out.write_str(if index > 0 { "," } else { "" })?;
-        if let Type::Struct(fields) = value {
-            write!(out, "\"{}\":", fields[index].0)?;
+fn write_json_object<'a, W: Write>(
+    out: &mut W,
+    fields: impl Iterator<Item = (&'a String, (&'a Type, usize))>,
+    bits: &Bits,
+) -> Result {
+    write_all(out, ["{", ",", "}"], fields, |out, (name, (field, at))| {
+        write!(out, "\"{name}\":")?;
+        write_json(out, field, bits, at)
+    })
+}
+
+fn write_json_list<'a>(
+    out: &mut impl Write,
+    items: impl Iterator<Item = (&'a Type, usize)>,
+    bits: &Bits,
+) -> Result {
+    write_all(out, ["[", ",", "]"], items, |out, (item, at)| write_json(out, item, bits, at))
+}
+
+/// Writes the fields of a struct or a variant as serde does.
+fn write_json_fields(out: &mut impl Write, fields: &Fields, bits: &Bits, at: usize) -> Result {
+    let parts = placed(&fields.types, at);
+    match &fields.types[..] {
+        _ if !fields.names.is_empty() => {
+            write_json_object(out, fields.names.iter().zip(parts), bits)
         }
-        write_json(out, part, bits, at)?;
-        at += part.width();
+        [] => out.write_str("null"),
+        [Type::Tuple(unit)] if unit.is_empty() => out.write_str("null"),
+        [only] => write_json(out, only, bits, at),
+        _ => write_json_list(out, parts, bits),
     }
-    out.write_char(close)
+}
+
+pub fn write_json(out: &mut impl Write, value: &Type, bits: &Bits, at: usize) -> Result {
+    let is_string = match value {
+        Type::Struct(fields) => {
+            let names = fields.iter().map(|(name, _)| name);
+            return write_json_object(out, names.zip(placed(value.parts(), at)), bits);
+        }
+        Type::Array(..) | Type::Tuple(_) => {
+            return write_json_list(out, placed(value.parts(), at), bits);
+        }
+        Type::List(elements) => {
+            let (elements, at) = listed(elements, bits, at);
+            return write_json_list(out, placed(elements, at), bits);
+        }
+        Type::Named(fields) => return write_json_fields(out, fields, bits, at),
+        Type::Variants { variants, is_option } => {
+            let (variant, at) = held(variants, bits, at);
+            if *is_option {
+                return write_json_fields(out, variant, bits, at);
+            } else if !variant.types.is_empty() {
+                write!(out, "{{\"{}\":", variant.name)?;
+                write_json_fields(out, variant, bits, at)?;
+                return out.write_char('}');
+            }
+            true
+        }
+        Type::Bytes(_) | Type::Raw(65..) | Type::Enum(_) => true,
+        Type::Float(format) => !format.decode(bits.get_wide(at, format.width())).is_finite(),
+        _ => false,
+    };
+    let quote = if is_string { "\"" } else { "" };
+    out.write_str(quote)?;
+    write_scalar(out, value, bits, at, Format::Auto)?;
+    out.write_str(quote)
 }

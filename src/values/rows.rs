@@ -46,7 +46,7 @@ fn is_like_a_value(cell: &str, target: Option<&Type>) -> bool {
         || (digits > 0 && letters < 3 && first_mark.is_some_and(char::is_numeric))
         || digits >= letters.max(2)
         || (cell.len() >= 8 && cell.bytes().all(|byte| byte.is_ascii_hexdigit()))
-        || target.is_some_and(|target| {
+        || target.filter(|_| !cell.is_empty()).is_some_and(|target| {
             parse(target, cell, Notation::DECIMAL_POINT, &mut Bits::default()).is_ok()
         })
 }

@@ -24,6 +24,55 @@ pub enum Type {
     Array(Box<Type>, usize),
     Tuple(Vec<Type>),
     Struct(Vec<(String, Type)>),
+    /// An enum with fields: the index of its variant, then the fields of all variants side by side.
+    /// Those of the variants that it does not hold are zeros.
+    Variants {
+        variants: Vec<Fields>,
+        is_option: bool,
+    },
+    /// A struct within a variant, which is written with its name.
+    Named(Box<Fields>),
+    /// An output of a secret length: that length, then room for the most elements that it can have.
+    /// Those past its end are zeros.
+    List(Vec<Type>),
+}
+
+/// A variant or a struct.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fields {
+    pub name: String,
+    /// Empty if the fields go by position.
+    pub names: Vec<String>,
+    pub types: Vec<Type>,
+}
+
+impl Fields {
+    pub fn width(&self) -> usize {
+        total_width(&self.types)
+    }
+
+    /// The struct or the tuple of the same fields.
+    pub fn without_name(self) -> Type {
+        if self.names.is_empty() {
+            Type::Tuple(self.types)
+        } else {
+            Type::Struct(self.names.into_iter().zip(self.types).collect())
+        }
+    }
+
+    fn count_parts(&self) -> Option<usize> {
+        let is_well_named = self.names.iter().chain([&self.name]).all(|name| is_identifier(name))
+            && [0, self.types.len()].contains(&self.names.len());
+        count_all(&self.types).filter(|_| is_well_named)?.checked_add(1)
+    }
+}
+
+fn total_width<'a>(types: impl IntoIterator<Item = &'a Type>) -> usize {
+    types.into_iter().fold(0, |sum, part| sum.saturating_add(part.width()))
+}
+
+fn count_all<'a>(types: impl IntoIterator<Item = &'a Type>) -> Option<usize> {
+    types.into_iter().try_fold(0usize, |sum, part| sum.checked_add(part.count_parts()?))
 }
 
 impl Type {
@@ -40,12 +89,19 @@ impl Type {
             Self::Bytes(count) => count.saturating_mul(8),
             Self::Enum(variants) => Self::enum_width(variants.len()),
             Self::Array(element, count) => element.width().saturating_mul(*count),
-            Self::Tuple(_) | Self::Struct(_) => {
-                self.parts().fold(0, |sum, part| sum.saturating_add(part.width()))
+            Self::Tuple(_) | Self::Struct(_) => total_width(self.parts()),
+            Self::Variants { variants, .. } => {
+                let fields = total_width(variants.iter().flat_map(|variant| &variant.types));
+                fields.saturating_add(Self::enum_width(variants.len()))
+            }
+            Self::Named(fields) => fields.width(),
+            Self::List(elements) => {
+                total_width(elements).saturating_add(Self::enum_width(elements.len() + 1))
             }
         }
     }
 
+    /// Whether it is spread over several cells of a table. An enum takes one, whatever it holds.
     pub fn is_composite(&self) -> bool {
         matches!(self, Self::Array(..) | Self::Tuple(_) | Self::Struct(_))
     }
@@ -87,7 +143,15 @@ impl Type {
             Self::Enum(names) if !names.iter().all(|name| is_identifier(name)) => None,
             Self::Struct(fields) if !fields.iter().all(|(name, _)| is_identifier(name)) => None,
             Self::Array(element, count) => element.count_parts()?.checked_mul(*count),
-            _ => self.parts().try_fold(0usize, |sum, part| sum.checked_add(part.count_parts()?)),
+            Self::Variants { variants, is_option } => {
+                let sizes = || variants.iter().map(|variant| variant.types.len());
+                let is_possible = !variants.is_empty() && (!is_option || sizes().eq([0, 1]));
+                let add = |sum: usize, variant: &Fields| sum.checked_add(variant.count_parts()?);
+                variants.iter().try_fold(0, add).filter(|_| is_possible)
+            }
+            Self::Named(fields) => fields.count_parts(),
+            Self::List(elements) => count_all(elements),
+            _ => count_all(self.parts()),
         };
         within?.checked_add(1)
     }
@@ -95,7 +159,9 @@ impl Type {
     /// The type of an XOR share of such a value: any bits must be valid, and survive printing.
     pub fn of_share(&self) -> Type {
         match self {
-            Self::Float(_) | Self::Enum(_) => Self::Raw(self.width()),
+            Self::Float(_) | Self::Enum(_) | Self::Variants { .. } | Self::List(_) => {
+                Self::Raw(self.width())
+            }
             Self::Array(element, count) => Self::Array(Box::new(element.of_share()), *count),
             Self::Tuple(fields) => Self::Tuple(fields.iter().map(Type::of_share).collect()),
             Self::Struct(fields) => Self::Struct(
@@ -119,6 +185,17 @@ impl fmt::Display for Type {
             Self::Raw(width) => f.write_str(&crate::text::counted(width, "bit")),
             Self::Bytes(count) => write!(f, "{count} bytes"),
             Self::Enum(variants) => f.write_str(&variants.join("|")),
+            Self::Variants { variants, is_option: true } => {
+                write!(f, "Option<{}>", variants[1].types[0])
+            }
+            Self::Variants { variants, .. } => {
+                f.write_str(&variants.iter().map(Fields::to_string).collect::<Vec<_>>().join("|"))
+            }
+            Self::Named(fields) => fields.fmt(f),
+            Self::List(elements) => match elements.first() {
+                Some(element) => write!(f, "[{element}; ..={}]", elements.len()),
+                None => f.write_str("[]"),
+            },
             Self::Array(element, count) => write!(f, "[{element}; {count}]"),
             Self::Tuple(fields) => {
                 write!(f, "({})", fields.iter().map(Type::to_string).collect::<Vec<_>>().join(", "))
@@ -135,6 +212,13 @@ impl fmt::Display for Type {
                 )
             }
         }
+    }
+}
+
+impl fmt::Display for Fields {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)?;
+        if self.types.is_empty() { Ok(()) } else { self.clone().without_name().fmt(f) }
     }
 }
 

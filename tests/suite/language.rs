@@ -81,6 +81,7 @@ fn corners_of_rust_are_compiled_as_rustc_does() {
     let cases = [
         ("", "let mut n = 200; if a < b { n += 100; } n /= 2; u8::from(n)", "22"),
         ("", "let mut n = 200; if a < b { n += 100; } n /= 2; n.into()", "22"),
+        ("", "let mut x = b; let mut n = 0; while x > 0 { x /= 2; n += a; } n", "9"),
         (
             "const N: usize = 4; fn f(x: [u8; N]) -> u8 { const N: usize = 2; (x.len() + N) as u8 }",
             "f([a; 4])",
@@ -121,6 +122,21 @@ fn corners_of_rust_are_compiled_as_rustc_does() {
     }
 }
 
+/// rustc refuses these, but the first release took them.
+#[test]
+fn references_to_numbers_mix_with_numbers() {
+    let cases = [
+        ("let mut most = 0; for x in &[a, b] { most = x.max(most); } most", "7"),
+        ("(&a < b) as u8 + &&a", "4"),
+        ("let x = 2; x.pow(3) + a", "11"),
+        ("a as u16 as u8 + (b as u16 + a.into()) as u8", "13"),
+        ("struct S(u8); (S(a).clone() < S(b)) as u8", "1"),
+    ];
+    for (body, expected) in cases {
+        assert_eq!(simulate(&binary("u8", "u8", body), &[3], &[7]), expected, "{body}");
+    }
+}
+
 #[test]
 fn a_long_loop_is_streamed_under_any_scheme() {
     let scratch = Scratch::new();
@@ -150,6 +166,20 @@ fn plans_past_the_cache_stay_right() {
 }
 
 #[test]
+fn two_parameters_of_other_names_are_the_garblers_and_then_the_evaluators() {
+    for parameters in ["a: u8, b: u8", "(a,): (u8,), b: u8"] {
+        let function = compile(&format!("pub fn circuit({parameters}) -> u8 {{ a - b }}")).unwrap();
+        assert_eq!(simulate(&function, &[9], &[2]), "7");
+    }
+    let swapped = compile("pub fn circuit(evaluator: u8, garbler: u8) -> u8 { garbler - evaluator }");
+    assert_eq!(simulate(&swapped.unwrap(), &[9], &[2]), "7");
+    for parameters in ["evaluator: u8, a: u8", "a: u8, garbler: u8", "a: u8, b: u8, c: u8", "a: u8, public: u8"] {
+        let error = compile(&format!("pub fn circuit({parameters}) -> u8 {{ a }}")).unwrap_err();
+        assert!(error.to_string().contains("`garbler`, `evaluator` and `public`"), "{error}");
+    }
+}
+
+#[test]
 fn comments_and_names_do_not_change_the_agreement() {
     let scratch = Scratch::new();
     let ours = scratch.file(
@@ -166,7 +196,7 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         .collect();
     let cases = [
         ("for _ in 0..b {} a".into(), "the loop's bound is secret"),
-        ("let mut x = a; while x > 0 { x /= 2; } x".into(), "the loop's condition is secret"),
+        ("let mut x = a; while x > b { x -= b; } x".into(), "the loop's condition is secret"),
         ("fn f(x: u32) -> u32 { if x == 0 { 0 } else { f(x - 1) } } f(a)".into(), "recursion"),
         ("for _ in 0..u64::MAX {} a".into(), "limit"),
         (
@@ -180,12 +210,11 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         ),
         ("let (mut x, mut i) = (a, 0); while i < u64::MAX { x ^= b; i += 1; } x".into(), "limit"),
         ("let mut x = a; loop { if x == b { break; } x += 1; } x".into(), "limit"),
-        ("use std::f64::RADIX; match a { RADIX => 1, _ => 2 }".into(), "`RADIX` is not found"),
         (
-            "let mut n = 0; match a { 3 | 1..=5 if { n += 1; false } => {} _ => {} } n".into(),
-            "a guard that changes",
+            "use std::f64::RADIX; match a { RADIX => 1, _ => 2 }".into(),
+            "`RADIX` on `f64` is not supported",
         ),
-        ("u32::from(a as u64)".into(), "does not widen"),
+        ("u32::from(a as u64)".into(), "has no `From<u64>`"),
         (format!("{doubling} fn f40(x: u32) -> u32 {{ x }} f0(a)"), "limit"),
         ("let x = [[a; 1000000]; 1000000]; a".into(), "limit"),
         ("let x = [a; 1 << 40]; a".into(), "limit"),
@@ -193,8 +222,11 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         (format!("{}a", "!".repeat(50_000)), "limit"),
         (format!("{}a", "!".repeat(1900)), "limit"),
         (format!("{}a", "a + ".repeat(50_000)), "limit"),
-        (format!("let x = {}a; a", "|p, q| ".repeat(390)), "closure"),
-        (format!("let x: {}u8{} = 0; a", "A<u8, ".repeat(480), ">".repeat(480)), "generic"),
+        (format!("let x = {}a; a", "|p, q| ".repeat(390)), "limit"),
+        (
+            format!("let x: {}u8{} = 0; a", "A<u8, ".repeat(480), ">".repeat(480)),
+            "`A` is not found",
+        ),
         (format!("{} a", "let a = (a, a);".repeat(80)), "limit"),
         ("a + 1u8".into(), "expected `u32`, found `u8`"),
         ("let x = 3000000000; x as u32".into(), "out of range for `i32`"),
@@ -204,14 +236,23 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         ("match (a > 1, b) { (true, _) => 1, (_, x) if x > 1 => 2 }".into(), "may not cover"),
         ("let x: u32; x".into(), "before it is set"),
         ("[a, b][2]".into(), "index 2 is out of range"),
-        ("*(if a > b { &a } else { &b })".into(), "a reference that depends on a secret"),
-        ("assert!(a > 0); a".into(), "macro"),
-        ("let v = Vec::<u32>::new(); a".into(), "generic"),
-        ("a.checked_add(b).unwrap()".into(), "no method `checked_add`"),
-        ("[a, b].iter().sum()".into(), "`for` loop"),
+        ("assert!(1 > 2); a".into(), "Rust would panic here"),
+        ("[a].iter().nth(1).copied().unwrap()".into(), "Rust would panic here"),
+        ("println!(\"{a}\"); a".into(), "printing is not supported"),
+        ("let s = String::new(); a".into(), "`String` is not supported"),
+        ("use std::collections::BinaryHeap; BinaryHeap::new(); a".into(), "`BinaryHeap` is not supported"),
+        ("(a as f64).sin() as u32".into(), "`sin` on `f64` is not supported"),
+        ("let f: &dyn Fn() = &|| (); a".into(), "`dyn` is not supported"),
+        ("macro_rules! m { () => {} } a".into(), "a macro of your own is not supported"),
+        ("struct S; impl Drop for S { fn drop(&mut self) {} } a".into(), "`Drop` is not supported"),
+        ("struct S(S); fn f(_: S) {} f(loop {}); a".into(), "limit"),
+        ("fn f<T>(x: T) -> u32 { f((x, 1)) } f(a)".into(), "limit"),
+        ("const C: u32 = C; C".into(), "depends on itself"),
+        ("vec![a; b as usize].len() as u32".into(), "limit"),
+        ("fn f(x: u32) -> &'static u32 { &x } *f(a)".into(), "outlives"),
+        ("let mut all = [1.5, 0.5]; all.sort(); a".into(), "has no `Ord`"),
         ("#[cfg(unix)] let a = b; a".into(), "conditional compilation"),
-        ("'x: for _ in 0..2 { break 'x; } a".into(), "label"),
-        ("unsafe { a }".into(), "cannot be compiled"),
+        ("unsafe { a }".into(), "`unsafe` is not supported"),
         ("(a as f64 > 0.5) as f64 as u32".into(), "cannot be converted"),
         ("a +".into(), "expected an expression"),
     ];
@@ -235,4 +276,18 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
             .contains("`garbler`, `evaluator` and `public`")
     );
     assert!(compile("fn main() {}").unwrap_err().to_string().contains("no function `circuit`"));
+}
+
+#[test]
+fn several_faults_are_shown_at_once_and_none_that_follows_from_another() {
+    let source = "pub fn circuit(garbler: u32, evaluator: u32) -> u32 {
+        let name = String::new();
+        let length = name.len() + 1;
+        let wide: u64 = garbler;
+        helper(evaluator) + length
+    }
+    fn helper(x: u32) -> u32 { println!(); x }";
+    let error = compile(source).unwrap_err().to_string();
+    let lines: Vec<&str> = error.split("test.rs:").skip(1).map(|report| &report[..1]).collect();
+    assert_eq!(lines, ["2", "4", "7"], "{error}");
 }

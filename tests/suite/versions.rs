@@ -55,6 +55,9 @@ const ON_INTEGERS: &str = "a << b; a >> b; a & !b | a ^ b; a * 77; a as i64 * b 
     a.trailing_ones(); a.rotate_left(b as u32); a.swap_bytes(); a.reverse_bits(); \
     [a, b, 7][b as usize]; [5, 6, 7][b as usize]; count(a as u8, b as u8)";
 const ON_FLOATS: &str = "a.sqrt(); a.exp(); a.ln(); a.floor(); a.round(); a.signum(); a.recip()";
+const IDIOMS: &str = "a.checked_mul(b).unwrap_or(1); a.cmp(&b) as u8; (a | 1).ilog2(); \
+    [a, b, 7].iter().filter(|&&x| x > 9).count(); *[a, b, 7].iter().max().unwrap(); \
+    { let mut x = vec![a, b, 7];x.sort_by_key(|x| x % 4);x.dedup();x[1] }; (a, b) < (b, 7)";
 
 /// A program with each of the expressions in it.
 fn mixing(ty: &str, expressions: &str) -> String {
@@ -81,6 +84,7 @@ fn gates_change_only_with_the_compiler_revision() {
     let mut programs: Vec<(&str, String)> =
         kinds.map(|(ty, more)| (ty, mixing(ty, &format!("{ON_NUMBERS}; {more}")))).into();
     programs.extend([
+        ("idioms", mixing("u8", IDIOMS)),
         ("sort", shrunk("sort", "4096", "64")),
         ("surplus", shrunk("surplus", "200_000", "3000")),
         ("all_pairs", shrunk("all_pairs", "1000", "60")),

@@ -48,7 +48,7 @@ impl FloatFormat {
 }
 
 /// Which whole number to take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Rounding {
     TowardZero,
     Down,

@@ -1,348 +1,205 @@
-//! Calls of functions and methods, the file's own and the standard library's.
+//! Calls of functions, constructors and closures.
 
-use super::body_state::Requirement;
 use super::checker::Checker;
-use super::items::name;
-use super::meaning::{Function, Meaning};
-use super::methods::{Receivers, Shape, number_method};
-use crate::lang::operation::Operation;
+use super::expression::unwrapped;
+use super::inference::{Callee, Goal, Opaque};
+use super::items::{ItemId, Syntax};
+use super::paths::Meaning;
+use super::scopes::Namespace;
 use crate::lang::source::{Checked, Site};
-use crate::lang::tree::{Comparison, Expr, Node, Place};
-use crate::lang::types::{Class, Kind, Ty};
+use crate::lang::tree::{Expr, Node};
+use crate::lang::types::{Kind, Ty};
 use crate::text::counted;
 
-impl Checker<'_> {
-    fn arguments(
+#[derive(Clone, Copy)]
+enum Action {
+    Call { callee: usize, never_returns: bool },
+    Construct { variant: usize },
+}
+
+/// Something that is about to be called.
+pub struct Callable {
+    action: Action,
+    pub parameters: Vec<Ty>,
+    pub result: Ty,
+    pub site: Site,
+}
+
+fn is_closure(syntax: &syn::Expr) -> bool {
+    matches!(unwrapped(syntax), syn::Expr::Closure(_))
+}
+
+impl Checker {
+    /// A use of a function. The generic arguments that are not given are left to inference.
+    pub(super) fn use_function(
         &mut self,
-        arguments: &[&syn::Expr],
-        types: &[Ty],
+        id: ItemId,
+        given: &[Ty],
         site: Site,
-    ) -> Checked<Vec<Expr>> {
-        if arguments.len() != types.len() {
+    ) -> Checked<Callable> {
+        let item = self.items.get(id);
+        let Syntax::Function { signature: syntax, .. } = &item.syntax else {
+            return Err(
+                site.fault(format!("`{}` is no function", item.name), "remove the brackets")
+            );
+        };
+        let first_goal = self.inference.goals.len();
+        let context = self.context_of(id, given)?;
+        let mut arguments = context.arguments.clone();
+        let signature = self
+            .within(context, |this| this.signature(syntax))
+            .map_err(|fault| fault.caused_at(site))?;
+        if let Some(of) = item.owner.filter(|&owner| self.items.get(owner).is_trait()) {
+            let goal = Goal::new(of, arguments[..self.argument_count(of)].to_vec(), site);
+            self.inference.goals.push(goal);
+        }
+        self.inference.goals.extend(signature.bounds);
+        arguments.extend(signature.anonymous);
+        let callee = self.inference.add_callee(Callee::Item { item: id, arguments });
+        if !signature.opaque.is_empty() {
+            for hidden in signature.opaque {
+                let inner = self.add(self.kind(hidden).clone());
+                self.library.types.bind(hidden, Kind::Parameter(inner));
+            }
+            self.inference.goals.extend(signature.result_bounds.iter().cloned());
+            self.inference.assumptions.extend(signature.result_bounds);
+            self.inference.opaques.push(Opaque { callee, result: signature.result, site });
+        }
+        self.inference.goals[first_goal..].iter_mut().for_each(|goal| goal.site = site);
+        let never_returns = matches!(&syntax.output, syn::ReturnType::Type(_, ty) if matches!(**ty, syn::Type::Never(_)));
+        let action = Action::Call { callee, never_returns };
+        Ok(Callable { action, parameters: signature.parameters, result: signature.result, site })
+    }
+
+    pub(super) fn use_standard(&mut self, path: &str, site: Site) -> Checked<Callable> {
+        self.use_function(self.items.standard(path), &[], site)
+    }
+
+    /// Calls a function of the prelude.
+    pub(super) fn call_standard(
+        &mut self,
+        path: &str,
+        arguments: Vec<Expr>,
+        site: Site,
+    ) -> Checked<Expr> {
+        let callable = self.use_standard(path, site)?;
+        self.call_with(callable, arguments, &[], None)
+    }
+
+    pub(super) fn use_meaning(&mut self, meaning: Meaning, site: Site) -> Checked<Callable> {
+        match meaning {
+            Meaning::Item(id, arguments) => self.use_function(id, &arguments, site),
+            Meaning::Constructor(result, variant) => {
+                let parameters = self.field_types(result, variant)?;
+                Ok(Callable { action: Action::Construct { variant }, parameters, result, site })
+            }
+            Meaning::Variable(_) | Meaning::Value(..) => {
+                Err(site.fault("this is no function", "remove the brackets"))
+            }
+        }
+    }
+
+    /// Calls with some arguments that are checked already, and then those that are written.
+    pub(super) fn call_with(
+        &mut self,
+        Callable { action, parameters, result, site }: Callable,
+        checked: Vec<Expr>,
+        written: &[&syn::Expr],
+        expected: Option<Ty>,
+    ) -> Checked<Expr> {
+        if checked.len() + written.len() != parameters.len() {
+            let wanted = counted(parameters.len().saturating_sub(checked.len()), "argument");
             return Err(site.fault(
-                format!("this takes {}, not {}", counted(types.len(), "argument"), arguments.len()),
+                format!("this takes {wanted}, not {}", written.len()),
                 "give one for each parameter",
             ));
         }
-        arguments
-            .iter()
-            .zip(types)
-            .map(|(argument, &ty)| self.expression_of(argument, ty))
-            .collect()
-    }
-
-    fn call_function(
-        &mut self,
-        function: &Function,
-        receiver: Option<Expr>,
-        arguments: &[&syn::Expr],
-        site: Site,
-    ) -> Checked<Expr> {
-        let rest = self.arguments(
-            arguments,
-            &function.parameters[usize::from(receiver.is_some())..],
-            site,
-        )?;
-        self.body.calls = self.body.calls.saturating_add(function.calls + 1);
-        Ok(Expr::new(
-            Node::Call(function.body, receiver.into_iter().chain(rest).collect()),
-            function.result,
-            site,
-        ))
-    }
-
-    pub(super) fn call(&mut self, syntax: &syn::ExprCall) -> Checked<Expr> {
-        let (site, arguments) = (Site::of(&syntax.func), syntax.args.iter().collect::<Vec<_>>());
-        let meaning = match &*syntax.func {
-            syn::Expr::Path(path)
-                if path.qself.is_none()
-                    && path
-                        .path
-                        .get_ident()
-                        .is_none_or(|local| self.body.lookup(&name(local)).is_none()) =>
-            {
-                self.path(&path.path)?
-            }
-            _ => None,
+        let (first, rest) = parameters.split_at(checked.len());
+        let coerce = |(value, &ty): (Expr, &Ty)| {
+            let site = value.site;
+            self.coerce(value, ty, site)
         };
-        match meaning {
-            Some(Meaning::Function(function)) => {
-                self.call_function(&function, None, &arguments, site)
-            }
-            Some(Meaning::Type(ty)) if let Kind::Struct { fields, .. } = self.kind(ty).clone() => {
-                self.body.require(Requirement::Sized, ty, site);
-                Ok(Expr::new(Node::Aggregate(self.arguments(&arguments, &fields, site)?), ty, site))
-            }
-            Some(Meaning::Standard(ty, name)) if !arguments.is_empty() => {
-                self.standard_function(ty, &name, &arguments, site)
-            }
-            _ => Err(site.fault(
-                "this file has no such function",
-                "define it here; of the standard library, see docs/language.md for what can be \
-                 called",
-            )),
+        let mut arguments =
+            checked.into_iter().zip(first).map(coerce).collect::<Checked<Vec<_>>>()?;
+        // Only a reference can be coerced afterwards, so any other expectation is the result's type.
+        if let Some(expected) = expected.filter(|&ty| self.types().target(ty).is_none()) {
+            self.library.types.unify(expected, result);
         }
-    }
-
-    fn widen(&mut self, value: Expr, ty: Ty, site: Site) -> Expr {
-        self.body.require(Requirement::WidensTo(ty), value.ty, site);
-        Expr::new(Node::Cast(Box::new(value)), ty, site)
-    }
-
-    fn standard_function(
-        &mut self,
-        owner: Option<Ty>,
-        name: &str,
-        arguments: &[&syn::Expr],
-        site: Site,
-    ) -> Checked<Expr> {
-        let ty = owner.unwrap_or_else(|| self.unknown(Class::Any));
-        let class = self.library.types.class(ty);
-        match (name, arguments) {
-            ("swap", [_, _]) if owner.is_none() => {
-                let reference = self.add(Kind::Reference { target: ty, mutable: true });
-                self.body.require(Requirement::Sized, ty, site);
-                let mut place = |argument| {
-                    Ok(Expr::place(
-                        Place::Target(Box::new(self.expression_of(argument, reference)?)),
-                        ty,
-                        site,
-                    ))
-                };
-                Ok(Expr::new(
-                    Node::Swap(Box::new([place(arguments[0])?, place(arguments[1])?])),
-                    Ty::UNIT,
-                    site,
-                ))
-            }
-            ("from", [value]) => self.expression(value).map(|value| self.widen(value, ty, site)),
-            ("from_bits", [bits]) if class == Class::Float => {
-                let bits = self
-                    .unsigned_like(ty, site)
-                    .and_then(|unsigned| self.expression_of(bits, unsigned))?;
-                Ok(Expr::new(Node::Apply(Operation::Reinterpret, vec![bits]), ty, site))
-            }
-            ("from_le_bytes" | "from_be_bytes", [bytes]) if class == Class::Integer => {
-                self.join_bytes(ty, bytes, name == "from_be_bytes", site)
-            }
-            _ => {
-                let receiver = self.expression_of(arguments[0], ty)?;
-                self.number_method(receiver, name, &arguments[1..], site)
+        // As in rustc, closures come last, when most is known of their parameters.
+        let mut values = vec![None; written.len()];
+        for closures in [false, true] {
+            for at in (0..written.len()).filter(|&at| is_closure(written[at]) == closures) {
+                values[at] = Some(self.expression_of(written[at], rest[at])?);
             }
         }
-    }
-
-    pub(super) fn method_call(&mut self, syntax: &syn::ExprMethodCall) -> Checked<Expr> {
-        let (name, site, arguments) = (
-            name(&syntax.method),
-            Site::of(&syntax.method),
-            syntax.args.iter().collect::<Vec<_>>(),
-        );
-        if syntax.turbofish.is_some()
-            || [
-                "iter",
-                "into_iter",
-                "iter_mut",
-                "map",
-                "sum",
-                "fold",
-                "filter",
-                "all",
-                "any",
-                "count",
-            ]
-            .contains(&&*name)
-                && !self.items.has_function(&name)
-        {
-            return Err(site
-                .unsupported("this method", "write a `for` loop, with an `if` inside to filter"));
-        }
-        let receiver = self.operand(&syntax.receiver)?;
-        let ty = receiver.ty;
-        if matches!(self.kind(ty), Kind::Struct { .. } | Kind::Enum { .. })
-            && let Some(Meaning::Function(function @ Function { takes_self: true, .. })) =
-                self.member(ty, &name, site)?
-        {
-            // A trait's method that takes `self` would come before one that borrows it.
-            let may_be_hidden = name == "into"
-                || (["min", "max", "clamp"].contains(&&*name)
-                    && function.parameters.get(1) == Some(&ty));
-            if may_be_hidden && function.parameters[0] != ty {
-                return Err(site.unsupported(
-                    "a method with the name of a standard trait's",
-                    "rename it, or let it take `self`",
-                ));
-            }
-            let receiver =
-                if let Kind::Reference { mutable, .. } = *self.kind(function.parameters[0]) {
-                    self.borrow(receiver, mutable)?
-                } else {
-                    receiver
-                };
-            return self.call_function(&function, Some(receiver), &arguments, site);
-        }
-        match (&*name, &arguments[..]) {
-            ("clone", []) => Ok(Expr::sequence(Vec::new(), receiver, 0..0)),
-            ("into", []) => {
-                let target = self.unknown(Class::Any);
-                Ok(self.widen(receiver, target, site))
-            }
-            ("len" | "is_empty", []) => {
-                self.element_of(&receiver)?;
-                let length = Expr::new(
-                    Node::Length(Box::new(self.body.in_place(receiver))),
-                    Ty::USIZE,
-                    site,
-                );
-                let zero = self.body.known(0, Ty::USIZE, site);
-                Ok(if name == "len" {
-                    length
-                } else {
-                    Expr::new(
-                        Node::Compare(Comparison::Equal, Box::new([length, zero])),
-                        Ty::BOOL,
-                        site,
-                    )
-                })
-            }
-            ("swap", [first, second]) => {
-                let element = self.element_of(&receiver)?;
-                let (array, hold) =
-                    self.borrow(receiver, true).map(|reference| self.body.hold(reference))?;
-                let mut place = |index| {
-                    let parts = [
-                        self.through_references(self.body.local(array, site)),
-                        self.expression_of(index, Ty::USIZE)?,
-                    ];
-                    Ok(Expr::place(Place::Element(Box::new(parts)), element, site))
-                };
-                let swap = Expr::new(
-                    Node::Swap(Box::new([place(first)?, place(second)?])),
-                    Ty::UNIT,
-                    site,
-                );
-                Ok(Expr::sequence(vec![hold], swap, array..array + 1))
-            }
-            ("to_le_bytes" | "to_be_bytes", [])
-                if self.library.types.class(ty) == Class::Integer =>
-            {
-                self.split_bytes(receiver, name == "to_be_bytes", site)
-            }
-            _ => self.number_method(receiver, &name, &arguments, site),
-        }
-    }
-
-    fn number_method(
-        &mut self,
-        receiver: Expr,
-        name: &str,
-        arguments: &[&syn::Expr],
-        site: Site,
-    ) -> Checked<Expr> {
-        let (ty, class) = (receiver.ty, self.library.types.class(receiver.ty));
-        let applies = |receivers| match receivers {
-            Receivers::Numbers | Receivers::SignedNumbers => class != Class::Any,
-            Receivers::Floats => class == Class::Float,
-            _ => class == Class::Integer,
-        };
-        let Some((receivers, operation, parameters, result)) =
-            number_method(name).filter(|method| applies(method.0))
-        else {
-            return Err(site.fault(
-                format!("{} has no method `{name}` that a circuit can use", self.describe(ty)),
-                "see docs/language.md for the methods, or write it as a function",
-            ));
-        };
-        match receivers {
-            Receivers::SignedNumbers | Receivers::SignedIntegers => {
-                self.body.require(Requirement::Signed, ty, site)
-            }
-            Receivers::UnsignedIntegers => self.body.require(Requirement::Unsigned, ty, site),
-            _ => {}
-        }
-        let concrete = |shape: &Shape| match shape {
-            Shape::Own => Ok(ty),
-            Shape::Bool => Ok(Ty::BOOL),
-            Shape::U32 => Ok(Ty::U32),
-            Shape::Unsigned => self.unsigned_like(ty, site),
-        };
-        let (parameters, result) =
-            (parameters.iter().map(concrete).collect::<Checked<Vec<_>>>()?, concrete(&result)?);
-        let operands =
-            [receiver].into_iter().chain(self.arguments(arguments, &parameters, site)?).collect();
-        Ok(Expr::new(Node::Apply(operation, operands), result, site))
-    }
-
-    fn unsigned_like(&self, ty: Ty, site: Site) -> Checked<Ty> {
-        let name = match self.kind(ty) {
-            Kind::Int { name, .. } => format!("u{}", &name[1..]),
-            Kind::Float(format) => format!("u{}", format.width()),
-            _ => String::new(),
-        };
-        Ty::primitive(&name).ok_or_else(|| {
-            site.fault(
-                "the type of this number is not yet known",
-                "give it a suffix or an annotation",
-            )
+        arguments.extend(values.into_iter().flatten());
+        Ok(match action {
+            Action::Call { callee, never_returns } => Expr {
+                diverges: never_returns,
+                ..Expr::new(Node::Call(callee, arguments), result, site)
+            },
+            Action::Construct { variant } => self.construct(result, variant, arguments, site),
         })
     }
 
-    /// How far each byte of an integer lies from its low end, in the order of an array.
-    fn byte_distances(&mut self, ty: Ty, big_endian: bool, site: Site) -> Checked<Vec<Expr>> {
-        let width = self.library.types.external(self.unsigned_like(ty, site)?).width() as u128;
-        Ok((0..width)
-            .step_by(8)
-            .map(|low| {
-                self.body.known(if big_endian { width - 8 - low } else { low }, Ty::U32, site)
-            })
-            .collect())
-    }
-
-    fn split_bytes(&mut self, value: Expr, big_endian: bool, site: Site) -> Checked<Expr> {
-        let (ty, distances) = (value.ty, self.byte_distances(value.ty, big_endian, site)?);
-        let (kind, (local, hold)) = (Kind::Array(Ty::U8, distances.len()), self.body.hold(value));
-        let byte = |distance| {
-            self.convert(
-                Expr::new(
-                    Node::Apply(
-                        Operation::ShiftRight,
-                        vec![self.body.local(local, site), distance],
-                    ),
-                    ty,
-                    site,
-                ),
-                Ty::U8,
-                site,
-            )
+    pub(super) fn call(&mut self, syntax: &syn::ExprCall, expected: Option<Ty>) -> Checked<Expr> {
+        let arguments: Vec<&syn::Expr> = syntax.args.iter().collect();
+        let function = match unwrapped(&syntax.func) {
+            syn::Expr::Path(path) => {
+                let site = self.site(path);
+                match self.meaning(path.qself.as_ref(), &path.path, Namespace::Values)? {
+                    Meaning::Variable(variable) => self.variable(variable, site)?,
+                    meaning => {
+                        let callable = self.use_meaning(meaning, site)?;
+                        return self.call_with(callable, Vec::new(), &arguments, expected);
+                    }
+                }
+            }
+            other => self.expression(other)?,
         };
-        let bytes = Node::Aggregate(distances.into_iter().map(byte).collect());
-        Ok(Expr::sequence(vec![hold], self.composite(bytes, kind, site), local..local + 1))
+        self.call_closure(function, &arguments, expected)
     }
 
-    fn join_bytes(
+    fn call_closure(
         &mut self,
-        ty: Ty,
-        bytes: &syn::Expr,
-        big_endian: bool,
-        site: Site,
+        function: Expr,
+        arguments: &[&syn::Expr],
+        expected: Option<Ty>,
     ) -> Checked<Expr> {
-        let distances = self.byte_distances(ty, big_endian, site)?;
-        let array = self.add(Kind::Array(Ty::U8, distances.len()));
-        let (local, hold) = self.expression_of(bytes, array).map(|bytes| self.body.hold(bytes))?;
-        let mut sum = self.body.known(0, ty, site);
-        for (index, distance) in distances.into_iter().enumerate() {
-            let byte = Expr::place(
-                Place::Field(Box::new(self.body.local(local, site)), index),
-                Ty::U8,
-                site,
-            );
-            let placed = Expr::new(
-                Node::Apply(Operation::ShiftLeft, vec![self.convert(byte, ty, site), distance]),
-                ty,
-                site,
-            );
-            sum = Expr::new(Node::Apply(Operation::Xor, vec![sum, placed]), ty, site);
+        let site = function.site;
+        let mut function = function;
+        let mut declared = None;
+        loop {
+            self.known(function.ty, site)?;
+            declared = declared.or_else(|| self.declared_call(function.ty));
+            let Some(target) = self.types().target(function.ty) else { break };
+            function = self.target_of(function, target);
         }
-        Ok(Expr::sequence(vec![hold], sum, local..local + 1))
+        let Kind::Closure { body, parameters, result, .. } = *self.kind(function.ty) else {
+            return Err(site.fault(
+                format!("{} is no function", self.describe(function.ty)),
+                "remove the brackets",
+            ));
+        };
+        let (parameters, result) = declared.unwrap_or((parameters, result));
+        self.inference.writes += 1;
+        let captures = self.borrow_unchecked(function, true);
+        let callee = self.inference.add_callee(Callee::Closure { body });
+        let parameters =
+            [captures.ty].into_iter().chain(self.kind(parameters).arguments()).collect();
+        let action = Action::Call { callee, never_returns: false };
+        self.call_with(
+            Callable { action, parameters, result, site },
+            vec![captures],
+            arguments,
+            expected,
+        )
+    }
+
+    /// The parameters and the result of a closure, as a bound on its type has them.
+    fn declared_call(&self, ty: Ty) -> Option<(Ty, Ty)> {
+        let call = self.items.standard("ops::Fn");
+        let bound = self.assumptions_on(ty).find(|goal| goal.of == call)?;
+        Some((bound.arguments[1], bound.bindings.first()?.1))
     }
 }

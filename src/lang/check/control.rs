@@ -1,374 +1,350 @@
-//! Blocks, statements, branches and loops.
+//! Blocks, statements and branches.
 
-use super::body_state::Requirement;
 use super::checker::Checker;
-use super::expression::unwrapped;
-use crate::lang::source::{Checked, Site};
-use crate::lang::tree::{Arm, Expr, Items, Node, Pattern, Place};
-use crate::lang::types::{Class, Kind, Ty};
+use super::inference::{Literal, Requirement};
+use super::scopes::Scope;
+use crate::lang::source::{Checked, Fault, Site};
+use crate::lang::tree::{Arm, Expr, Node, Pattern, Place};
+use crate::lang::types::{Class, Ty};
+use proc_macro2::{TokenStream, TokenTree};
+use std::ops::Range;
 
-const ITERATORS: &str = "loop over a range or an array, with iter, iter_mut, into_iter, copied, \
-                         enumerate, zip, rev, step_by, skip or take";
+/// The most patterns that one with `|` is multiplied out to, for the sake of a guard.
+const MAX_ALTERNATIVES: usize = 256;
 
-impl Checker<'_> {
+/// The patterns without `|` that one stands for, in the order in which Rust tries them.
+fn alternatives(pattern: &Pattern) -> Option<Vec<Pattern>> {
+    let mut all = Vec::new();
+    if let Pattern::Either(options) = pattern {
+        for option in options {
+            all.extend(alternatives(option)?);
+        }
+    } else {
+        all.push(pattern.clone());
+        for (at, part) in pattern.parts().into_iter().enumerate() {
+            let options = alternatives(part)?;
+            let with = |whole: &Pattern, option: &Pattern| {
+                let mut whole = whole.clone();
+                *whole.parts_mut()[at] = option.clone();
+                whole
+            };
+            all = all
+                .iter()
+                .flat_map(|whole| options.iter().map(move |option| with(whole, option)))
+                .take(MAX_ALTERNATIVES + 1)
+                .collect();
+        }
+    }
+    (all.len() <= MAX_ALTERNATIVES).then_some(all)
+}
+
+/// Whether a place may be at a secret index, so that each read of it would cost gates.
+fn is_indexed(place: &Expr) -> bool {
+    match &place.node {
+        Node::Place(Place::Element(_)) => true,
+        Node::Place(Place::Field(of, _)) => is_indexed(of),
+        _ => false,
+    }
+}
+
+fn words_in(tokens: TokenStream, words: &mut Vec<String>) {
+    for token in tokens {
+        match token {
+            TokenTree::Ident(word) => words.push(word.to_string()),
+            TokenTree::Group(group) => words_in(group.stream(), words),
+            _ => {}
+        }
+    }
+}
+
+impl Checker {
+    /// Does `work`, then forgets the names that it declared. Gives the locals that it added too.
+    pub(super) fn scoped<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<(T, Range<usize>)> {
+        let names = self.inference.declared.len();
+        let first = self.inference.frame().locals.len();
+        let result = work(self)?;
+        self.inference.forget_names(names);
+        Ok((result, first..self.inference.frame().locals.len()))
+    }
+
     /// An expression that control never gets past, which may stand for any type.
-    fn diverging(&mut self, node: Node, site: Site) -> Expr {
+    pub(super) fn diverging(&mut self, node: Node, site: Site) -> Expr {
         Expr { diverges: true, ..Expr::new(node, self.unknown(Class::Any), site) }
     }
 
-    pub(super) fn block(&mut self, syntax: &syn::Block) -> Checked<Expr> {
-        // Only a function's own block can have had its items collected.
-        let (site, is_outermost) = (
-            Site::from(syntax.brace_token.span.open()),
-            std::mem::take(&mut self.body.at_function_start),
-        );
-        let ((steps, tail), locals) = self.scoped(|this| {
-            let (mut steps, mut tail) = (Vec::new(), None);
-            for statement in &syntax.stmts {
+    pub(super) fn block(&mut self, syntax: &syn::Block, ty: Ty) -> Checked<Expr> {
+        let site = self.site(&syntax.brace_token.span.open());
+        let outer = self.context.scope;
+        self.enter_items(syntax, site)?;
+        let checked = self.scoped(|this| this.statements(&syntax.stmts, ty, site));
+        self.context.scope = outer;
+        let ((steps, tail), locals) = checked?;
+        Ok(Expr { ty, ..Expr::sequence(steps, tail, locals) })
+    }
+
+    /// Brings a block's own items into sight.
+    fn enter_items(&mut self, syntax: &syn::Block, site: Site) -> Checked<()> {
+        let items = || {
+            syntax
+                .stmts
+                .iter()
+                .filter_map(|each| if let syn::Stmt::Item(item) = each { Some(item) } else { None })
+        };
+        if items().next().is_none() {
+            return Ok(());
+        } else if !self.blocks.contains_key(&site) {
+            let scope = self.items.add_scope(Scope::block_in(self.context.scope));
+            self.blocks.insert(site, scope);
+            items().try_for_each(|item| self.items.collect(item.clone(), scope))?;
+        }
+        self.context.scope = self.blocks[&site];
+        let names = &self.items.scope(self.context.scope).names;
+        let hiding = names
+            .values()
+            .map(|&id| self.items.get(id))
+            .filter(|item| self.inference.lookup(&item.name).is_some());
+        match hiding.map(|item| item.site).min() {
+            Some(site) => Err(site.unsupported("an item with the name of a variable", "rename it")),
+            None => Ok(()),
+        }
+    }
+
+    fn statements(
+        &mut self,
+        statements: &[syn::Stmt],
+        ty: Ty,
+        site: Site,
+    ) -> Checked<(Vec<Expr>, Expr)> {
+        let last = statements.iter().rposition(|each| !matches!(each, syn::Stmt::Item(_)));
+        let mut steps = Vec::new();
+        let mut tail = None;
+        for (index, statement) in statements.iter().enumerate() {
+            let is_last = Some(index) == last;
+            let checked = self.recovering(|this| {
                 match statement {
-                    syn::Stmt::Item(syn::Item::Const(syn::ItemConst { ident, .. }))
-                        if this.body.lookup(&ident.to_string()).is_some() =>
-                    {
-                        return Err(Site::of(ident)
-                            .fault("this constant has a variable's name", "rename it"));
+                    syn::Stmt::Item(_) => {}
+                    syn::Stmt::Local(binding) => steps.extend(this.binding(binding)?),
+                    syn::Stmt::Expr(value, None) if is_last => {
+                        tail = Some(this.expression_of(value, ty)?)
                     }
-                    syn::Stmt::Item(syn::Item::Const(_) | syn::Item::Fn(_) | syn::Item::Use(_))
-                        if is_outermost => {}
-                    syn::Stmt::Item(item) => {
-                        return Err(Site::of(item).unsupported(
-                            "an item in this place",
-                            "move it to the top level of the file",
-                        ));
+                    syn::Stmt::Expr(value, _) => steps.push(this.expression(value)?),
+                    syn::Stmt::Macro(call) if is_last && call.semi_token.is_none() => {
+                        let value = this.macro_call(&call.mac, Some(ty))?;
+                        tail = Some(this.coerce(value, ty, site)?);
                     }
-                    syn::Stmt::Macro(call) => {
-                        return Err(Site::of(&call.mac.path).unsupported(
-                            "a macro",
-                            "remove it: a circuit cannot print or panic, since that would leak",
-                        ));
-                    }
-                    syn::Stmt::Local(binding) => {
-                        steps.extend(tail.take().into_iter().chain(this.binding(binding)?))
-                    }
-                    syn::Stmt::Expr(value, semicolon) => {
-                        let value = this.expression(value)?;
-                        steps.extend(tail.take());
-                        if semicolon.is_some() { steps.push(value) } else { tail = Some(value) }
-                    }
+                    syn::Stmt::Macro(call) => steps.push(this.macro_call(&call.mac, None)?),
                 }
+                this.settle()
+            });
+            if let (false, syn::Stmt::Local(binding)) = (checked, statement) {
+                self.poison_names(&binding.pat);
             }
-            Ok((steps, tail))
-        })?;
+        }
         let tail = match tail {
             Some(tail) => tail,
-            None if steps.iter().any(|step| step.diverges) => {
+            None if self.inference.has_failed || steps.iter().any(|step| step.diverges) => {
                 self.diverging(Node::Aggregate(Vec::new()), site)
             }
-            None => Expr::unit(site),
+            None => {
+                let end = last.map_or(site, |last| {
+                    steps.last().map_or(self.site(&statements[last]), |step| step.site)
+                });
+                self.unify(Ty::UNIT, ty, end).map(|()| Expr::unit(site))?
+            }
         };
-        if let Kind::Slice(_) = self.kind(tail.ty) {
-            self.body.require(Requirement::Sized, tail.ty, tail.site);
+        Ok((steps, tail))
+    }
+
+    /// Does `work`, and says whether that went well. If not, its fault is noted and checking goes on.
+    fn recovering(&mut self, work: impl FnOnce(&mut Self) -> Checked<()>) -> bool {
+        let frames = self.inference.frames.len();
+        let loops = self.inference.exits.loops.len();
+        let names = self.inference.declared.len();
+        let Err(fault): Result<(), Fault> = work(self) else { return true };
+        self.record(fault);
+        self.inference.has_failed = true;
+        self.inference.frames.truncate(frames);
+        self.inference.exits.loops.truncate(loops);
+        self.inference.forget_names(names);
+        false
+    }
+
+    /// Keeps later uses of what a failed `let` declares from being faults of their own.
+    fn poison_names(&mut self, pattern: &syn::Pat) {
+        let pattern =
+            if let syn::Pat::Type(annotated) = pattern { &annotated.pat } else { pattern };
+        let mut words = Vec::new();
+        words_in(quote::ToTokens::to_token_stream(pattern), &mut words);
+        for word in words.into_iter().filter(|word| !word.starts_with(char::is_uppercase)) {
+            self.inference.give_name(None, word);
         }
-        Ok(Expr::sequence(steps, tail, locals))
+    }
+
+    /// A pattern, and its type as far as that is written.
+    pub(super) fn annotated<'p>(&mut self, syntax: &'p syn::Pat) -> Checked<(&'p syn::Pat, Ty)> {
+        Ok(match syntax {
+            syn::Pat::Type(annotated) => (&annotated.pat, self.ty(&annotated.ty)?),
+            pattern => (pattern, self.unknown(Class::Any)),
+        })
     }
 
     fn binding(&mut self, syntax: &syn::Local) -> Checked<Vec<Expr>> {
-        let site = Site::of(&syntax.let_token);
-        let (pattern, ty) = match &syntax.pat {
-            syn::Pat::Type(annotated) => (&*annotated.pat, self.ty(&annotated.ty)?),
-            pattern => (pattern, self.unknown(Class::Any)),
-        };
+        let site = self.site(&syntax.let_token);
+        let (pattern, ty) = self.annotated(&syntax.pat)?;
         let Some(init) = &syntax.init else {
             // Without a value, each name is a variable to be set later.
-            let first = self.body.locals.len();
-            self.pattern(pattern, ty, None)?;
-            self.body.locals[first..].iter_mut().for_each(|local| local.mutable = true);
+            let first = self.inference.frame().locals.len();
+            self.pattern(pattern, ty)?;
+            self.inference.frame().locals[first..]
+                .iter_mut()
+                .for_each(|local| local.mutable = true);
             return Ok(Vec::new());
         };
-        if let Some((token, _)) = &init.diverge {
-            return Err(Site::of(token).unsupported("`let ... else`", "use a `match`"));
-        }
         let value = self.expression_of(&init.expr, ty)?;
-        if self.plain_name(pattern)?.is_none() {
-            let subject = self.body.in_place(value);
+        if let Some((_, otherwise)) = &init.diverge {
+            let otherwise = self.expression(otherwise)?;
+            if !otherwise.diverges {
+                return Err(otherwise.site.fault(
+                    "this `else` must not end",
+                    "leave it with `return`, `break` or `continue`",
+                ));
+            }
+            let test = self.test_of(pattern, value, site)?;
+            return Ok(vec![Expr::choice(test, Expr::unit(site), otherwise, Ty::UNIT, site)]);
+        } else if self.plain_name(pattern).is_none() {
+            let subject = self.inference.in_place(value);
             return Ok(vec![self.destructure(pattern, subject)?]);
         }
-        let (local, step) = self.body.hold(Expr { site, ..value });
+        let (local, step) = self.inference.hold(Expr { site, ..value });
         Ok([step].into_iter().chain(self.destructure_local(pattern, local)?).collect())
     }
 
-    pub(super) fn conditional(&mut self, syntax: &syn::ExprIf) -> Checked<Expr> {
-        let site = Site::of(&syntax.if_token);
-        let otherwise = |this: &mut Self, then: &Expr| match &syntax.else_branch {
-            Some((_, otherwise)) => this.expression_of(otherwise, then.ty),
-            None => this.unify(then.ty, Ty::UNIT, || site).map(|()| Expr::unit(site)),
-        };
-        let syn::Expr::Let(test) = &*syntax.cond else {
-            let (condition, then) =
-                (self.expression_of(&syntax.cond, Ty::BOOL)?, self.block(&syntax.then_branch)?);
-            let (ty, otherwise) = (then.ty, otherwise(self, &then)?);
-            return Ok(Expr::new(Node::If(Box::new([condition, then, otherwise])), ty, site));
-        };
-        self.matching(&test.expr, site, |this, subject| {
-            let ((pattern, value), _) = this.scoped(|this| {
-                Ok((this.arm_pattern(&test.pat, subject)?, this.block(&syntax.then_branch)?))
-            })?;
-            let rest =
-                Arm { pattern: Pattern::Anything, guard: None, value: otherwise(this, &value)? };
-            Ok(vec![Arm { pattern, guard: None, value }, rest])
-        })
+    /// `let pattern = value`, as a condition.
+    pub(super) fn test(&mut self, syntax: &syn::ExprLet) -> Checked<Expr> {
+        let value = self.expression(&syntax.expr)?;
+        self.test_of(&syntax.pat, value, self.site(&syntax.let_token))
     }
 
-    pub(super) fn match_arms(&mut self, syntax: &syn::ExprMatch) -> Checked<Expr> {
-        let ty = self.unknown(Class::Any);
-        let arm = |this: &mut Self, arm: &syn::Arm, subject| {
-            let (pattern, guard) = if let syn::Pat::Guard(guarded) = &arm.pat {
-                (&*guarded.pat, Some(&guarded.guard))
-            } else {
-                (&arm.pat, None)
+    fn test_of(&mut self, syntax: &syn::Pat, value: Expr, site: Site) -> Checked<Expr> {
+        let pattern = self.refutable_pattern(syntax, value.ty)?;
+        let subject = self.subject(value, &[&pattern]);
+        Ok(Expr::new(Node::Test(subject.into(), pattern.into()), Ty::BOOL, site))
+    }
+
+    /// A copy is read once, where an element at a secret index would be read for each test.
+    fn subject(&mut self, value: Expr, patterns: &[&Pattern]) -> Expr {
+        let borrows =
+            |pattern: &Pattern| matches!(pattern, Pattern::Bind { reference: Some(_), .. });
+        if is_indexed(&value) && !patterns.iter().any(|pattern| pattern.contains(&borrows)) {
+            self.inference.temporary(value)
+        } else {
+            self.inference.in_place(value)
+        }
+    }
+
+    /// The value of a condition that the prelude settles by types. Only the side that it takes is
+    /// checked there.
+    fn settled_condition(&mut self, condition: &Expr) -> Option<bool> {
+        let Node::Literal(index) = condition.node else { return None };
+        let is_true = matches!(self.inference.frame().literals[index].0, Literal::Bits(1));
+        self.context.is_prelude.then_some(is_true)
+    }
+
+    pub(super) fn conditional(&mut self, syntax: &syn::ExprIf, ty: Ty) -> Checked<Expr> {
+        let site = self.site(&syntax.if_token);
+        let otherwise = |this: &mut Self| match &syntax.else_branch {
+            Some((_, otherwise)) => this.expression_of(otherwise, ty),
+            None => this.unify(Ty::UNIT, ty, site).map(|()| Expr::unit(site)),
+        };
+        let names = self.inference.declared.len();
+        let first = self.inference.frame().locals.len();
+        let condition = self.expression_of(&syntax.cond, Ty::BOOL)?;
+        let has_names = self.inference.declared.len() > names;
+        let locals = first..self.inference.frame().locals.len();
+        match self.settled_condition(&condition) {
+            Some(true) => return self.block(&syntax.then_branch, ty),
+            Some(false) => return otherwise(self),
+            None => {}
+        }
+        let then = self.block(&syntax.then_branch, ty)?;
+        self.inference.forget_names(names);
+        let choice = Expr::choice(condition, then, otherwise(self)?, ty, site);
+        Ok(if has_names { Expr::sequence(Vec::new(), choice, locals) } else { choice })
+    }
+
+    pub(super) fn match_arms(&mut self, syntax: &syn::ExprMatch, ty: Ty) -> Checked<Expr> {
+        self.matching(&syntax.expr, ty, self.site(&syntax.match_token), |this, subject| {
+            let arm = |arm: &syn::Arm| {
+                let (pattern, guard) = match &arm.pat {
+                    syn::Pat::Guard(guarded) => (&*guarded.pat, Some(&*guarded.guard)),
+                    pattern => (pattern, None),
+                };
+                this.arm(pattern, guard, subject, |this| this.expression_of(&arm.body, ty))
             };
-            let (pattern, writes) = (this.arm_pattern(pattern, subject)?, this.body.writes.get());
-            let guard = guard.map(|guard| this.expression_of(guard, Ty::BOOL)).transpose()?;
-            // Rust would run such a guard once for each alternative that matches.
-            if this.body.writes.get() > writes && pattern.has_alternatives() {
-                return Err(Site::of(&arm.pat).unsupported(
-                    "a guard that changes a variable, after a pattern with `|`,",
-                    "write an arm for each case",
-                ));
-            }
-            Ok(Arm { pattern, guard, value: this.expression_of(&arm.body, ty)? })
-        };
-        self.matching(&syntax.expr, Site::of(&syntax.match_token), |this, subject| {
-            syntax
-                .arms
-                .iter()
-                .map(|each| Ok(this.scoped(|this| arm(this, each, subject))?.0))
-                .collect()
+            syntax.arms.iter().map(arm).collect()
         })
     }
 
-    fn matching(
+    pub(super) fn arm(
+        &mut self,
+        syntax: &syn::Pat,
+        guard: Option<&syn::Expr>,
+        subject: Ty,
+        value: impl FnOnce(&mut Self) -> Checked<Expr>,
+    ) -> Checked<Arm> {
+        let (arm, _) = self.scoped(|this| {
+            let pattern = this.refutable_pattern(syntax, subject)?;
+            let writes = this.inference.writes;
+            let guard = guard.map(|guard| this.expression_of(guard, Ty::BOOL)).transpose()?;
+            // Rust runs a guard once for each alternative that matches.
+            let has_effects = this.inference.writes > writes;
+            let can_be_told = |part: &Pattern| {
+                matches!(part, Pattern::Either(_)) && (has_effects || part.has_variables())
+            };
+            let patterns = if guard.is_some() && pattern.contains(&can_be_told) {
+                alternatives(&pattern).ok_or_else(|| {
+                    let what = format!("a guard on more than {MAX_ALTERNATIVES} alternatives");
+                    this.site(syntax).unsupported(&what, "test with an `if` inside the arm")
+                })?
+            } else {
+                vec![pattern]
+            };
+            Ok(Arm { patterns, guard, value: value(this)? })
+        })?;
+        Ok(arm)
+    }
+
+    pub(super) fn matching(
         &mut self,
         subject: &syn::Expr,
+        ty: Ty,
         site: Site,
         arms: impl FnOnce(&mut Self, Ty) -> Checked<Vec<Arm>>,
     ) -> Checked<Expr> {
-        let (value, locals) = self.scoped(|this| {
-            // A copy is read once, where an element at a secret index would be read for each arm.
-            let subject = this.expression(subject)?;
-            let subject = if matches!(subject.node, Node::Place(Place::Local(_))) {
-                subject
-            } else {
-                this.body.temporary(subject)
-            };
-            let mut arms = arms(this, subject.ty)?;
-            // The last arm is taken untested, so it must be one without a guard. Later ones are
-            // dead.
+        // A reference that the subject makes may outlast the `match`, so its locals are the block's.
+        let value = self.expression(subject)?;
+        let (choice, locals) = self.scoped(|this| {
+            let mut arms = arms(this, value.ty)?;
+            // The last arm is taken untested, so it must be one without a guard. Later ones are dead.
             arms.truncate(
                 arms.iter().rposition(|arm| arm.guard.is_none()).map_or(0, |last| last + 1),
             );
-            let unguarded = arms
-                .iter()
-                .filter(|arm| arm.guard.is_none())
-                .map(|arm| arm.pattern.clone())
-                .collect();
-            this.body.require(Requirement::CoveredBy(unguarded), subject.ty, site);
-            let ty = arms.first().map_or_else(|| this.unknown(Class::Any), |arm| arm.value.ty);
-            this.body.require(Requirement::Sized, ty, site);
+            let unguarded =
+                arms.iter().filter(|arm| arm.guard.is_none()).flat_map(|arm| arm.patterns.clone());
+            this.require_covered(unguarded.collect(), value.ty, site);
+            let subject =
+                this.subject(value, &Vec::from_iter(arms.iter().flat_map(|arm| &arm.patterns)));
             Ok(Expr::new(Node::Match(Box::new(subject), arms), ty, site))
         })?;
-        Ok(Expr::sequence(Vec::new(), value, locals))
+        Ok(Expr::sequence(Vec::new(), choice, locals))
     }
 
-    pub(super) fn return_value(&mut self, syntax: &syn::ExprReturn) -> Checked<Expr> {
-        let site = Site::of(&syntax.return_token);
-        let result = self
-            .body
-            .result
-            .ok_or_else(|| site.fault("`return` is outside a function", "remove it"))?;
-        let value = match &syntax.expr {
-            Some(value) => self.expression_of(value, result)?,
-            None => self.unify(Ty::UNIT, result, || site).map(|()| Expr::unit(site))?,
-        };
-        Ok(self.diverging(Node::Return(Box::new(value)), site))
-    }
-
-    /// Does `work` as a loop's body, or else as its head. Says whether it had a `break`.
-    fn within_loop<T>(
-        &mut self,
-        is_body: bool,
-        work: impl FnOnce(&mut Self) -> Checked<T>,
-    ) -> Checked<(T, bool)> {
-        let outer = std::mem::replace(&mut self.body.loop_breaks, is_body.then_some(false));
-        let result = work(self)?;
-        Ok((result, std::mem::replace(&mut self.body.loop_breaks, outer) == Some(true)))
-    }
-
-    fn loop_body(&mut self, body: &syn::Block) -> Checked<(Expr, bool)> {
-        let (body, breaks) = self.within_loop(true, |this| this.block(body))?;
-        self.unify(body.ty, Ty::UNIT, || body.site).map(|()| (body, breaks))
-    }
-
-    pub(super) fn looping(&mut self, syntax: &syn::Expr) -> Checked<Expr> {
-        use syn::Expr as E;
-        match syntax {
-            E::ForLoop(each) if each.label.is_none() => {
-                let ((items, item), site) = (
-                    self.within_loop(false, |this| this.iteration(&each.expr))?.0,
-                    Site::of(&each.for_token),
-                );
-                let (body, locals) = self.scoped(|this| {
-                    let local = this.body.add_local(item, false, site);
-                    let steps = this.destructure_local(&each.pat, local)?;
-                    let body = this.loop_body(&each.body)?.0;
-                    Ok(if let Some(step) = steps {
-                        Expr::sequence(vec![step], body, 0..0)
-                    } else {
-                        body
-                    })
-                })?;
-                Ok(Expr::new(
-                    Node::For { items: Box::new(items), body: Box::new(body), locals },
-                    Ty::UNIT,
-                    site,
-                ))
-            }
-            E::While(each) if each.label.is_none() => {
-                let condition =
-                    self.within_loop(false, |this| this.expression_of(&each.cond, Ty::BOOL))?.0;
-                let parts = [
-                    Expr { site: Site::of(&each.cond), ..condition },
-                    self.loop_body(&each.body)?.0,
-                ];
-                Ok(Expr::new(Node::While(Box::new(parts)), Ty::UNIT, Site::of(&each.while_token)))
-            }
-            E::Loop(each) if each.label.is_none() => {
-                let ((body, breaks), site) =
-                    (self.loop_body(&each.body)?, Site::of(&each.loop_token));
-                let node = Node::While(Box::new([self.body.known(1, Ty::BOOL, site), body]));
-                Ok(if breaks {
-                    Expr::new(node, Ty::UNIT, site)
-                } else {
-                    self.diverging(node, site)
-                })
-            }
-            E::Break(syn::ExprBreak { label: None, expr: None, .. })
-            | E::Continue(syn::ExprContinue { label: None, .. }) => {
-                let (site, is_break) = (Site::of(syntax), matches!(syntax, E::Break(_)));
-                *self.body.loop_breaks.as_mut().ok_or_else(|| {
-                    site.fault("this is outside a loop's body", "use `return`")
-                })? |= is_break;
-                Ok(self.diverging(if is_break { Node::Break } else { Node::Continue }, site))
-            }
-            _ => Err(Site::of(syntax).unsupported(
-                "a label, or `break` with a value,",
-                "put the loops in a function, and use `return`",
-            )),
+    pub(super) fn require_covered(&mut self, patterns: Vec<Pattern>, ty: Ty, site: Site) {
+        if !self.context.is_prelude {
+            self.inference.require(Requirement::CoveredBy(patterns), ty, site);
         }
-    }
-
-    /// What a `for` runs over, and the type of its items.
-    fn iteration(&mut self, syntax: &syn::Expr) -> Checked<(Items, Ty)> {
-        self.nested(
-            || Site::of(syntax),
-            |this| match unwrapped(syntax) {
-                syn::Expr::Range(syn::ExprRange {
-                    start: Some(first),
-                    end: Some(last),
-                    limits,
-                    ..
-                }) => {
-                    let ty = this.unknown(Class::Integer);
-                    let [start, end] = [first, last].map(|bound| {
-                        this.expression_of(bound, ty)
-                            .map(|value| Expr { site: Site::of(bound), ..value })
-                    });
-                    Ok((
-                        Items::Range {
-                            start: start?,
-                            end: end?,
-                            inclusive: matches!(limits, syn::RangeLimits::Closed(_)),
-                        },
-                        ty,
-                    ))
-                }
-                syn::Expr::MethodCall(call) if let Some(adapted) = this.adapter(call)? => {
-                    Ok(adapted)
-                }
-                syn::Expr::Range(_) => Err(Site::of(syntax)
-                    .unsupported("a range without an end", "give it a public bound")),
-                _ => {
-                    let array = this.expression(syntax)?;
-                    let borrow = if let Kind::Reference { mutable, .. } = *this.kind(array.ty) {
-                        Some(mutable)
-                    } else {
-                        None
-                    };
-                    let array = if borrow.is_some() {
-                        this.through_references(array)
-                    } else {
-                        this.body.temporary(array)
-                    };
-                    this.elements(array, borrow)
-                }
-            },
-        )
-    }
-
-    /// The elements of an array: by value, or borrowed, mutably or not.
-    fn elements(&mut self, of: Expr, borrow: Option<bool>) -> Checked<(Items, Ty)> {
-        let target = self.element_of(&of)?;
-        if borrow == Some(true) {
-            self.require_mutable(&of)?;
-        }
-        let item = borrow.map_or(target, |mutable| self.add(Kind::Reference { target, mutable }));
-        Ok((Items::Elements { of, by_reference: borrow.is_some() }, item))
-    }
-
-    fn adapter(&mut self, call: &syn::ExprMethodCall) -> Checked<Option<(Items, Ty)>> {
-        let (method, arguments) = (call.method.to_string(), call.args.iter().collect::<Vec<_>>());
-        if ["iter", "iter_mut"].contains(&&*method) && arguments.is_empty() {
-            let array = self.operand(&call.receiver).map(|array| self.body.in_place(array))?;
-            return self.elements(array, Some(method == "iter_mut")).map(Some);
-        } else if ![
-            "into_iter",
-            "rev",
-            "enumerate",
-            "copied",
-            "cloned",
-            "zip",
-            "step_by",
-            "skip",
-            "take",
-        ]
-        .contains(&&*method)
-        {
-            return Ok(None);
-        }
-        let (items, item) = self.iteration(&call.receiver)?;
-        let items = Box::new(items);
-        Ok(Some(match (&*method, &arguments[..]) {
-            ("into_iter", []) => (*items, item),
-            ("rev", []) => (Items::Reversed(items), item),
-            ("enumerate", []) => {
-                (Items::Enumerate(items), self.add(Kind::Tuple(vec![Ty::USIZE, item])))
-            }
-            ("copied" | "cloned", []) if let Kind::Reference { target, .. } = *self.kind(item) => {
-                (Items::Copied(items, target), target)
-            }
-            ("zip", [other]) => {
-                let (others, other) = self.iteration(other)?;
-                (Items::Zip(Box::new([*items, others])), self.add(Kind::Tuple(vec![item, other])))
-            }
-            ("step_by", [count]) => {
-                (Items::StepBy(items, self.expression_of(count, Ty::USIZE)?), item)
-            }
-            ("skip", [count]) => (Items::Skip(items, self.expression_of(count, Ty::USIZE)?), item),
-            ("take", [count]) => (Items::Take(items, self.expression_of(count, Ty::USIZE)?), item),
-            _ => {
-                return Err(
-                    Site::of(&call.method).unsupported("this use of an iterator", ITERATORS)
-                );
-            }
-        }))
     }
 }

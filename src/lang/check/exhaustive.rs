@@ -32,6 +32,18 @@ pub fn covers(types: &Types, literals: &[(Scalar, u128)], patterns: &[Pattern], 
                 }
             };
         match (types.kind(ty), types.scalar(ty)) {
+            _ if rows.iter().all(|(_, head)| matches!(head, Pattern::Anything)) => {
+                add(Vec::new(), &|_| Some(Vec::new()))
+            }
+            (Kind::Array { .. } | Kind::Slice(_) | Kind::Text, _) => {
+                let longest = longest_that_matters(rows.iter().map(|(_, head)| *head));
+                let lengths = types
+                    .length(ty)
+                    .map_or(0..=longest, |length| length.min(longest)..=length.min(longest));
+                for length in lengths {
+                    add(vec![types.parts(ty)[0]; length], &|head| elements(head, length));
+                }
+            }
             (&Kind::Reference { target, .. }, _) => add(vec![target], &|head| {
                 Some(vec![if let Pattern::Target(inner) = head { inner } else { head }])
             }),
@@ -39,10 +51,11 @@ pub fn covers(types: &Types, literals: &[(Scalar, u128)], patterns: &[Pattern], 
                 add(Vec::new(), &|head| matches!(head, Pattern::Anything).then(Vec::new))
             }
             (kind, Some(scalar)) => {
-                let last = if let Kind::Enum { variants, .. } = kind {
-                    variants.len() as u128 - 1
-                } else {
-                    scalar.mask()
+                let last = match kind {
+                    Kind::Named { data, .. } => data.variants.len() as u128 - 1,
+                    Kind::Tag(variants) => *variants as u128 - 1,
+                    Kind::Char => char::MAX.into(),
+                    _ => scalar.mask(),
                 };
                 // The first value that a pattern matches, and the first after it that it does not.
                 let ends = |head: &Pattern| match *head {
@@ -73,13 +86,14 @@ pub fn covers(types: &Types, literals: &[(Scalar, u128)], patterns: &[Pattern], 
                     .flat_map(|(_, head)| parts(head))
                     .map(|&(index, _)| index)
                     .collect();
-                add(named.iter().map(|&index| types.part(ty, index)).collect(), &|head| {
+                // Columns are taken from the end, and a tag rules most fields out.
+                add(named.iter().rev().map(|&index| types.part(ty, index)).collect(), &|head| {
                     let part = |index| {
                         parts(head)
                             .binary_search_by_key(index, |&(index, _)| index)
                             .map_or(&Pattern::Anything, |at| &parts(head)[at].1)
                     };
-                    Some(named.iter().map(part).collect())
+                    Some(named.iter().rev().map(part).collect())
                 });
             }
         }
@@ -88,6 +102,34 @@ pub fn covers(types: &Types, literals: &[(Scalar, u128)], patterns: &[Pattern], 
         }
     }
     true
+}
+
+/// A length that stands for all the greater ones, as far as these patterns can tell.
+fn longest_that_matters<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> usize {
+    let [mut exact, mut firsts, mut lasts] = [0; 3];
+    for pattern in patterns {
+        match pattern {
+            Pattern::Elements { first, rest: None, .. } => exact = exact.max(first.len() + 1),
+            Pattern::Elements { first, last, .. } => {
+                firsts = firsts.max(first.len());
+                lasts = lasts.max(last.len());
+            }
+            _ => {}
+        }
+    }
+    exact.max(firsts + lasts)
+}
+
+/// A pattern for each of so many elements, if the pattern can match that many.
+fn elements(pattern: &Pattern, length: usize) -> Option<Vec<&Pattern>> {
+    let anything = |count| std::iter::repeat_n(&Pattern::Anything, count);
+    let Pattern::Elements { first, rest, last } = pattern else {
+        return Some(anything(length).collect());
+    };
+    let between = length
+        .checked_sub(first.len() + last.len())
+        .filter(|&count| count == 0 || rest.is_some())?;
+    Some(first.iter().chain(anything(between)).chain(last).collect())
 }
 
 fn parts(pattern: &Pattern) -> &[(usize, Pattern)] {

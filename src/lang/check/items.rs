@@ -1,234 +1,86 @@
-//! The items of a file, by name. All are collected before any is defined.
+//! The items of a file and of the prelude, as they are written. None is checked until it is needed.
 
+use super::scopes::{Namespace, Scope, ScopeId};
 use crate::lang::source::{Checked, Site};
-use std::collections::{HashMap, HashSet};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 use syn::ext::IdentExt;
 
-/// Where an item stands.
-#[derive(Clone, Default)]
-pub struct Scope {
-    /// The key of the enclosing function, whose own items are in sight.
-    pub function: Option<String>,
-    /// The type of the enclosing `impl`.
-    pub self_type: Option<String>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ItemId(pub usize);
+
+pub enum Syntax {
+    Function {
+        signature: syn::Signature,
+        block: Option<syn::Block>,
+    },
+    Constant {
+        ty: syn::Type,
+        value: Option<syn::Expr>,
+    },
+    /// A struct is its one variant.
+    Data {
+        is_enum: bool,
+        variants: Vec<syn::Variant>,
+    },
+    Alias(Option<syn::Type>),
+    Trait {
+        supertraits: Vec<syn::TypeParamBound>,
+    },
+    Impl {
+        of: Option<syn::Path>,
+        self_type: syn::Type,
+    },
+    Module(ScopeId),
 }
 
-#[derive(Clone, Copy)]
-pub enum Item<'s> {
-    Function(&'s syn::Signature, &'s syn::Block),
-    Constant(&'s syn::Type, &'s syn::Expr),
-    Struct(&'s syn::ItemStruct),
-    Enum(&'s syn::ItemEnum),
-    Alias(&'s syn::Type),
+pub struct Item {
+    pub name: String,
+    pub site: Site,
+    pub syntax: Syntax,
+    pub generics: syn::Generics,
+    pub scope: ScopeId,
+    /// The trait or the `impl` that it is a member of.
+    pub owner: Option<ItemId>,
+    /// Each attribute's name with each of its words.
+    marks: Vec<(String, String)>,
+    pub is_public: bool,
+    pub is_prelude: bool,
 }
 
-/// Keys are `name`, `Type::name` within an `impl`, and `function/name` within a function.
+impl Item {
+    pub fn marks(&self, attribute: &str) -> impl Iterator<Item = &str> {
+        self.marks.iter().filter(move |(name, _)| name == attribute).map(|(_, word)| &**word)
+    }
+
+    /// An attribute that only the prelude can use.
+    pub fn prelude_mark(&self, attribute: &str) -> Option<&str> {
+        self.marks(attribute).next().filter(|_| self.is_prelude)
+    }
+
+    pub fn is_trait(&self) -> bool {
+        matches!(self.syntax, Syntax::Trait { .. })
+    }
+
+    /// Its own type and const parameters.
+    pub fn parameters(&self) -> impl Iterator<Item = &syn::GenericParam> {
+        self.generics.params.iter().filter(|each| !matches!(each, syn::GenericParam::Lifetime(_)))
+    }
+}
+
 #[derive(Default)]
-pub struct Items<'s> {
-    pub by_key: HashMap<String, (Item<'s>, Scope)>,
-    constant_names: HashSet<String>,
-    function_names: HashSet<String>,
-    /// By the key of the function that they stand in; the file's are under the empty key.
-    pub imports: HashMap<String, Imports>,
-    /// The type that each `impl` names.
-    implemented: Vec<(String, Site)>,
-}
-
-#[derive(Default)]
-pub struct Imports {
-    /// The path that each name stands for.
-    pub names: HashMap<String, Vec<String>>,
-    /// The paths that are imported with `*`.
-    pub globs: Vec<Vec<String>>,
+pub struct Items {
+    all: Vec<Rc<Item>>,
+    pub scopes: Vec<Scope>,
+    members: FxHashMap<(ItemId, String), ItemId>,
+    /// The members of traits, and of each `impl` that has no trait.
+    by_member_name: FxHashMap<String, Vec<ItemId>>,
+    /// Each `impl` of a trait.
+    pub implementations: Vec<ItemId>,
 }
 
 pub fn name(identifier: &syn::Ident) -> String {
     identifier.unraw().to_string()
-}
-
-impl<'s> Items<'s> {
-    pub fn collect(file: &'s syn::File) -> Checked<Self> {
-        let mut items = Self::default();
-        for item in &file.items {
-            items.add(item, "", &Scope::default())?;
-        }
-        match items.implemented.iter().find(|(name, _)| {
-            !matches!(items.by_key.get(name), Some((Item::Struct(_) | Item::Enum(_), _)))
-        }) {
-            Some((_, site)) => {
-                Err(site.unsupported("an `impl` of an alias", "name the struct or the enum itself"))
-            }
-            None => Ok(items),
-        }
-    }
-
-    pub fn signature(&self, key: &str) -> Option<&'s syn::Signature> {
-        if let (Item::Function(signature, _), _) = self.by_key.get(key)? {
-            Some(signature)
-        } else {
-            None
-        }
-    }
-
-    pub fn is_struct(&self, key: &str) -> bool {
-        matches!(self.by_key.get(key), Some((Item::Struct(_), _)))
-    }
-
-    pub fn has_function(&self, name: &str) -> bool {
-        self.function_names.contains(name)
-    }
-
-    /// Whether the file has a constant of this name in any scope, or might import one.
-    pub fn may_name_a_value(&self, name: &str) -> bool {
-        self.constant_names.contains(name)
-            || self.imports.values().any(|imports| {
-                imports.names.contains_key(name)
-                    || (!imports.globs.is_empty() && !self.has_function(name))
-            })
-    }
-
-    fn insert(
-        &mut self,
-        prefix: &str,
-        identifier: &syn::Ident,
-        item: Item<'s>,
-        scope: &Scope,
-    ) -> Checked<()> {
-        let key = format!("{prefix}{}", name(identifier));
-        let mut scope = scope.clone();
-        // An unnamed constant is a check for rustc to make.
-        if identifier == "_" {
-            return Ok(());
-        } else if let Item::Constant(..) = item {
-            self.constant_names.insert(name(identifier));
-        } else if let Item::Function(_, block) = item {
-            self.function_names.insert(name(identifier));
-            scope.function = Some(key.clone());
-            for statement in &block.stmts {
-                if let syn::Stmt::Item(
-                    inner @ (syn::Item::Const(_) | syn::Item::Fn(_) | syn::Item::Use(_)),
-                ) = statement
-                {
-                    self.add(inner, &format!("{key}/"), &scope)?;
-                }
-            }
-        }
-        match self.by_key.insert(key, (item, scope)) {
-            Some(_) => Err(Site::from(identifier.span())
-                .fault(format!("`{identifier}` is defined twice"), "rename one")),
-            None => Ok(()),
-        }
-    }
-
-    fn add(&mut self, item: &'s syn::Item, prefix: &str, scope: &Scope) -> Checked<()> {
-        let unsupported = |what, instead| Err(Site::of(item).unsupported(what, instead));
-        match item {
-            syn::Item::Fn(item) => {
-                self.insert(prefix, &item.sig.ident, Item::Function(&item.sig, &item.block), scope)
-            }
-            syn::Item::Const(item) => {
-                self.insert(prefix, &item.ident, Item::Constant(&item.ty, &item.expr), scope)
-            }
-            syn::Item::Static(item) if matches!(item.mutability, syn::StaticMutability::None) => {
-                self.insert(prefix, &item.ident, Item::Constant(&item.ty, &item.expr), scope)
-            }
-            syn::Item::Struct(item) => self.insert(
-                prefix,
-                &item.ident,
-                Item::Struct(item),
-                &Scope { function: None, self_type: Some(name(&item.ident)) },
-            ),
-            syn::Item::Enum(item) => self.insert(prefix, &item.ident, Item::Enum(item), scope),
-            syn::Item::Type(item) => self.insert(prefix, &item.ident, Item::Alias(&item.ty), scope),
-            syn::Item::Use(item) => {
-                self.imports
-                    .entry(scope.function.clone().unwrap_or_default())
-                    .or_default()
-                    .import(&item.tree, Vec::new());
-                Ok(())
-            }
-            syn::Item::Impl(block) if block.trait_.is_none() => {
-                let self_type = if let syn::Type::Path(path) = &*block.self_ty {
-                    path.path.get_ident().map(name)
-                } else {
-                    None
-                };
-                let Some(self_type) = self_type else {
-                    return unsupported("a generic `impl`", "write it for one type");
-                };
-                self.implemented.push((self_type.clone(), Site::of(&block.self_ty)));
-                let prefix = format!("{self_type}::");
-                let scope = Scope { function: None, self_type: Some(self_type) };
-                block.items.iter().try_for_each(|member| match member {
-                    syn::ImplItem::Fn(member) => self.insert(
-                        &prefix,
-                        &member.sig.ident,
-                        Item::Function(&member.sig, &member.block),
-                        &scope,
-                    ),
-                    syn::ImplItem::Const(member) => self.insert(
-                        &prefix,
-                        &member.ident,
-                        Item::Constant(&member.ty, &member.expr),
-                        &scope,
-                    ),
-                    _ => Err(Site::of(member)
-                        .unsupported("this member", "an `impl` may hold functions and constants")),
-                })
-            }
-            syn::Item::Impl(_) | syn::Item::Trait(_) => unsupported(
-                "a trait",
-                "derive Clone, Copy, PartialEq and PartialOrd, and write plain methods for the \
-                 rest",
-            ),
-            syn::Item::Mod(_) => unsupported(
-                "a module",
-                "keep the program in one file; mark a module of tests #[cfg(test)]",
-            ),
-            syn::Item::Macro(_) => unsupported("a macro", "write a function"),
-            _ => unsupported(
-                "this item",
-                "a program is made of functions, consts, structs, enums without fields and type \
-                 aliases",
-            ),
-        }
-    }
-}
-
-impl Imports {
-    fn import(&mut self, tree: &syn::UseTree, mut path: Vec<String>) {
-        let (original, local) = match tree {
-            syn::UseTree::Path(step) => {
-                path.push(name(&step.ident));
-                return self.import(&step.tree, path);
-            }
-            syn::UseTree::Group(group) => {
-                for tree in &group.items {
-                    self.import(tree, path.clone());
-                }
-                return;
-            }
-            syn::UseTree::Glob(_) => return self.globs.push(path),
-            syn::UseTree::Name(leaf) => (&leaf.ident, None),
-            syn::UseTree::Rename(leaf) => (&leaf.ident, Some(name(&leaf.rename))),
-        };
-        path.extend(Some(name(original)).filter(|original| original != "self"));
-        self.names.extend(local.or(path.last().cloned()).map(|local| (local, path)));
-    }
-}
-
-pub fn refuse_generics(generics: &syn::Generics) -> Checked<()> {
-    match generics
-        .params
-        .iter()
-        .find(|parameter| !matches!(parameter, syn::GenericParam::Lifetime(_)))
-    {
-        Some(parameter) => Err(Site::of(parameter).unsupported(
-            "a generic parameter",
-            "write it for one type; a slice parameter, &[T], takes arrays of any length",
-        )),
-        None => Ok(()),
-    }
 }
 
 pub fn member_name(member: &syn::Member) -> String {
@@ -236,4 +88,245 @@ pub fn member_name(member: &syn::Member) -> String {
         syn::Member::Named(field) => name(field),
         syn::Member::Unnamed(index) => index.index.to_string(),
     }
+}
+
+fn marks(attributes: &[syn::Attribute]) -> Vec<(String, String)> {
+    let mut marks = Vec::new();
+    for attribute in attributes {
+        let Some(key) = attribute.path().get_ident() else { continue };
+        match &attribute.meta {
+            syn::Meta::Path(_) => marks.push((name(key), String::new())),
+            syn::Meta::List(list) => {
+                let words = list.tokens.clone().into_iter();
+                marks.extend(words.map(|word| (name(key), word.to_string())));
+            }
+            syn::Meta::NameValue(_) => {}
+        }
+    }
+    marks
+}
+
+/// The parts of an item that all kinds have.
+struct Head<'a> {
+    identifier: syn::Ident,
+    attributes: &'a [syn::Attribute],
+    visibility: Option<&'a syn::Visibility>,
+    generics: syn::Generics,
+}
+
+macro_rules! head {
+    ($item:ident, $visibility:expr) => {
+        head!($item, $visibility, $item.ident, $item.generics)
+    };
+    ($item:ident, $visibility:expr, $identifier:expr, $generics:expr) => {
+        Head {
+            identifier: $identifier,
+            attributes: &$item.attrs,
+            visibility: $visibility,
+            generics: $generics,
+        }
+    };
+}
+
+macro_rules! function_head {
+    ($item:ident, $visibility:expr) => {
+        head!($item, $visibility, $item.sig.ident.clone(), std::mem::take(&mut $item.sig.generics))
+    };
+}
+
+impl Items {
+    pub fn get(&self, id: ItemId) -> Rc<Item> {
+        self.all[id.0].clone()
+    }
+
+    pub fn member(&self, owner: ItemId, name: &str) -> Option<ItemId> {
+        self.members.get(&(owner, name.to_owned())).copied()
+    }
+
+    pub fn members_named(&self, name: &str) -> Vec<ItemId> {
+        self.by_member_name.get(name).cloned().unwrap_or_default()
+    }
+
+    fn add(&mut self, head: Head, syntax: Syntax, scope: ScopeId, owner: Option<ItemId>) -> ItemId {
+        let is_prelude = self.scope(scope).is_prelude;
+        self.all.push(Rc::new(Item {
+            name: name(&head.identifier),
+            site: if is_prelude { Site::PRELUDE } else { head.identifier.span().into() },
+            syntax,
+            generics: head.generics,
+            scope,
+            owner,
+            marks: marks(head.attributes),
+            is_public: !matches!(head.visibility, Some(syn::Visibility::Inherited)),
+            is_prelude,
+        }));
+        ItemId(self.all.len() - 1)
+    }
+
+    fn add_named(&mut self, head: Head, syntax: Syntax, scope: ScopeId) -> Checked<ItemId> {
+        let namespaces: &[Namespace] = match &syntax {
+            // An unnamed constant is a check for rustc to make.
+            _ if head.identifier == "_" => &[],
+            Syntax::Function { .. } | Syntax::Constant { .. } => &[Namespace::Values],
+            Syntax::Data { is_enum: false, variants }
+                if !matches!(variants[0].fields, syn::Fields::Named(_)) =>
+            {
+                &[Namespace::Types, Namespace::Values]
+            }
+            _ => &[Namespace::Types],
+        };
+        let id = self.add(head, syntax, scope, None);
+        let item = self.get(id);
+        for &namespace in namespaces {
+            if self.scopes[scope.0].names.insert((namespace, item.name.clone()), id).is_some() {
+                return Err(defined_twice(&item));
+            }
+        }
+        Ok(id)
+    }
+
+    fn add_member(&mut self, head: Head, syntax: Syntax, owner: ItemId) -> Checked<()> {
+        let id = self.add(head, syntax, self.get(owner).scope, Some(owner));
+        let item = self.get(id);
+        if !matches!(self.get(owner).syntax, Syntax::Impl { of: Some(_), .. }) {
+            self.by_member_name.entry(item.name.clone()).or_default().push(id);
+        }
+        match self.members.insert((owner, item.name.clone()), id) {
+            Some(_) => Err(defined_twice(&item)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn add_module(
+        &mut self,
+        identifier: syn::Ident,
+        visibility: Option<&syn::Visibility>,
+        items: Vec<syn::Item>,
+        scope: ScopeId,
+    ) -> Checked<()> {
+        let inner = self.add_scope(Scope::module_in(scope, self.scope(scope).is_prelude));
+        let head = Head { identifier, attributes: &[], visibility, generics: Default::default() };
+        self.add_named(head, Syntax::Module(inner), scope)?;
+        items.into_iter().try_for_each(|item| self.collect(item, inner))
+    }
+
+    pub fn collect(&mut self, item: syn::Item, scope: ScopeId) -> Checked<()> {
+        let (head, syntax) = match item {
+            syn::Item::Fn(mut item) => {
+                let head = function_head!(item, Some(&item.vis));
+                let syntax = Syntax::Function { signature: item.sig, block: Some(*item.block) };
+                return self.add_named(head, syntax, scope).map(drop);
+            }
+            syn::Item::Const(ref item) => (
+                head!(item, Some(&item.vis), item.ident.clone(), Default::default()),
+                Syntax::Constant { ty: (*item.ty).clone(), value: Some((*item.expr).clone()) },
+            ),
+            syn::Item::Static(ref item)
+                if matches!(item.mutability, syn::StaticMutability::None) =>
+            {
+                (
+                    head!(item, Some(&item.vis), item.ident.clone(), Default::default()),
+                    Syntax::Constant { ty: (*item.ty).clone(), value: Some((*item.expr).clone()) },
+                )
+            }
+            syn::Item::Struct(item) => {
+                let only = syn::Variant {
+                    attrs: Vec::new(),
+                    ident: item.ident.clone(),
+                    fields: item.fields,
+                    discriminant: None,
+                };
+                let syntax = Syntax::Data { is_enum: false, variants: vec![only] };
+                return self.add_named(head!(item, Some(&item.vis)), syntax, scope).map(drop);
+            }
+            syn::Item::Enum(item) => {
+                let syntax =
+                    Syntax::Data { is_enum: true, variants: item.variants.into_iter().collect() };
+                return self.add_named(head!(item, Some(&item.vis)), syntax, scope).map(drop);
+            }
+            syn::Item::Type(item) => {
+                let syntax = Syntax::Alias(Some(*item.ty));
+                return self.add_named(head!(item, Some(&item.vis)), syntax, scope).map(drop);
+            }
+            syn::Item::Use(item) => {
+                let is_public = !matches!(item.vis, syn::Visibility::Inherited);
+                self.scopes[scope.0].import(&item.tree, Vec::new(), is_public);
+                return Ok(());
+            }
+            syn::Item::Mod(syn::ItemMod { ident, vis, content: Some((_, items)), .. }) => {
+                return self.add_module(ident, Some(&vis), items, scope);
+            }
+            syn::Item::Trait(item) => return self.collect_trait(item, scope),
+            syn::Item::Impl(item) => return self.collect_impl(item, scope),
+            other => return Err(refusal(&other)),
+        };
+        self.add_named(head, syntax, scope).map(drop)
+    }
+
+    fn collect_trait(&mut self, item: syn::ItemTrait, scope: ScopeId) -> Checked<()> {
+        let syntax = Syntax::Trait { supertraits: item.supertraits.into_iter().collect() };
+        let owner = self.add_named(head!(item, Some(&item.vis)), syntax, scope)?;
+        item.items.into_iter().try_for_each(|member| match member {
+            syn::TraitItem::Fn(mut member) => {
+                let head = function_head!(member, None);
+                let syntax = Syntax::Function { signature: member.sig, block: member.default };
+                self.add_member(head, syntax, owner)
+            }
+            syn::TraitItem::Const(member) => {
+                let value = member.default.map(|(_, value)| value);
+                let syntax = Syntax::Constant { ty: member.ty, value };
+                self.add_member(head!(member, None), syntax, owner)
+            }
+            syn::TraitItem::Type(member) => {
+                self.add_member(head!(member, None), Syntax::Alias(None), owner)
+            }
+            other => Err(unsupported_member(Site::of(&other))),
+        })
+    }
+
+    fn collect_impl(&mut self, item: syn::ItemImpl, scope: ScopeId) -> Checked<()> {
+        let of = item.trait_.map(|(path, _)| path);
+        let last = of.as_ref().and_then(|path| path.segments.last());
+        if let Some(drop) = last.filter(|segment| segment.ident == "Drop") {
+            return Err(Site::of(drop).unsupported("`Drop`", "call a method where the value ends"));
+        }
+        let has_trait = of.is_some();
+        let head = head!(item, None, syn::Ident::new("_", item.impl_token.span), item.generics);
+        let owner = self.add(head, Syntax::Impl { of, self_type: *item.self_ty }, scope, None);
+        self.implementations.extend(has_trait.then_some(owner));
+        item.items.into_iter().try_for_each(|member| match member {
+            syn::ImplItem::Fn(mut member) => {
+                let head = function_head!(member, Some(&member.vis));
+                let syntax = Syntax::Function { signature: member.sig, block: Some(member.block) };
+                self.add_member(head, syntax, owner)
+            }
+            syn::ImplItem::Const(member) => {
+                let syntax = Syntax::Constant { ty: member.ty, value: Some(member.expr) };
+                self.add_member(head!(member, Some(&member.vis)), syntax, owner)
+            }
+            syn::ImplItem::Type(member) => {
+                let syntax = Syntax::Alias(Some(member.ty));
+                self.add_member(head!(member, None), syntax, owner)
+            }
+            other => Err(unsupported_member(Site::of(&other))),
+        })
+    }
+}
+
+fn defined_twice(item: &Item) -> crate::lang::source::Fault {
+    item.site.fault(format!("`{}` is defined twice", item.name), "rename one")
+}
+
+fn unsupported_member(site: Site) -> crate::lang::source::Fault {
+    site.unsupported("this member", "write out its functions, constants and types")
+}
+
+fn refusal(item: &syn::Item) -> crate::lang::source::Fault {
+    let (what, instead) = match item {
+        syn::Item::Mod(_) => ("a module in another file", "write it inline, as `mod name { ... }`"),
+        syn::Item::Macro(_) => ("a macro of your own", "write a function, generic if need be"),
+        syn::Item::Static(_) => ("`static mut`", "pass the value as `&mut`"),
+        _ => ("this item", "see docs/language.md for what a program may hold"),
+    };
+    Site::of(item).unsupported(what, instead)
 }

@@ -11,12 +11,15 @@ use crate::lang::tree::{Expr, Node, Place};
 use std::rc::Rc;
 
 impl<'a> Interpreter<'a> {
-    /// Whether a place that is taking a term is likely to take many: a variable, or a cell that took
+    /// Whether a place that is taking a term is likely to take many: a variable, captured or not, or a cell that took
     /// one lately. An array's elements mostly take few each, and are independent as it is.
     #[inline]
     pub(super) fn is_accumulator(&mut self, place: &Expr, address: usize) -> bool {
         let lately = &mut self.lately_updated[address % LATELY_UPDATED];
+        let is_captured =
+            |reference: &Expr| matches!(reference.node, Node::Place(Place::Field(..)));
         matches!(place.node, Node::Place(Place::Local(_)))
+            || matches!(&place.node, Node::Place(Place::Target(reference)) if is_captured(reference))
             || std::mem::replace(lately, address) == address
     }
 
@@ -26,6 +29,7 @@ impl<'a> Interpreter<'a> {
             Cell::Fold(fold) if fold.is_open() => Some(Start::Fold(fold.clone())),
             _ => match self.load(address) {
                 Cell::Word(word) => Some(Start::Word(word)),
+                Cell::Vacant => Some(Start::Word(Word::Small(0))),
                 _ => None,
             },
         }

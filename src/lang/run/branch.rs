@@ -6,24 +6,41 @@
 //! its other side, which stays open until the end of the enclosing arm, turn or function.
 
 use super::cell::Cell;
-use super::emit::common_scalar;
-use super::limits::MAX_MEMORY;
-use super::state::{FLAGS, Flag, Flow, Frame, Interpreter, Scope, Stop};
+use super::heap::{Block, HEAP, Slot};
+use super::state::{FLAGS, Flag, Flow, Interpreter, PANICKED, Scope, Stop};
 use super::word::Word;
 use crate::lang::operation::Operation;
 use crate::lang::source::Site;
-use crate::lang::tree::Body;
 use std::rc::Rc;
 
-/// What one side of a branch wrote, by address.
-type Changes = Vec<(usize, Cell)>;
+/// The most cells of a result that a guard vacates.
+const MAX_VACATED: usize = 64;
+
+/// What one side of a branch wrote.
+#[derive(Default)]
+struct Changes {
+    /// By address.
+    cells: Vec<(usize, Cell)>,
+    _blocks: Vec<Rc<Block>>,
+}
+
+impl Changes {
+    fn has_raised(&self, flag: usize) -> bool {
+        let is_raised = |at: usize| matches!(self.cells[at].1, Cell::Word(Word::Small(1)));
+        self.cells.binary_search_by_key(&flag, |&(address, _)| address).is_ok_and(is_raised)
+    }
+}
 
 impl<'a> Interpreter<'a> {
     /// Whether the innermost scope has yet to save this cell, before it may change it.
     #[inline]
     pub(super) fn needs_journal(&self, address: usize) -> bool {
         let saved_by = self.memory[address].1;
-        self.scopes.last().is_some_and(|scope| address < scope.height && saved_by != scope.id)
+        self.scopes.last().is_some_and(|scope| {
+            let is_older =
+                || self.memory.block_at(address).is_some_and(|(_, born)| born < scope.id);
+            saved_by != scope.id && (address < scope.height || (address >= HEAP && is_older()))
+        })
     }
 
     #[inline(always)]
@@ -55,7 +72,11 @@ impl<'a> Interpreter<'a> {
     /// Moves a cell that is about to be written into the journal, unless it is there.
     fn save(&mut self, address: usize) {
         if self.needs_journal(address) {
-            let emptied = (Cell::Unset, self.scopes[self.scopes.len() - 1].id);
+            let scope = self.scopes.last_mut().expect("only a scope has a journal");
+            scope
+                .blocks
+                .extend(self.memory.block_at(address).and_then(|(block, _)| block.upgrade()));
+            let emptied = (Cell::Unset, scope.id);
             self.journal.push((address, std::mem::replace(&mut self.memory[address], emptied)));
         }
     }
@@ -93,39 +114,42 @@ impl<'a> Interpreter<'a> {
         self.scopes_opened += 1;
         self.scopes.push(Scope {
             id: self.scopes_opened,
-            height: self.memory.len(),
+            height: self.memory.frames.len(),
             first_entry: self.journal.len(),
+            blocks: Vec::new(),
             stopped,
         });
     }
 
     fn undo(&mut self) -> (Changes, Option<Word>) {
-        let Scope { first_entry, stopped, .. } = self.scopes.pop().expect("a scope is open");
+        let Scope { first_entry, stopped, blocks, .. } =
+            self.scopes.pop().expect("a scope is open");
         if self.journal.len() == first_entry {
-            return (Vec::new(), stopped);
+            return (Changes::default(), stopped);
         }
-        let restore = |(address, old): (usize, (Cell, u64))| {
+        let restore = |(address, old): (usize, Slot)| {
             (address, std::mem::replace(&mut self.memory[address], old).0)
         };
-        let mut changes: Changes = self.journal.drain(first_entry..).map(restore).collect();
+        let mut changes: Vec<_> = self.journal.drain(first_entry..).map(restore).collect();
         self.emitter.steps += changes.len() as u64;
         changes.sort_unstable_by_key(|&(address, _)| address);
-        (changes, stopped)
+        (Changes { cells: changes, _blocks: blocks }, stopped)
     }
 
-    /// Up to `limit` variables that the scopes from `first` on have written, and that are now
-    /// public.
-    pub(super) fn public_writes(&self, first: usize, limit: usize) -> Vec<(usize, Word)> {
+    /// Up to `limit` variables that the scopes from `first` on have written, and of which more is
+    /// known than merging will leave: those that are public, and then those that have shrunk.
+    pub(super) fn writes_worth_carrying(&self, first: usize, limit: usize) -> Vec<(usize, Word)> {
         let flags = self.frame.base..self.result_address();
         let Some(scope) = self.scopes.get(first) else { return Vec::new() };
-        let written = self.journal[scope.first_entry..].iter().map(|&(address, _)| address);
-        let public = |address: usize| match self.memory.get(address) {
-            Some((Cell::Word(word), _)) if word.public().is_some() && !flags.contains(&address) => {
-                Some((address, word.clone()))
-            }
-            _ => None,
-        };
-        let mut found: Vec<_> = written.filter_map(public).take(limit).collect();
+        let written = self.journal[scope.first_entry..].iter().filter_map(|(address, (old, _))| {
+            let (Cell::Word(word), _) = self.memory.frames.get(*address)? else { return None };
+            let has_shrunk = matches!(old, Cell::Word(old) if word.ceiling() < old.ceiling());
+            let is_worth_it = (has_shrunk || !word.is_secret()) && !flags.contains(address);
+            is_worth_it.then_some((*address, word))
+        });
+        let public = written.clone().filter(|(_, word)| !word.is_secret());
+        let all = public.chain(written.filter(|(_, word)| word.is_secret())).take(limit);
+        let mut found: Vec<_> = all.map(|(address, word)| (address, word.clone())).collect();
         found.sort_by_key(|&(address, _)| address);
         found.dedup_by_key(|&mut (address, _)| address);
         found
@@ -145,6 +169,11 @@ impl<'a> Interpreter<'a> {
         self.open(Some(stopped));
         for flag in FLAGS {
             self.set_flag(flag, Word::truth(false));
+        }
+        // The paths that go on have no result yet.
+        let result = self.result_address()..self.frame.locals;
+        if result.len() <= MAX_VACATED {
+            result.for_each(|address| self.store(address, Cell::Vacant));
         }
         Ok(())
     }
@@ -179,9 +208,10 @@ impl<'a> Interpreter<'a> {
             let stopped = stopped.expect("only guards are left open");
             // On the side that had stopped, any flag that was the very same wire is true.
             let certain = FLAGS.into_iter().filter(|&flag| self.flag(flag).is_same(&stopped));
-            let gone = certain
+            let cells = certain
                 .map(|flag| (self.frame.base + flag as usize, Cell::Word(Word::truth(true))))
                 .collect();
+            let gone = Changes { cells, ..Changes::default() };
             self.merge_changes(&stopped, [gone, running], site)?;
         }
         Ok(())
@@ -199,26 +229,60 @@ impl<'a> Interpreter<'a> {
                 Ok(Cell::Word(self.emitter.select(condition, &then, &otherwise)))
             }
             (Cell::Unset, cell) | (cell, Cell::Unset) => Ok(cell),
-            (Cell::Reference(a), Cell::Reference(b))
-                if Rc::ptr_eq(&a, &b) || a.target.is_same(&b.target) =>
-            {
-                Ok(Cell::Reference(a))
+            (Cell::Vacant, cell) | (cell, Cell::Vacant) => Ok(cell),
+            (Cell::Reference(a), Cell::Reference(b)) => Ok(match condition {
+                _ if Rc::ptr_eq(&a, &b) || a.target.is_same(&b.target) => Cell::Reference(a),
+                Word::Small(0) => Cell::Reference(b),
+                Word::Small(_) => Cell::Reference(a),
+                _ => self.merge_references(condition, [&a, &b]),
+            }),
+            // The word was read in place of a reference, past the end of an array.
+            (reference @ Cell::Reference(_), _) => {
+                self.panic_unless(condition, site).map(|()| reference)
             }
-            _ => Err(self.fail(site.unsupported(
-                "a reference that depends on a secret",
-                "let the branches give values, not references",
-            ))),
+            (_, reference) => {
+                let is_reference = self.emitter.logic(Operation::Not, &[condition]);
+                self.panic_unless(&is_reference, site).map(|()| reference)
+            }
         }
     }
 
-    fn merge_changes(&mut self, condition: &Word, sides: [Changes; 2], site: Site) -> Flow<()> {
+    /// Merges two values that are the top of the stack into one. They start at `then` and at
+    /// `otherwise`.
+    pub(super) fn merge_values(
+        &mut self,
+        condition: &Word,
+        [then, otherwise]: [usize; 2],
+        cells: usize,
+        site: Site,
+    ) -> Flow {
+        let start = then.min(otherwise);
+        for offset in 0..cells {
+            let then = std::mem::take(&mut self.stack[then + offset]);
+            let otherwise = std::mem::take(&mut self.stack[otherwise + offset]);
+            self.stack[start + offset] = self.merge(condition, then, otherwise, site)?;
+        }
+        self.stack.truncate(start + cells);
+        Ok(())
+    }
+
+    /// Points the reference at this place in the stack at a copy, where that can be.
+    #[inline]
+    pub(super) fn copy_target(&mut self, at: usize, site: Site) -> Flow {
+        if let reference @ Cell::Reference(_) = &self.stack[at]
+            && let Some(copy) = self.copied_reference(&reference.clone(), site)?
+        {
+            self.stack[at] = copy;
+        }
+        Ok(())
+    }
+
+    fn merge_changes(&mut self, condition: &Word, mut sides: [Changes; 2], site: Site) -> Flow {
         let returned = self.frame.base + Flag::Returned as usize;
-        let has_returned = sides.each_ref().map(|changes| {
-            changes.iter().any(|(address, cell)| {
-                *address == returned && matches!(cell, Cell::Word(Word::Small(1)))
-            })
-        });
-        let mut sides = sides.map(|changes| changes.into_iter().peekable());
+        let has_returned = sides.each_ref().map(|changes| changes.has_raised(returned));
+        let has_panicked = sides.each_ref().map(|changes| changes.has_raised(PANICKED));
+        let mut sides = sides.each_mut().map(|changes| changes.cells.drain(..).peekable());
+        let mut references = Vec::new();
         let mut last: Option<[Word; 3]> = None;
         while let Some(address) =
             sides.iter_mut().filter_map(|side| side.peek().map(|change| change.0)).min()
@@ -231,9 +295,12 @@ impl<'a> Interpreter<'a> {
                 self.store(address, Cell::Unset);
                 continue;
             }
-            // A side that has returned has no more use for the locals.
-            let is_gone =
-                has_returned.map(|has_returned| has_returned && address >= self.frame.locals);
+            // A side that has returned has no more use for the locals, and one that has panicked has
+            // none for anything.
+            let is_local = (self.frame.locals..HEAP).contains(&address);
+            let is_gone = [0, 1].map(|side| {
+                (has_returned[side] && is_local) || (has_panicked[side] && address != PANICKED)
+            });
             if let Some((folding, term)) = self.merged_term(condition, address, &written, is_gone) {
                 // The sides' folds share the one in memory, which could not grow in place.
                 drop(written);
@@ -246,7 +313,7 @@ impl<'a> Interpreter<'a> {
                 None => self.load(address),
             });
             let merged = match (then, otherwise, &last) {
-                (_, cell, _) if is_gone[0] => cell,
+                (_, cell, _) if is_gone[0] && !has_panicked[1] => cell,
                 (cell, _, _) if is_gone[1] => cell,
                 // Flags that go together stay one wire, which `settled` relies on to save gates.
                 (Cell::Word(a), Cell::Word(b), Some([last_a, last_b, merged]))
@@ -260,9 +327,7 @@ impl<'a> Interpreter<'a> {
                         && b.is_same(last_a)
                         && a.public().or(b.public()).is_none() =>
                 {
-                    let scalar = common_scalar(&a, &b);
-                    let both = self.emitter.apply(Operation::Xor, scalar, &[&a, &b]);
-                    Cell::Word(self.emitter.apply(Operation::Xor, scalar, &[&both, merged]))
+                    Cell::Word(self.emitter.the_other([&a, &b], merged))
                 }
                 (Cell::Word(a), Cell::Word(b), _) => {
                     let merged = self.emitter.select(condition, &a, &b);
@@ -270,7 +335,13 @@ impl<'a> Interpreter<'a> {
                 }
                 (then, otherwise, _) => self.merge(condition, then, otherwise, site)?,
             };
+            references.extend(matches!(merged, Cell::Reference(_)).then_some(address));
             self.store(address, merged);
+        }
+        for address in references {
+            if let Some(copy) = self.copied_reference(&self.peek(address), site)? {
+                self.store(address, copy);
+            }
         }
         Ok(())
     }
@@ -310,48 +381,16 @@ impl<'a> Interpreter<'a> {
         let (then_completed, then_changes) = self.side(site, then)?;
         let middle = self.stack.len();
         let (otherwise_completed, otherwise_changes) = self.side(site, otherwise)?;
-        if !(then_changes.is_empty() && otherwise_changes.is_empty()) {
+        if !(then_changes.cells.is_empty() && otherwise_changes.cells.is_empty()) {
             self.merge_changes(condition, [then_changes, otherwise_changes], site)?;
         }
         if then_completed && otherwise_completed {
             let cells = (middle - start).min(self.stack.len() - middle);
-            for offset in 0..cells {
-                let then = std::mem::take(&mut self.stack[start + offset]);
-                let otherwise = std::mem::take(&mut self.stack[middle + offset]);
-                self.stack[start + offset] = self.merge(condition, then, otherwise, site)?;
-            }
-            self.stack.truncate(start + cells);
+            self.merge_values(condition, [start, middle], cells, site)?;
+            (start..start + cells).try_for_each(|at| self.copy_target(at, site))?;
         } else if !(then_completed || otherwise_completed) {
             return Err(Stop);
         }
         self.resume()
-    }
-
-    /// Calls `body` on the arguments in the stack, and leaves its result there.
-    pub(super) fn call(&mut self, body: &'a Body, site: Site) -> Flow {
-        let base = self.memory.len();
-        let result = body.value.facts.layout.cells;
-        let locals = base + FLAGS.len() + result;
-        let end = locals + body.offsets[body.offsets.len() - 1];
-        if end > MAX_MEMORY {
-            return Err(self.fail(site.fault(
-                format!("the variables hold more than the limit of {MAX_MEMORY} scalars"),
-                "use smaller arrays, or pass them by reference",
-            )));
-        }
-        self.spend((end - base) as u64 / 4 + u64::from(body.value.facts.weight), site)?;
-        self.memory.extend(FLAGS.map(|_| (Cell::Word(Word::truth(false)), 0)));
-        self.memory.resize(end, (Cell::Unset, 0));
-        let caller = std::mem::replace(&mut self.frame, Frame { body, base, locals });
-        self.pop_to(locals, body.offsets[body.parameters.len()]);
-        self.settled(site, |this| {
-            this.nested(body.depth, site, |this| this.evaluate(&body.value))?;
-            this.pop_to(this.result_address(), result);
-            this.exit(Flag::Returned)
-        })?;
-        self.stack
-            .extend(self.memory.drain(base..).skip(FLAGS.len()).take(result).map(|(cell, _)| cell));
-        self.frame = caller;
-        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::word::Word;
 use crate::circuit::Stage;
 use crate::circuit::window::{Bounds, Callee, MAX_OPERANDS, Value, Window};
 use crate::lang::operation::{Operation, Scalar};
+use crate::values::Type;
 use rustc_hash::FxHashMap;
 
 /// How many gates of specialised plans are cached for one operation, and for all. Past that, as for
@@ -23,6 +24,8 @@ pub struct Piece {
     pub steps: u64,
     /// Whether it was within a loop that may never end.
     pub is_in_doubt: bool,
+    /// The types of the outputs, if it is the last.
+    pub outputs: Option<Vec<Type>>,
 }
 
 /// Takes a piece, and says whether more are wanted.
@@ -140,8 +143,9 @@ impl<'a> Emitter<'a> {
         full(value, width)
     }
 
-    /// The last piece. The `results`, each with its width, make outputs of the given `widths`.
-    pub fn finish(mut self, results: Vec<(Word, u8)>, widths: &[usize]) -> Piece {
+    /// The last piece. The `results`, each with its width, make the `outputs`.
+    pub fn finish(mut self, results: Vec<(Word, u8)>, outputs: Vec<Type>) -> Piece {
+        let widths: Vec<usize> = outputs.iter().map(Type::width).collect();
         let spread = |(word, width)| {
             let word = self.spread(&word, width);
             if self.window.is_full() {
@@ -155,15 +159,16 @@ impl<'a> Emitter<'a> {
             _ => unreachable!("it was spread"),
         };
         let values: Vec<Value> = results.iter().map(value).collect();
-        let stage = take_released(|released| self.window.finish(released, &values, widths));
-        Piece { stage, steps: self.steps, is_in_doubt: false }
+        let stage = take_released(|released| self.window.finish(released, &values, &widths));
+        Piece { stage, steps: self.steps, is_in_doubt: false, outputs: Some(outputs) }
     }
 
     #[inline(never)]
     fn close_window(&mut self) {
         let stage = take_released(|released| self.window.close(released));
         self.store = stage.store;
-        let piece = Piece { stage, steps: self.steps, is_in_doubt: self.is_in_doubt };
+        let piece =
+            Piece { stage, steps: self.steps, is_in_doubt: self.is_in_doubt, outputs: None };
         self.is_abandoned |= !(self.sink)(piece);
     }
 
@@ -192,6 +197,19 @@ impl<'a> Emitter<'a> {
                 let scalar = common_scalar(then, otherwise);
                 self.apply_circuit(Operation::Select, scalar, &[then, otherwise, condition])
             }
+        }
+    }
+
+    /// The one of two words that is not `chosen`. It takes no AND.
+    pub fn the_other(&mut self, [a, b]: [&Word; 2], chosen: &Word) -> Word {
+        let scalar = common_scalar(a, b);
+        let both = self.apply(Operation::Xor, scalar, &[a, b]);
+        match self.apply(Operation::Xor, scalar, &[&both, chosen]) {
+            Word::Secret(other) => {
+                let ceiling = other.ceiling().min(a.ceiling().max(b.ceiling()));
+                Word::Secret(Secret::new(other.value(), other.shape(), ceiling))
+            }
+            public => public,
         }
     }
 

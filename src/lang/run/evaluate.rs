@@ -1,7 +1,9 @@
 //! Evaluates expressions of any type. An expression pushes a cell for each scalar of its value.
 
-use super::cell::{Cell, Spot};
+use super::cell::Cell;
 use super::fold::Folding;
+use super::location::Spot;
+use super::pattern::Match;
 use super::state::{Flag, Flow, Interpreter};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
@@ -37,21 +39,31 @@ impl<'a> Interpreter<'a> {
                 self.stack.push(Cell::Word(word));
                 Ok(())
             }
-            Node::Place(_) => {
-                let location = self.locate(expr)?;
-                self.read(&location, expr.ty, site)
-            }
+            Node::Place(_) => self.read_place(expr),
             Node::Borrow(place) => {
                 let location = self.locate(place)?;
-                self.stack.push(self.references.to(location));
+                self.push_reference(location, expr.ty);
                 Ok(())
             }
             Node::Aggregate(parts) => parts.iter().try_for_each(|part| self.evaluate(part)),
-            Node::Repeat(element, count) => self.repeat(element, *count),
+            Node::Variant(index, fields) => self.variant(expr, *index, fields),
+            Node::Repeat(element) => self.repeat(element, expr.facts.layout.length),
+            Node::Vacant => {
+                self.stack.resize(self.stack.len() + expr.facts.layout.cells, Cell::Vacant);
+                Ok(())
+            }
+            Node::Intrinsic(which, arguments) => self.intrinsic(*which, arguments, site),
+            Node::Panic(reason) => self.panic(reason, site),
             Node::Swap(places) => self.swap(places, site),
             Node::Match(subject, arms) => {
-                let location = self.locate(subject)?;
-                self.arms(&location, subject.ty, arms, site)
+                let subject = self.subject(subject, site)?;
+                self.arms(&subject, arms)
+            }
+            Node::Test(subject, pattern) => {
+                let subject = self.subject(subject, site)?;
+                let matches = self.bind(pattern, subject, Match::Tested)?;
+                self.stack.push(Cell::Word(matches));
+                Ok(())
             }
             Node::For { items, body, locals } => self.for_loop(items, body, locals, site),
             Node::While(parts) => {
@@ -71,7 +83,7 @@ impl<'a> Interpreter<'a> {
             }
             Node::Call(body, arguments) => {
                 arguments.iter().try_for_each(|argument| self.evaluate(argument))?;
-                self.call(&self.library.bodies[*body], site)
+                self.call(self.library.body(*body), site)
             }
         }
     }
@@ -104,6 +116,17 @@ impl<'a> Interpreter<'a> {
                 |this| this.evaluate(otherwise),
             ),
         }
+    }
+
+    fn variant(&mut self, whole: &Expr, index: usize, fields: &'a [Expr]) -> Flow {
+        let types = &self.library.types;
+        let variant = &types.data(whole.ty).expect("a variant is an enum's").variants[index];
+        let start = self.stack.len();
+        self.stack.push(Cell::Word(Word::Small(index as u64)));
+        self.stack.resize(start + types.offset(whole.ty, variant.first_part), Cell::Vacant);
+        fields.iter().try_for_each(|field| self.evaluate(field))?;
+        self.stack.resize(start + whole.facts.layout.cells, Cell::Vacant);
+        Ok(())
     }
 
     fn repeat(&mut self, element: &'a Expr, count: usize) -> Flow {

@@ -65,7 +65,9 @@ fn may_change(expr: &Expr, local: usize) -> bool {
     let mut found = match &expr.node {
         Node::Assign(_, sides) => is_local(&sides[0], local),
         Node::Swap(sides) => sides.iter().any(|side| is_local(side, local)),
-        Node::Borrow(place) | Node::Match(place, _) => is_local(place, local),
+        Node::Borrow(place) | Node::Match(place, _) | Node::Test(place, _) => {
+            is_local(place, local)
+        }
         _ => false,
     };
     expr.for_each_part(&mut |part| found |= may_change(part, local));

@@ -1,5 +1,6 @@
 //! How much work and memory a program may take. Work is counted in steps, of about one expression.
 
+use super::heap::MAX_MEMORY;
 use super::secret::MAX_VALUES;
 use super::state::{Flow, Interpreter};
 use crate::lang::source::{Checked, Fault, Site};
@@ -7,8 +8,6 @@ use crate::lang::source::{Checked, Fault, Site};
 const MAX_STEPS: u64 = 1 << 40;
 /// The most steps in a row without an operation on a secret.
 const MAX_IDLE_STEPS: u64 = 1 << 28;
-/// The most scalars in all live variables together.
-pub const MAX_MEMORY: usize = 1 << 22;
 /// The most wires alive at once.
 const MAX_STORE: usize = 1 << 27;
 /// How deep expressions, match arms and calls may nest as they run.
@@ -76,7 +75,7 @@ impl Interpreter<'_> {
         } else if self.depth > MAX_DEPTH {
             Err(site.fault(
                 format!("expressions, match arms and calls nest past the limit of {MAX_DEPTH}"),
-                "flatten the code; use an array for a table",
+                "end recursion on public values, such as a depth; use an array for a long `match`",
             ))
         } else if self.stack.len() > MAX_MEMORY
             || emitter.values() > MAX_VALUES

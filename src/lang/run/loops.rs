@@ -1,8 +1,9 @@
-//! Loops, which are unrolled as they run. How often one turns must be public.
+//! Loops, which are unrolled as they run. How often one turns must have a public bound.
 
 use super::cell::Cell;
 use super::limits::{FORECAST_AFTER, forecast};
 use super::pace::{Gap, Pace};
+use super::slices::most;
 use super::state::{Flag, Flow, Interpreter, Stop};
 use super::word::Word;
 use crate::lang::operation::Operation;
@@ -54,7 +55,7 @@ impl<'a> Interpreter<'a> {
     #[inline(always)]
     fn carry(&self, scopes: usize, carried: &mut Vec<(usize, Word)>) {
         if self.scopes.len() > scopes && !self.has_continued {
-            *carried = self.public_writes(scopes, MAX_CARRIED);
+            *carried = self.writes_worth_carrying(scopes, MAX_CARRIED);
         }
     }
 
@@ -102,7 +103,16 @@ impl<'a> Interpreter<'a> {
         locals: &Range<usize>,
         site: Site,
     ) -> Flow {
-        let (sequence, length) = self.sequence(items)?;
+        let (sequence, exact_length) = self.sequence(items)?;
+        let Some(length) = most(&exact_length) else {
+            let bound = if let Items::Range { end, .. } = items { end.site } else { site };
+            return Err(self.fail(bound.fault(
+                "the loop's bound is secret, but the circuit's size must be public",
+                "loop to a public bound and test the secret inside, as in `for i in 0..MAX { if i \
+                 < n { ... } }`, or bound it, as in `0..n.clamp(0, MAX)`; if this comes from the \
+                 parameter `public`, pass --public",
+            )));
+        };
         let steps_before = self.emitter.steps;
         let mut next_forecast = FORECAST_AFTER;
         let uses_anything_up = sequence.uses_anything_up();
@@ -119,10 +129,17 @@ impl<'a> Interpreter<'a> {
             if uses_anything_up && position > 0 {
                 this.use_up(&sequence, (position - 1).into());
             }
-            this.take_item(&sequence, position, item, site)?;
-            let result = this.evaluate(body);
-            this.kill(locals);
-            result
+            let turn = |this: &mut Self| {
+                this.take_item(&sequence, position, item, site)?;
+                let result = this.evaluate(body);
+                this.kill(locals);
+                result
+            };
+            if !exact_length.is_secret() {
+                return turn(this);
+            }
+            let is_due = this.count(Operation::Less, &Word::Small(position), &exact_length);
+            this.branch(&is_due, site, turn, |_| Ok(()))
         })
     }
 
@@ -150,11 +167,15 @@ impl<'a> Interpreter<'a> {
             }
             this.emitter.is_in_doubt = outer_doubt || pace.is_in_doubt();
             this.gap = Gap::Awaited;
-            if this.public(condition, "the loop's condition")? == 1 {
-                this.evaluate(body)
-            } else {
-                this.exit(Flag::Broke)
+            match this.word(condition)? {
+                Word::Small(0) => return this.exit(Flag::Broke),
+                Word::Small(_) => {}
+                holds => {
+                    pace.check_secret_test(condition.site).map_err(|fault| this.fail(fault))?;
+                    this.secret_branch(&holds, site, |_| Ok(()), |this| this.exit(Flag::Broke))?;
+                }
             }
+            this.evaluate(body)
         });
         self.gap = outer_gap;
         self.emitter.is_in_doubt = outer_doubt;

@@ -1,21 +1,42 @@
 //! Variables: finding them, reading them and writing them.
 
-use super::cell::{Cell, Choice, Location, Spot};
+use super::cell::Cell;
+use super::location::{Home, Location, Spot};
 use super::state::{Flow, Interpreter};
 use super::word::Word;
+use crate::lang::operation::Operation;
 use crate::lang::source::Site;
-use crate::lang::tree::{Expr, Node, Place};
+use crate::lang::tree::{Constant, Expr, Node, Place};
 use crate::lang::types::Ty;
 use std::ops::Range;
 
 /// Addresses from here on are those of constants.
-const CONSTANTS: usize = usize::MAX / 2;
+const CONSTANTS: usize = 1 << (usize::BITS - 1);
 
 impl<'a> Interpreter<'a> {
+    fn constant(&self, index: usize) -> Cell {
+        match self.library.constants.get(index) {
+            Some(&Constant::Word(bits)) => Cell::Word(Word::known(bits)),
+            Some(&Constant::Reference { ty, index, length }) => {
+                let target = Location::new(CONSTANTS + index, length, Home::Lasting);
+                self.references.to(target, self.library.types.copyable_cells(ty))
+            }
+            Some(Constant::Vacant) | None => Cell::Vacant,
+        }
+    }
+
+    /// A cell as it stands, which takes no gates.
+    pub(super) fn peek(&self, address: usize) -> Cell {
+        match address.checked_sub(CONSTANTS) {
+            Some(index) => self.constant(index),
+            None => self.memory[address].0.clone(),
+        }
+    }
+
     /// Never an input or a fold, so those stay in memory.
     pub(super) fn load(&mut self, address: usize) -> Cell {
         if let Some(index) = address.checked_sub(CONSTANTS) {
-            return Cell::Word(Word::known(self.library.constants[index].1));
+            return self.constant(index);
         }
         let cell = &mut self.memory[address].0;
         // The word stands for the same value, so no journal need know of it.
@@ -31,7 +52,7 @@ impl<'a> Interpreter<'a> {
 
     #[inline(always)]
     pub(super) fn load_word(&mut self, address: usize, site: &Site) -> Flow<Word> {
-        match self.memory.get(address) {
+        match self.memory.frames.get(address) {
             Some((Cell::Word(Word::Small(bits)), _)) => Ok(Word::Small(*bits)),
             Some((Cell::Word(Word::Secret(secret)), _)) => Ok(Word::Secret(secret.clone())),
             _ => self.load_other_word(address, site),
@@ -58,10 +79,13 @@ impl<'a> Interpreter<'a> {
 
     /// Pushes the value at a location.
     pub(super) fn read(&mut self, location: &Location, ty: Ty, site: Site) -> Flow {
-        if let Some(choices) = &location.choices {
-            return self.read_chosen(location.base, choices, ty, site);
+        self.read_cells(location, self.library.types.cells(ty), site)
+    }
+
+    pub(super) fn read_cells(&mut self, location: &Location, cells: usize, site: Site) -> Flow {
+        if let Some(secrecy) = &location.secrecy {
+            return self.read_secretly(secrecy, location.base, cells, site);
         }
-        let cells = self.library.types.cells(ty);
         for offset in 0..cells {
             let cell = self.load(location.base + offset);
             self.stack.push(cell);
@@ -72,8 +96,8 @@ impl<'a> Interpreter<'a> {
     /// Pops a value into a location.
     pub(super) fn write(&mut self, location: &Location, ty: Ty, site: Site) -> Flow {
         let cells = self.library.types.cells(ty);
-        if let Some(choices) = &location.choices {
-            return self.write_chosen(location.base, choices, cells, site);
+        if location.secrecy.is_some() {
+            return self.write_secretly(location, cells, site);
         }
         self.pop_to(location.base, cells);
         Ok(())
@@ -109,11 +133,9 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    pub(super) fn pop_reference(&mut self, site: Site) -> Flow<Location> {
-        match self.stack.pop() {
-            Some(Cell::Reference(reference)) => Ok(reference.target.clone()),
-            _ => Err(self.unset(site)),
-        }
+    #[inline]
+    pub(super) fn push_reference(&mut self, target: Location, ty: Ty) {
+        self.stack.push(self.references.to(target, self.library.types.copyable_cells(ty)));
     }
 
     /// Finds a scalar. A variable, and an element of one or of its target, take no call.
@@ -124,7 +146,7 @@ impl<'a> Interpreter<'a> {
         {
             return match self.word(&parts[1])? {
                 Word::Small(index) if index < length as u64 => Ok(Spot::At(base + index as usize)),
-                index => self.chosen_spot(base, length, index, place),
+                index => self.chosen_spot(base, length, &index, place),
             };
         }
         match self.variable(place) {
@@ -133,28 +155,63 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// The address and the length of a variable, or of a variable's target if no secret picks it.
+    /// The address and the length of a variable, or of what fields and references lead to from one,
+    /// if no secret has a part in that.
     #[inline(always)]
     fn variable(&self, place: &Expr) -> Option<(usize, usize)> {
         match &place.node {
             Node::Place(Place::Local(_)) => {
                 Some((self.frame.locals + place.facts.offset, place.facts.layout.length))
             }
-            Node::Place(Place::Target(variable))
-                if let Node::Place(Place::Local(_)) = variable.node
-                    && let Cell::Reference(reference) =
-                        &self.memory[self.frame.locals + variable.facts.offset].0
-                    && let Location { base, length, choices: None } = reference.target =>
-            {
-                Some((base, length))
+            Node::Place(Place::Element(_)) => None,
+            _ => self.led_to(place),
+        }
+    }
+
+    fn led_to(&self, place: &Expr) -> Option<(usize, usize)> {
+        match &place.node {
+            Node::Place(Place::Field(of, _)) => {
+                Some((self.variable(of)?.0 + place.facts.offset, place.facts.layout.length))
+            }
+            Node::Place(Place::Target(reference)) => {
+                self.public_target(reference).map(|target| (target.base, target.length))
+            }
+            Node::Place(Place::Contents(vector)) => {
+                let (address, _) = self.variable(vector)?;
+                let Cell::Word(Word::Small(length)) = self.memory[address + 1].0 else {
+                    return None;
+                };
+                let storage = self.public_target_at(address)?.base;
+                let types = &self.library.types;
+                let cells = (length as usize).checked_mul(types.cells(types.parts(place.ty)[0]))?;
+                self.memory.has_grown(storage, cells).then_some((storage, length as usize))
             }
             _ => None,
         }
     }
 
+    #[inline]
+    fn public_target(&self, reference: &Expr) -> Option<&Location> {
+        self.public_target_at(self.variable(reference)?.0)
+    }
+
+    #[inline]
+    fn public_target_at(&self, address: usize) -> Option<&Location> {
+        let Cell::Reference(reference) = &self.memory[address].0 else { return None };
+        Some(&reference.target).filter(|target| target.secrecy.is_none() && self.is_alive(target))
+    }
+
     #[inline(never)]
-    fn chosen_spot(&mut self, base: usize, length: usize, index: Word, place: &Expr) -> Flow<Spot> {
-        self.choose_element(Location { base, length, choices: None }, index, place).map(Spot::from)
+    fn chosen_spot(
+        &mut self,
+        base: usize,
+        length: usize,
+        index: &Word,
+        place: &Expr,
+    ) -> Flow<Spot> {
+        // A spot is used at once, so it needs no home.
+        let array = Location::new(base, length, Home::Lasting);
+        self.checked_element(array, index, place).map(Spot::from)
     }
 
     #[inline(never)]
@@ -162,79 +219,79 @@ impl<'a> Interpreter<'a> {
         self.locate(place).map(Spot::from)
     }
 
+    #[inline]
+    fn in_frame(&self, local: &Expr) -> Location {
+        let depth = self.running_calls.len() - 1;
+        let home = Home::Frame { depth: depth as u32, serial: self.running_calls[depth] };
+        Location::new(self.frame.locals + local.facts.offset, local.facts.layout.length, home)
+    }
+
     pub(super) fn locate(&mut self, expr: &'a Expr) -> Flow<Location> {
-        if let Some((base, length)) = self.variable(expr) {
-            return Ok(Location { base, length, choices: None });
-        }
         let Node::Place(place) = &expr.node else {
             unreachable!("the checker puts a value in a temporary")
         };
         let layout = &expr.facts.layout;
         match place {
-            Place::Local(_) => unreachable!("it is a variable"),
+            Place::Local(_) => Ok(self.in_frame(expr)),
             Place::Element(parts) => {
                 let array = self.locate(&parts[0])?;
                 match self.word(&parts[1])? {
-                    Word::Small(index) if index < array.length as u64 => {
+                    Word::Small(index)
+                        if index < array.length as u64 && array.secrecy.is_none() =>
+                    {
                         Ok(array.part(index as usize * layout.cells, layout))
                     }
-                    index => self.choose_element(array, index, expr),
+                    index => self.checked_element(array, &index, expr),
                 }
             }
-            Place::Constant(index) => Ok(Location::of(CONSTANTS + index, layout)),
-            Place::Temporary(_, value) => {
-                let address = self.frame.locals + expr.facts.offset;
+            Place::Constant(index) => {
+                Ok(Location::new(CONSTANTS + index, layout.length, Home::Lasting))
+            }
+            Place::Temporary(_, value) | Place::Lasting(value) => {
                 self.evaluate(value)?;
-                self.pop_to(address, layout.cells);
-                Ok(Location::of(address, layout))
+                let location = match place {
+                    Place::Lasting(_) => self.allocate(layout.cells, layout.length, expr.site)?,
+                    _ => self.in_frame(expr),
+                };
+                self.pop_to(location.base, layout.cells);
+                Ok(location)
             }
             Place::Target(reference) => {
+                if let Some(target) = self.public_target(reference) {
+                    return Ok(target.clone());
+                }
                 self.evaluate(reference)?;
                 self.pop_reference(expr.site)
             }
+            Place::Contents(vector) => self.contents(vector, expr),
             Place::Field(of, _) => Ok(self.locate(of)?.part(expr.facts.offset, layout)),
             Place::Subslice { of, start, end, inclusive } => {
                 let array = self.locate(of)?;
-                let mut bound = |bound: &'a Option<Box<Expr>>, default| match bound {
-                    Some(bound) => self.public(bound, "a slice's bound"),
-                    None => Ok(default),
-                };
-                let start = bound(start, 0)?;
-                let end = bound(end, array.length as u128)? + u128::from(*inclusive);
-                if start > end || end > array.length as u128 {
-                    let cause =
-                        format!("{start}..{end} is out of range for a length of {}", array.length);
-                    return Err(self.fail(expr.site.fault(cause, "check the bounds")));
+                let start = start.as_ref().map_or(Ok(Word::Small(0)), |start| self.word(start))?;
+                let mut end = end.as_ref().map(|end| self.word(end)).transpose()?;
+                if *inclusive {
+                    end = end.map(|last| self.count(Operation::Add, &last, &Word::Small(1)));
                 }
-                let types = &self.library.types;
-                let base = array.base + start as usize * types.cells(types.parts(expr.ty)[0]);
-                Ok(Location { base, length: (end - start) as usize, ..array })
+                self.checked_subslice(array, &start, end.as_ref(), expr)
             }
         }
     }
 
-    /// The element at an index that is secret, or out of range.
-    #[inline(never)]
-    fn choose_element(
-        &mut self,
-        mut array: Location,
-        index: Word,
-        element: &Expr,
-    ) -> Flow<Location> {
-        let count = match index.public() {
-            // Unless a secret decides whether this runs at all, Rust would always panic.
-            Some(index) if self.scopes.is_empty() && self.pure_branches == 0 => {
-                let cause =
-                    format!("index {index} is out of range for a length of {}", array.length);
-                return Err(self.fail(element.site.fault(cause, "check the loop's bounds")));
-            }
-            Some(_) => 0,
-            None => index
-                .ceiling()
-                .exact()
-                .map_or(array.length, |most| array.length.min(most as usize + 1)),
+    /// Pushes the value of a place.
+    #[inline]
+    pub(super) fn read_place(&mut self, place: &'a Expr) -> Flow {
+        let location = match self.variable(place) {
+            Some((base, length)) => Location::new(base, length, Home::Lasting),
+            None => self.locate(place)?,
         };
-        array.choose(Choice { index, count, stride: element.facts.layout.cells });
-        Ok(array.part(0, &element.facts.layout))
+        self.read_cells(&location, place.facts.layout.cells, place.site)
+    }
+
+    pub(super) fn length_of_place(&mut self, place: &'a Expr) -> Flow<Word> {
+        if let Some((_, length)) = self.variable(place) {
+            return Ok(Word::Small(length as u64));
+        }
+        let location = self.locate(place)?;
+        Ok(self.length_of(&location))
     }
 }

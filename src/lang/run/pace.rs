@@ -14,6 +14,9 @@ const FEW_TURNS: u64 = 32;
 /// will.
 const MAX_GUARDED_TURNS: u64 = 1 << 16;
 
+/// The same for a `while` whose own condition is secret.
+const MAX_SECRET_TURNS: u64 = 1 << 10;
+
 /// The distance between the sides of this turn's test.
 #[derive(Clone, Copy)]
 pub enum Gap {
@@ -56,6 +59,17 @@ impl Pace {
     pub fn way(&self) -> Option<(u128, u128)> {
         let (first, least) = self.first_gap.zip(self.least_gap)?;
         (least < first && !self.is_in_doubt()).then_some((first - least, first))
+    }
+
+    pub fn check_secret_test(&self, site: Site) -> Checked<()> {
+        if self.stalled_turns <= MAX_SECRET_TURNS && self.stalled_steps <= MAX_STEPS / 4 {
+            return Ok(());
+        }
+        Err(site.fault(
+            "the loop's condition is secret, and nothing public seems to end it",
+            "write `for _ in 0..MAX` with a `break`; if this comes from the parameter `public`, \
+             pass --public",
+        ))
     }
 
     pub fn check(&self, is_guarded: bool, site: Site) -> Checked<()> {

@@ -33,6 +33,22 @@ pub fn ceiling(operation: Operation, scalar: Scalar, operands: &[&Word]) -> Ceil
         Operation::Add => of(0).plus(of(1)),
         Operation::Select | Operation::Max => of(0).max(of(1)),
         Operation::Min if is_natural(0) && is_natural(1) => of(0).min(of(1)),
+        Operation::Clamp if is_natural(1) && is_natural(2) => of(2),
+        Operation::SaturatingSubtract if !signed => match (of(0).exact(), operands[1].public()) {
+            (Some(most), Some(less)) => Ceiling::at(u128::from(most).saturating_sub(less)),
+            _ => of(0),
+        },
+        Operation::Divide | Operation::Remainder
+            if is_natural(0)
+                && is_natural(1)
+                && let Some(divisor @ 1..) = operands[1].public() =>
+        {
+            match (operation, of(0).exact()) {
+                (Operation::Remainder, _) => of(0).min(Ceiling::at(divisor - 1)),
+                (_, Some(most)) => Ceiling::at(u128::from(most) / divisor),
+                _ => of(0),
+            }
+        }
         Operation::Cast(Scalar::Int { .. }) if is_natural(0) => of(0),
         _ => Ceiling::NONE,
     }
@@ -117,7 +133,7 @@ pub struct Compiled {
 /// How many bits of an operand count.
 pub fn operand_width(operation: Operation, scalar: Scalar, index: usize) -> u8 {
     match (operation, index) {
-        (Operation::Select, 2) => 1,
+        (Operation::Select | Operation::LessOrTied, 2) => 1,
         (Operation::Pow | Operation::SaturatingPow, 1) => 32,
         (_, 1) if operation.takes_distance() => 8,
         _ => scalar.width(),

@@ -2,12 +2,11 @@
 //! each kind has a small function of its own.
 
 use super::pace::Gap;
-use super::state::{Flow, Interpreter};
+use super::state::{Flow, Interpreter, Order};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::Site;
 use crate::lang::tree::{Comparison, Expr, Node, Place};
-use crate::lang::types::Kind;
 
 #[inline(always)]
 pub fn scalar_of(expr: &Expr) -> Scalar {
@@ -29,6 +28,7 @@ impl<'a> Interpreter<'a> {
     fn compound_word(&mut self, expr: &'a Expr) -> Flow<Word> {
         match &expr.node {
             Node::Apply(operation, operands) => match &operands[..] {
+                [a, b] if *operation == Operation::Order => self.order(a, b),
                 [a, b] => self.binary(operation, a, b),
                 _ => self.other_operation(*operation, operands),
             },
@@ -44,7 +44,7 @@ impl<'a> Interpreter<'a> {
     fn word_by_stack(&mut self, expr: &'a Expr) -> Flow<Word> {
         match &expr.node {
             Node::Literal(index) => Ok(self.literal(*index)),
-            Node::Length(of) => Ok(Word::Small(self.locate(of)?.length as u64)),
+            Node::Length(of) => self.length_of_place(of),
             _ => {
                 self.evaluate(expr)?;
                 self.pop_word(expr.site)
@@ -56,14 +56,31 @@ impl<'a> Interpreter<'a> {
         Word::known(self.frame.body.literals[index].1)
     }
 
-    /// The value of an expression that shapes the circuit, and so must be public.
-    pub(super) fn public(&mut self, expr: &'a Expr, role: &str) -> Flow<u128> {
-        let hint = "loop to a public bound and test the secret inside, as in `for i in 0..MAX { \
-                    if i < n { ... } }`; if this comes from the parameter `public`, pass --public";
-        self.word(expr)?.public().ok_or_else(|| {
-            let cause = format!("{role} is secret, but the circuit's size must be public");
-            self.fail(expr.site.fault(cause, hint))
-        })
+    #[inline(never)]
+    fn order(&mut self, left: &'a Expr, right: &'a Expr) -> Flow<Word> {
+        let scalar = scalar_of(left);
+        let operands = [self.word(left)?, self.word(right)?];
+        let result = self.emitter.apply(Operation::Order, scalar, &operands.each_ref());
+        self.last_order =
+            result.is_secret().then(|| Order { result: result.clone(), scalar, operands });
+        Ok(result)
+    }
+
+    /// `a == b`. If that asks about the latest `cmp`, it compares what that compared, which leaves
+    /// the rest of the `cmp` to be dropped.
+    pub(super) fn equal(&mut self, scalar: Scalar, a: &Word, b: &Word) -> Word {
+        let order = self.last_order.as_ref().filter(|order| order.result.is_same(a));
+        let (operation, scalar, a, b) = match (order, b) {
+            (Some(Order { scalar, operands: [a, b], .. }), Word::Small(answer @ 0..=2)) => {
+                match answer {
+                    0 => (Operation::Less, *scalar, a, b),
+                    1 => (Operation::Equal, *scalar, a, b),
+                    _ => (Operation::Less, *scalar, b, a),
+                }
+            }
+            _ => (Operation::Equal, scalar, a, b),
+        };
+        self.emitter.apply_to_two(operation, scalar, a, b)
     }
 
     #[inline(never)]
@@ -112,11 +129,14 @@ impl<'a> Interpreter<'a> {
         let word = self.word(operand)?;
         let from = scalar_of(operand);
         let to = scalar_of(cast);
-        Ok(match (self.library.types.kind(operand.ty), from, to) {
-            (Kind::Enum { variants, .. }, ..)
-                if variants.iter().zip(0..).any(|((_, value), index)| *value != index) =>
+        Ok(match (self.library.types.data(operand.ty).map(|data| &data.variants), from, to) {
+            (Some(variants), ..)
+                if variants
+                    .iter()
+                    .zip(0..)
+                    .any(|(variant, index)| variant.discriminant != index) =>
             {
-                let table = variants.iter().map(|(_, value)| *value as u128 & to.mask());
+                let table = variants.iter().map(|variant| variant.discriminant as u128 & to.mask());
                 self.emitter.lookup(table.collect(), to, &word)
             }
             // With no sign to extend and nothing to cut off, the word is as it was.
@@ -177,6 +197,15 @@ impl<'a> Interpreter<'a> {
         {
             self.gap = Gap::Seen(scalar.ordered(a).abs_diff(scalar.ordered(b)));
         }
+        if self.last_order.is_some()
+            && matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+        {
+            let equal = self.equal(scalar, a, b);
+            return match comparison {
+                Comparison::Equal => equal,
+                _ => self.emitter.logic(Operation::Not, &[&equal]),
+            };
+        }
         let (a, b) = if comparison.is_reversed() { (b, a) } else { (a, b) };
         self.emitter.apply_to_two(comparison.operation(), scalar, a, b)
     }
@@ -191,8 +220,9 @@ impl<'a> Interpreter<'a> {
     ) -> Flow<Word> {
         self.evaluate(left)?;
         self.evaluate(right)?;
-        let mut scalars = Vec::new();
-        self.library.types.scalars(left.ty, &mut scalars);
+        let types = &self.library.types;
+        let scalar = |leaf| types.scalar(leaf).expect("only plain values are compared whole");
+        let scalars: Vec<Scalar> = types.leaves(left.ty).into_iter().map(scalar).collect();
         let start = self.stack.len() - 2 * scalars.len();
         let operation = match comparison.operation() {
             Operation::NotEqual => Operation::Equal,
@@ -207,6 +237,9 @@ impl<'a> Interpreter<'a> {
             let (a, b) = if comparison.is_reversed() { (b?, a?) } else { (a?, b?) };
             if index + 1 == scalars.len() {
                 result = self.emitter.apply(operation, scalar, &[&a, &b]);
+                continue;
+            } else if operation != Operation::Equal && matches!(scalar, Scalar::Int { .. }) {
+                result = self.emitter.apply(Operation::LessOrTied, scalar, &[&a, &b, &result]);
                 continue;
             }
             let tied = self.emitter.apply(Operation::Equal, scalar, &[&a, &b]);

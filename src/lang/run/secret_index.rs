@@ -1,12 +1,14 @@
 //! Reads and writes at secret indexes, by touching every element.
-//! Out of range, a read gives zeros and a write does nothing.
+//! Out of range, a read gives zeros and a write does nothing. A reference has no zero, so
+//! reading one is a panic.
 
-use super::cell::{Cell, Choice};
+use super::cell::Cell;
+use super::emit::common_scalar;
+use super::location::Choice;
 use super::state::{Flow, Interpreter};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::Site;
-use crate::lang::types::{Kind, Ty};
 use std::cell::OnceCell;
 
 impl Interpreter<'_> {
@@ -16,23 +18,14 @@ impl Interpreter<'_> {
         &mut self,
         base: usize,
         choices: &[Choice],
-        ty: Ty,
+        cells: usize,
         site: Site,
     ) -> Flow {
-        let types = &self.library.types;
-        if types.contains(ty, |part| matches!(types.kind(part), Kind::Reference { .. })) {
-            return Err(self.fail(site.unsupported(
-                "a reference picked by a secret",
-                "index the values, not references to them",
-            )));
-        }
-        let mut scalars = Vec::new();
-        types.scalars(ty, &mut scalars);
         // Decoding an index costs gates, so it is done once, and only if it is needed.
         let decoded = vec![OnceCell::new(); choices.len()];
-        for (offset, scalar) in scalars.into_iter().enumerate() {
-            let word = self.pick(base + offset, choices, &decoded, scalar, site)?;
-            self.stack.push(Cell::Word(word));
+        for offset in 0..cells {
+            let cell = self.pick(base + offset, choices, &decoded, site)?;
+            self.stack.push(cell);
         }
         Ok(())
     }
@@ -55,50 +48,63 @@ impl Interpreter<'_> {
         (in_range, (0..count.next_power_of_two().ilog2()).map(bit).collect())
     }
 
-    /// One scalar through a tree of selections, or from a public table by a lookup.
+    /// One cell through a tree of selections, or from a public table by a lookup.
     fn pick(
         &mut self,
         address: usize,
         choices: &[Choice],
         decoded: &[OnceCell<(Word, Vec<Word>)>],
-        scalar: Scalar,
         site: Site,
-    ) -> Flow<Word> {
-        let Some((choice, inner)) = choices.split_first() else {
-            return self.load_word(address, &site);
-        };
+    ) -> Flow<Cell> {
+        let Some((choice, inner)) = choices.split_first() else { return Ok(self.load(address)) };
         self.spend(choice.count as u64, site)?;
-        let element = |element| {
-            self.pick(address + element * choice.stride, inner, &decoded[1..], scalar, site)
+        let element =
+            |element| self.pick(address + element * choice.stride, inner, &decoded[1..], site);
+        let mut cells = (0..choice.count).map(element).collect::<Flow<Vec<_>>>()?;
+        let public = |cell: &Cell| match cell {
+            Cell::Word(word) => word.public(),
+            Cell::Vacant => Some(0),
+            _ => None,
         };
-        let mut words = (0..choice.count).map(element).collect::<Flow<Vec<_>>>()?;
-        if let Some(table) = words.iter().map(Word::public).collect::<Option<Vec<_>>>()
-            && (table.is_empty() || self.emitter.has_room_for(&table, scalar))
+        if cells.is_empty() {
+            return Ok(Cell::Word(Word::Small(0)));
+        } else if cells.iter().all(|cell| matches!(cell, Cell::Vacant)) {
+            return Ok(Cell::Vacant);
+        } else if let Some(table) = cells.iter().map(public).collect::<Option<Vec<_>>>()
+            && let entry = common_scalar(
+                &Word::known(table.iter().fold(1, |all, bits| all | bits)),
+                &Word::Small(0),
+            )
+            && self.emitter.has_room_for(&table, entry)
         {
-            return Ok(self.emitter.lookup(table, scalar, &choice.index));
+            return Ok(Cell::Word(self.emitter.lookup(table, entry, &choice.index)));
         }
         let (in_range, bits) = decoded[0].get_or_init(|| self.decode(choice));
         for bit in bits {
-            words = words
-                .chunks(2)
-                .map(|pair| self.emitter.select(bit, &pair[pair.len() - 1], &pair[0]))
-                .collect();
+            let merge = |pair: &[Cell]| {
+                self.merge(bit, pair[pair.len() - 1].clone(), pair[0].clone(), site)
+            };
+            cells = cells.chunks(2).map(merge).collect::<Flow<_>>()?;
         }
-        Ok(self.emitter.select(in_range, &words[0], &Word::Small(0)))
+        match cells.remove(0) {
+            Cell::Word(word) => {
+                Ok(Cell::Word(self.emitter.select(in_range, &word, &Word::Small(0))))
+            }
+            cell => self.panic_unless(in_range, site).map(|()| cell),
+        }
     }
 
-    /// Pops a value of so many `cells` into the element that the choices pick.
-    #[inline(never)]
+    /// Writes a value into the element that the choices pick, if `is_written`.
     pub(super) fn write_chosen(
         &mut self,
         base: usize,
         choices: &[Choice],
-        cells: usize,
+        is_written: &Word,
+        value: &[Cell],
         site: Site,
     ) -> Flow {
-        let value = self.stack.split_off(self.stack.len() - cells);
-        let mut targets = vec![(base, Word::truth(true))];
-        for choice in choices.iter().filter(|_| cells > 0) {
+        let mut targets = vec![(base, is_written.clone())];
+        for choice in choices.iter().filter(|_| !value.is_empty()) {
             let (in_range, bits) = self.decode(choice);
             let mut inner = Vec::new();
             for (address, is_target) in targets {

@@ -1,7 +1,8 @@
-//! The items of a `for`.
+//! The items of a `for`. A count or a position is a `u128` if it is public, and a `usize` if not.
 
-use super::cell::{Cell, Location};
+use super::cell::Cell;
 use super::last_use::LastUse;
+use super::location::Location;
 use super::state::{Flow, Interpreter};
 use super::word::Word;
 use crate::lang::operation::{Operation, Scalar};
@@ -19,23 +20,28 @@ pub struct UsedUp {
 pub enum Sequence {
     Counting {
         scalar: Scalar,
-        first: u128,
+        first: Word,
         used_up: Vec<UsedUp>,
     },
     Elements {
         array: Location,
         element: Ty,
-        by_reference: bool,
+        reference: Option<Ty>,
         used_up: Vec<UsedUp>,
     },
     /// Position i stands for `first + i * step`, which wraps so that a step can go backwards.
     Spaced {
         of: Box<Sequence>,
-        first: u128,
+        first: Word,
         step: u128,
     },
     Pairs(Box<[Sequence; 2]>),
     Copied(Box<Sequence>, Ty),
+}
+
+/// A count as a `usize`.
+pub fn saturated(count: Word) -> Word {
+    if let Word::Large(_) = count { Word::Small(u64::MAX) } else { count }
 }
 
 impl Sequence {
@@ -49,80 +55,98 @@ impl Sequence {
 }
 
 impl<'a> Interpreter<'a> {
+    /// An operation on two counts, which is `public` if they both are.
+    fn on_counts(
+        &mut self,
+        operation: Operation,
+        [a, b]: [&Word; 2],
+        public: fn(u128, u128) -> u128,
+    ) -> Word {
+        match a.public().zip(b.public()) {
+            Some((a, b)) => Word::known(public(a, b)),
+            None => self.count(operation, &saturated(a.clone()), &saturated(b.clone())),
+        }
+    }
+
     /// The sequence and its length.
-    pub(super) fn sequence(&mut self, items: &'a Items) -> Flow<(Sequence, u128)> {
+    pub(super) fn sequence(&mut self, items: &'a Items) -> Flow<(Sequence, Word)> {
         let types = &self.library.types;
+        let spaced = |of, first, step| Sequence::Spaced { of: Box::new(of), first, step };
+        let [zero, one] = [0, 1].map(Word::Small);
         Ok(match items {
             Items::Range { start, end, inclusive } => {
-                let scalar = types.scalar(start.ty).expect("a range is of integers");
-                let first = self.public(start, "the loop's start")?;
-                let end = self.public(end, "the loop's bound")?;
-                let length = scalar.ordered(end).checked_sub(scalar.ordered(first));
-                (
-                    Sequence::Counting { scalar, first, used_up: self.arrays_used_up_by(items)? },
-                    length.map_or(0, |length| length.saturating_add((*inclusive).into())),
-                )
+                let scalar = types.scalar(start.ty).expect("a range is of scalars");
+                let first = self.word(start)?;
+                let end = self.word(end)?;
+                let length = self.distance(scalar, [first.clone(), end], *inclusive);
+                let used_up = self.arrays_used_up_by(items)?;
+                (Sequence::Counting { scalar, first, used_up }, length)
             }
-            Items::Elements { of, by_reference } => {
+            &Items::Elements { ref of, reference } => {
                 let used_up = self.arrays_used_up_by(items)?;
                 let array = match used_up.first() {
                     Some(original) => original.array.clone(),
                     None => self.locate(of)?,
                 };
-                let length = array.length as u128;
-                (
-                    Sequence::Elements {
-                        array,
-                        element: types.parts(of.ty)[0],
-                        by_reference: *by_reference,
-                        used_up,
-                    },
-                    length,
-                )
+                let length = self.length_of(&array);
+                let element = types.parts(of.ty)[0];
+                (Sequence::Elements { array: array.padded(), element, reference, used_up }, length)
             }
             Items::Reversed(of) => {
                 let (of, length) = self.sequence(of)?;
-                (
-                    Sequence::Spaced {
-                        of: Box::new(of),
-                        first: length.wrapping_sub(1),
-                        step: u128::MAX,
-                    },
-                    length,
-                )
+                let last = self.on_counts(
+                    Operation::SaturatingSubtract,
+                    [&length, &one],
+                    u128::saturating_sub,
+                );
+                (spaced(of, last, u128::MAX), length)
             }
-            Items::StepBy(of, count) | Items::Skip(of, count) | Items::Take(of, count) => {
-                let ((of, length), n) = (self.sequence(of)?, self.public(count, "this count")?);
-                let (first, step, length) = match items {
-                    Items::StepBy(..) if n == 0 => {
-                        return Err(
-                            self.fail(count.site.fault("the step is 0", "step by 1 or more"))
-                        );
-                    }
-                    Items::StepBy(..) => (0, n, length.div_ceil(n)),
-                    Items::Skip(..) => (n, 1, length.saturating_sub(n)),
-                    _ => (0, 1, length.min(n)),
+            Items::StepBy(of, count) => {
+                let (of, length) = self.sequence(of)?;
+                let Some(step @ 1..) = self.word(count)?.public() else {
+                    let cause = "the step is 0, or secret";
+                    return Err(self.fail(count.site.fault(cause, "step by a public 1 or more")));
                 };
-                (Sequence::Spaced { of: Box::new(of), first, step }, length)
+                let length = match length.public() {
+                    Some(length) => Word::known(length.div_ceil(step)),
+                    None => {
+                        let rounded = self.count(Operation::Add, &length, &Word::known(step - 1));
+                        self.count(Operation::Divide, &rounded, &Word::known(step))
+                    }
+                };
+                (spaced(of, zero, step), length)
+            }
+            Items::Skip(of, count) => {
+                let (of, length) = self.sequence(of)?;
+                let count = self.word(count)?;
+                let left = self.on_counts(
+                    Operation::SaturatingSubtract,
+                    [&length, &count],
+                    u128::saturating_sub,
+                );
+                (spaced(of, count, 1), left)
+            }
+            Items::Take(of, count) => {
+                let (of, length) = self.sequence(of)?;
+                let count = self.word(count)?;
+                (of, self.on_counts(Operation::Min, [&length, &count], u128::min))
             }
             Items::Enumerate(of) => {
                 let (of, length) = self.sequence(of)?;
-                (
-                    Sequence::Pairs(Box::new([
-                        Sequence::Counting { scalar: Scalar::USIZE, first: 0, used_up: Vec::new() },
-                        of,
-                    ])),
-                    length,
-                )
+                let counter =
+                    Sequence::Counting { scalar: Scalar::USIZE, first: zero, used_up: Vec::new() };
+                (Sequence::Pairs(Box::new([counter, of])), length)
             }
             Items::Zip(pair) => {
-                let ((a, a_length), (b, b_length)) =
-                    (self.sequence(&pair[0])?, self.sequence(&pair[1])?);
-                (Sequence::Pairs(Box::new([a, b])), a_length.min(b_length))
+                let (a, a_length) = self.sequence(&pair[0])?;
+                let (b, b_length) = self.sequence(&pair[1])?;
+                let length = self.on_counts(Operation::Min, [&a_length, &b_length], u128::min);
+                (Sequence::Pairs(Box::new([a, b])), length)
             }
-            Items::Copied(of, target) => self
-                .sequence(of)
-                .map(|(of, length)| (Sequence::Copied(Box::new(of), *target), length))?,
+            Items::Copied(of, target) => {
+                let (of, length) = self.sequence(of)?;
+                (Sequence::Copied(Box::new(of), *target), length)
+            }
         })
     }
 
@@ -136,15 +160,15 @@ impl<'a> Interpreter<'a> {
         site: Site,
     ) -> Flow {
         match sequence {
-            &Sequence::Counting { scalar, first, .. }
-                if let Some(bits) = Operation::Add.on_small(scalar, first as u64, position) =>
+            &Sequence::Counting { scalar, first: Word::Small(first), .. }
+                if let Some(bits) = Operation::Add.on_small(scalar, first, position) =>
             {
                 self.store_word(address, Word::Small(bits));
             }
             Sequence::Elements {
-                array: Location { base, choices: None, .. },
+                array: Location { base, secrecy: None, .. },
                 element,
-                by_reference: false,
+                reference: None,
                 ..
             } if self.library.types.layout(*element).scalar.is_some() => {
                 let word = self.load_word(base + position as usize, &site)?;
@@ -152,31 +176,55 @@ impl<'a> Interpreter<'a> {
             }
             _ => {
                 let stack = self.stack.len();
-                self.push_item(sequence, position.into(), site)?;
+                self.push_item(sequence, &Word::Small(position), site)?;
                 self.pop_to(address, self.stack.len() - stack);
             }
         }
         Ok(())
     }
 
-    fn push_item(&mut self, sequence: &Sequence, position: u128, site: Site) -> Flow {
+    fn push_item(&mut self, sequence: &Sequence, position: &Word, site: Site) -> Flow {
         let types = &self.library.types;
         match sequence {
-            Sequence::Counting { scalar, first, .. } => self
-                .stack
-                .push(Cell::Word(Word::known(first.wrapping_add(position) & scalar.mask()))),
-            Sequence::Elements { array, element, by_reference, .. } => {
-                let location = array
-                    .clone()
-                    .part(position as usize * types.cells(*element), types.layout(*element));
-                if *by_reference {
-                    self.stack.push(self.references.to(location))
-                } else {
-                    self.read(&location, *element, site)?
+            Sequence::Counting { scalar, first, .. } => {
+                let offset = match position.public() {
+                    Some(position) => Word::known(position & scalar.mask()),
+                    None => {
+                        self.emitter.apply(Operation::Cast(*scalar), Scalar::USIZE, &[position])
+                    }
+                };
+                let item = self.operate(Operation::Add, *scalar, first.clone(), offset);
+                self.stack.push(Cell::Word(item));
+            }
+            Sequence::Elements { array, element, reference, .. } => {
+                let layout = types.layout(*element);
+                let location = match (position, &array.secrecy) {
+                    (&Word::Small(position), None) if position < array.length as u64 => {
+                        array.clone().part(position as usize * layout.cells, layout)
+                    }
+                    _ => self.element(array.clone(), &saturated(position.clone()), layout),
+                };
+                match *reference {
+                    Some(reference) => self.push_reference(location, reference),
+                    None => self.read(&location, *element, site)?,
                 }
             }
             Sequence::Spaced { of, first, step } => {
-                self.push_item(of, first.wrapping_add(position.wrapping_mul(*step)), site)?
+                let position = match first.public().zip(position.public()) {
+                    Some((first, position)) => {
+                        Word::known(first.wrapping_add(position.wrapping_mul(*step)))
+                    }
+                    None if *step == u128::MAX => self.on_counts(
+                        Operation::SaturatingSubtract,
+                        [first, position],
+                        u128::saturating_sub,
+                    ),
+                    None => {
+                        let offset = self.count(Operation::Multiply, position, &Word::known(*step));
+                        self.count(Operation::Add, first, &offset)
+                    }
+                };
+                self.push_item(of, &position, site)?
             }
             Sequence::Pairs(pair) => {
                 pair.iter().try_for_each(|side| self.push_item(side, position, site))?
@@ -194,10 +242,12 @@ impl<'a> Interpreter<'a> {
     pub(super) fn use_up(&mut self, sequence: &Sequence, position: u128) {
         let (arrays, index) = match sequence {
             Sequence::Counting { first, used_up, .. } => {
+                let Some(first) = first.public() else { return };
                 (&used_up[..], first.wrapping_add(position))
             }
             Sequence::Elements { used_up, .. } => (&used_up[..], position),
             Sequence::Spaced { of, first, step } => {
+                let Some(first) = first.public() else { return };
                 return self.use_up(of, first.wrapping_add(position.wrapping_mul(*step)));
             }
             Sequence::Pairs(pair) => {
@@ -207,7 +257,8 @@ impl<'a> Interpreter<'a> {
         };
         for UsedUp { array, stride } in arrays {
             if index < array.length as u128 && self.references.only_parameters_live() {
-                for (cell, _) in &mut self.memory[array.base + index as usize * stride..][..*stride]
+                for (cell, _) in
+                    &mut self.memory.frames[array.base + index as usize * stride..][..*stride]
                 {
                     *cell = Cell::Unset;
                 }
@@ -220,7 +271,8 @@ impl<'a> Interpreter<'a> {
         let mut arrays = Vec::new();
         for index in 0..self.last_uses.len() {
             let LastUse { items: walk, array } = self.last_uses[index];
-            if std::ptr::eq(walk, items) {
+            // In a deeper call of `circuit`, the array is its caller's.
+            if std::ptr::eq(walk, items) && self.running_calls.len() == 1 {
                 let stride = types.cells(types.parts(array.ty)[0]);
                 arrays.push(UsedUp { array: self.locate(array)?, stride });
             }

@@ -2,11 +2,14 @@
 
 use super::cell::{Cell, References};
 use super::emit::{Emitter, Sink};
+use super::heap::{Block, Memory, Slot};
 use super::last_use::LastUse;
 use super::pace::Gap;
 use super::word::Word;
+use crate::lang::operation::Scalar;
 use crate::lang::source::{Fault, Site};
 use crate::lang::tree::{Body, Library};
+use std::rc::Rc;
 
 /// The flags of a frame, by their place in it.
 #[derive(Clone, Copy)]
@@ -20,6 +23,9 @@ pub enum Flag {
 
 pub const FLAGS: [Flag; 3] = [Flag::Stopped, Flag::Returned, Flag::Broke];
 
+/// The address of the flag that says whether the path has panicked.
+pub const PANICKED: usize = 0;
+
 /// A prime, so that no stride makes cells collide.
 pub const LATELY_UPDATED: usize = 13;
 
@@ -29,12 +35,14 @@ pub struct Scope {
     pub height: usize,
     /// Where its part of the journal starts.
     pub first_entry: usize,
+    /// The blocks that it has written, whose addresses must stay theirs until it is merged.
+    pub blocks: Vec<Rc<Block>>,
     /// For a guard: whether the path had stopped before it.
     pub stopped: Option<Word>,
 }
 
 /// Evaluation did not reach the end of an expression. Either the interpreter has a fault, or every
-/// path that was running has met a `return`, `break` or `continue`. It holds nothing, so that a
+/// path that was running has met a `return`, `break`, `continue` or panic. It holds nothing, so that a
 /// `Flow<Word>` comes back in registers.
 pub struct Stop;
 
@@ -48,18 +56,28 @@ pub struct Frame<'a> {
     pub locals: usize,
 }
 
+/// The result of `cmp` on two scalars. Most uses of it need just one comparison of those.
+pub struct Order {
+    pub result: Word,
+    pub scalar: Scalar,
+    pub operands: [Word; 2],
+}
+
 pub struct Interpreter<'a> {
     pub library: &'a Library,
     pub emitter: Emitter<'a>,
-    /// Variables, each with the scope that last saved its old value.
-    pub memory: Vec<(Cell, u64)>,
+    pub memory: Memory,
     /// The values of expressions, a cell for each scalar.
     pub stack: Vec<Cell>,
     pub scopes: Vec<Scope>,
     /// The address and the old contents of each cell that an open scope has written.
-    pub journal: Vec<(usize, (Cell, u64))>,
+    pub journal: Vec<(usize, Slot)>,
     pub scopes_opened: u64,
     pub frame: Frame<'a>,
+    /// The number of each call that has not returned.
+    pub running_calls: Vec<u64>,
+    pub calls_made: u64,
+    pub last_order: Option<Order>,
     pub fault: Option<Fault>,
     pub depth: usize,
     /// How many secret branches are running without a scope, since they change nothing.
@@ -78,15 +96,20 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     pub fn new(library: &'a Library, body: &'a Body, sink: Sink<'a>) -> Self {
         let frame = Frame { body, base: 0, locals: 0 };
+        let mut memory = Memory::default();
+        memory.frames.push((Cell::Word(Word::truth(false)), 0));
         Self {
             library,
             emitter: Emitter::new(sink),
-            memory: Vec::new(),
+            memory,
             stack: Vec::new(),
             scopes: Vec::new(),
             journal: Vec::new(),
             scopes_opened: 0,
             frame,
+            running_calls: Vec::new(),
+            calls_made: 0,
+            last_order: None,
             fault: None,
             depth: 0,
             pure_branches: 0,
@@ -113,10 +136,19 @@ impl<'a> Interpreter<'a> {
         ))
     }
 
+    #[cold]
+    pub fn outlived(&mut self, site: Site) -> Stop {
+        self.fail(site.unsupported(
+            "a reference that outlives the call of its variable",
+            "write `move` before a closure that is returned; borrow a `const`, not an expression",
+        ))
+    }
+
     #[inline]
     pub fn word_in(&mut self, cell: Cell, site: Site) -> Flow<Word> {
         match cell {
             Cell::Word(word) => Ok(word),
+            Cell::Vacant => Ok(Word::Small(0)),
             _ => Err(self.unset(site)),
         }
     }
