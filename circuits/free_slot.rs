@@ -17,11 +17,7 @@ const WEEK: [Day; 5] = [Day::Monday, Day::Tuesday, Day::Wednesday, Day::Thursday
 const OFFICE_HOURS: u32 = 0xff << 9;
 
 pub fn circuit(garbler: [u32; 5], evaluator: [u32; 5]) -> (Day, u32) {
-    for (index, &day) in WEEK.iter().enumerate() {
-        let free = !(garbler[index] | evaluator[index]) & OFFICE_HOURS;
-        if free != 0 {
-            return (day, free.trailing_zeros());
-        }
-    }
-    (Day::Never, 0)
+    let free = garbler.iter().zip(evaluator).map(|(ours, theirs)| !(ours | theirs) & OFFICE_HOURS);
+    let first = WEEK.into_iter().zip(free).find(|&(_, hours)| hours != 0);
+    first.map_or((Day::Never, 0), |(day, hours)| (day, hours.trailing_zeros()))
 }

@@ -1,15 +1,14 @@
 //! Whether what an employer would pay and what a candidate would take overlap, and if so where.
 
+#[derive(Default)]
 pub struct Range {
     pub low: u32,
     pub high: u32,
 }
 
 pub fn circuit(garbler: Range, evaluator: Range) -> (bool, Range) {
-    let (low, high) = (garbler.low.max(evaluator.low), garbler.high.min(evaluator.high));
-    if low > high {
-        // Any other range would say how far apart they are.
-        return (false, Range { low: 0, high: 0 });
-    }
-    (true, Range { low, high })
+    let low = garbler.low.max(evaluator.low);
+    let high = garbler.high.min(evaluator.high);
+    // Without an overlap, any range but the default would say how far apart they are.
+    if low <= high { (true, Range { low, high }) } else { (false, Range::default()) }
 }

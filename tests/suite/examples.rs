@@ -2,6 +2,8 @@
 
 #[path = "../../circuits/auction.rs"]
 mod auction;
+#[path = "../../circuits/best_offer.rs"]
+mod best_offer;
 #[path = "../../circuits/biometric_match.rs"]
 mod biometric_match;
 #[path = "../../circuits/credit.rs"]
@@ -55,6 +57,17 @@ fn auction() {
     check("auction.rs", |rng| {
         let (bids, [bid]) = (small(rng), small(rng));
         [flattened(bids), flattened(bid), flattened(auction::circuit(bids, bid))]
+    });
+}
+
+#[test]
+fn best_offer() {
+    check("best_offer.rs", |rng| {
+        let offers = [(); 4].map(|()| small::<2>(rng));
+        let needs = small::<2>(rng);
+        let offer = |[price, days]: [u32; 2]| best_offer::Offer { price, days };
+        let best = best_offer::circuit(offers.map(offer), offer(needs));
+        [flattened(offers), flattened(needs), format!("{best:?}")]
     });
 }
 
