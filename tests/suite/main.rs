@@ -6,6 +6,7 @@ mod circuits;
 mod commands;
 mod examples;
 mod faults;
+mod idioms;
 mod language;
 mod layers;
 mod library;
@@ -25,4 +26,5 @@ mod support;
 mod tables;
 #[cfg(unix)]
 mod transcripts;
+mod variants;
 mod versions;

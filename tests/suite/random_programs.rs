@@ -4,7 +4,6 @@ use crate::support::*;
 use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
-use std::process::Command;
 use yaogc::{FunctionOptions, Role, Scheme};
 
 const INTEGERS: [&str; 11] =
@@ -27,6 +26,13 @@ const SIZE: usize = 2 + 3;
 const fn table() -> [A; SIZE] { let mut t = [0; SIZE]; let mut i = 0; while i < SIZE { t[i] = (i * i * 7 + 1) as A; i += 1; } t }
 const TABLE: [A; SIZE] = table();
 fn sum(values: &[B]) -> B { let mut total = 0; for value in values { total += value; } total }
+#[derive(Clone, Copy, PartialEq, PartialOrd)] enum Event { Idle, One(A), Two { x: B, y: Option<A> } }
+trait Weigh { fn weight(&self) -> B; fn twice(&self) -> B { self.weight() + self.weight() } }
+impl Weigh for Event { fn weight(&self) -> B { match *self { Event::Idle => 1, Event::One(a) | Event::Two { y: Some(a), .. } => a as B, Event::Two { x, .. } => x } } }
+impl std::ops::Add for Pair { type Output = Pair; fn add(self, other: Pair) -> Pair { Pair { first: self.first ^ other.first, rest: std::array::from_fn(|i| self.rest[i] + other.rest[i]) } } }
+fn event(a: A, b: B) -> Event { match a & 3 { 0 => Event::Idle, 1 => Event::One(a), _ => Event::Two { x: b, y: a.checked_sub(b as A) } } }
+fn best<T: PartialOrd + Copy, const N: usize>(all: [T; N]) -> T { all.into_iter().reduce(|x, y| if y > x { y } else { x }).unwrap() }
+fn gap(a: A, b: A) -> Option<A> { Some(a.checked_sub(b)?.checked_mul(2)? / 2) }
 ";
 
 /// Forms of expression, by type. `<T>` is any expression of type T, and `<#>` a literal of no
@@ -39,6 +45,11 @@ fn forms(ty: &str) -> Vec<&'static str> {
         "[<T>, <T>][<bool> as usize]",
         "(match (<B>, <bool>) { (0 | 3, _) => <T>, (n @ 4..=99, true) if n != 8 => <T>, (_, true) => <T>, (_, false) => <T> })",
         "({ let v = &<T>; *v })",
+        "(*if <bool> { &<T> } else { &<T> })",
+        "<bool>.then(|| <T>).unwrap_or(<T>)",
+        "({ let mut pick = |x, y| if <bool> { x } else { y }; pick(a == 3, true); <T> })",
+        "best([<T>, <T>])",
+        "('pick: { if <bool> { break 'pick <T>; } <T> })",
     ];
     let own: &[&str] = match ty {
         "bool" => &[
@@ -62,6 +73,15 @@ fn forms(ty: &str) -> Vec<&'static str> {
             "(<bool> && { a += 1; <bool> })",
             "(<B> as u32).is_power_of_two()",
             "(<A> as i16).is_positive()",
+            "list.clone().contains(&<A>)",
+            "list.clone().iter().any(|&x| x > <A>)",
+            "grid.clone()[0].iter().zip(pair.rest).all(|(x, y)| *x <= y || <bool>)",
+            "(event(<A>, <B>) < event(<A>, <B>))",
+            "matches!(event(<A>, <B>), Event::Idle | Event::Two { y: None, .. })",
+            "(<A>..<A>).contains(&<A>)",
+            "<B>.cmp(&<B>).then(<A>.cmp(&<A>)).is_ge()",
+            "(list.clone()[..2] < TABLE[<bool> as usize..])",
+            "<B>.overflowing_mul(<B>).1",
         ],
         "F" => &[
             "(<F> + <F>)",
@@ -83,6 +103,8 @@ fn forms(ty: &str) -> Vec<&'static str> {
             "<F>.recip()",
             "<F>.signum()",
             "(3.25 as F)",
+            "<F>.powi(3)",
+            "[<F>, <F>].iter().sum::< F >()",
         ],
         "Kind" => &["Kind::Red", "Kind::Green", "Blue"],
         _ => &[
@@ -149,13 +171,26 @@ fn forms(ty: &str) -> Vec<&'static str> {
             "(grid[<bool> as usize][<B> as usize % 3] as T)",
             "(pair.total() as T)",
             "(sum(&pair.rest[1..]) as T)",
+            "<T>.checked_add(<T>).unwrap_or(<#>)",
+            "<T>.checked_div(<T>).or(<T>.checked_neg()).map_or(7, |x| x ^ 1)",
+            "<T>.overflowing_sub(<T>).0",
+            "(gap(<A>, <A>).unwrap_or_default() as T)",
+            "(event(<A>, <B>).twice() as T)",
+            "((pair + Pair::EMPTY).total() as T)",
+            "(list.into_iter().filter(|&x| x < <A>).count() as T)",
+            "list.into_iter().map(|x| x as T ^ <T>).skip_while(|&x| x > 9).fold(<T>, |x, y| x * 3 + y)",
+            "grid.clone().iter().flatten().take_while(|&&x| x != <B>).map(|&x| x as T).sum::<T>()",
+            "(list.into_iter().enumerate().max_by_key(|&(_, x)| x ^ <A>).unwrap().0 as T)",
+            "(list.into_iter().position(|x| x > <A>).unwrap_or(9) as T)",
+            "(*TABLE.get(<B> as usize & 7).unwrap_or(&0) as T)",
+            "(<A>.checked_ilog2().unwrap_or(0) as T)",
         ],
     };
     [&any[..], own].concat()
 }
 
 /// `<S>` is some statements, `<L>` some inside a loop, and `<exit>` a way out.
-const STATEMENTS: [&str; 42] = [
+const STATEMENTS: [&str; 51] = [
     "a = <A>;",
     "b += <B>;",
     "a ^= <A>;",
@@ -197,6 +232,15 @@ const STATEMENTS: [&str; 42] = [
     "let mut t = 0i64; for (x, y) in list.iter().zip(grid[0]) { t += *x as i8 as i64 * (y as i16 as i64) - 3; } b += (t >> 5) as B;",
     "for i in 0..SIZE { for j in (i + 1..SIZE).rev() { if list[j] < list[j - 1] { list.swap(j, j - 1); } } }",
     "let mut cost = [0u8, 1, 2, 3]; for x in list { let mut last = cost[0]; cost[0] += 1; for j in 0..3 { (last, cost[j + 1]) = (cost[j + 1], (last + (x as B != grid[0][j]) as u8).min(cost[j] + 1).min(cost[j + 1] + 1)); } } a += cost[3] as A;",
+    "list.sort(); grid[0].sort_by_key(|x| std::cmp::Reverse(x & 3));",
+    "for (i, x) in list.into_iter().filter(|x| x & 1 == 1).enumerate() { a += x * i as A; <L> }",
+    "for x in grid[0].into_iter().chain(pair.rest).map(|x| x / 2) { b ^= x; <L> }",
+    "'outer: for x in list { for y in grid[1].into_iter().map(|y| y as A) { if x < y { continue 'outer; } if <bool> { break 'outer; } a += 1; <L> } b += 1; }",
+    "let mut v = vec![a]; for x in list { if x > <A> { v.push(x); } } if <bool> { v.pop(); } b += v.len() as B; for x in v { a = a * 3 + x; <L> }",
+    "let mut n = 0; b = loop { n += 1; if n == 3 { break <B>; } if <bool> { break b + n; } };",
+    "if let Event::Two { x, y: Some(y) } = event(<A>, <B>) && x != 0 { a = y; <S> } else { <S> }",
+    "let Some(x) = gap(<A>, a) else { <exit> }; a = x;",
+    "let limit = <B>; if let Some(x) = grid.iter_mut().flatten().find(|x| **x > limit) { *x = limit; }",
     "<call>",
 ];
 
@@ -238,6 +282,7 @@ impl Generator {
                 .choose(&mut self.rng)
                 .unwrap()
                 .replace("as T", &format!("as {ty}"))
+                .replace("::<T>()", &format!("::< {ty} >()"))
                 .replace("T::", &format!("{ty}::"));
             return self.fill(&form, ty, depth, false);
         }
@@ -314,7 +359,7 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
         let mut generator = Generator { rng: seeded(seed), may_call: false };
         (seed, generator.program(), [(); 6].map(|()| generator.inputs()))
     };
-    let (programs, scratch): (Vec<_>, _) = (seeds.map(generate).collect(), Scratch::new());
+    let programs: Vec<_> = seeds.map(generate).collect();
     let modules: String =
         programs.iter().map(|(seed, source, _)| format!("mod p{seed} {{ {source} }}\n")).collect();
     let calls: String = programs
@@ -325,26 +370,10 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
             )
         })
         .collect();
-    let (source, binary) =
-        (scratch.file(format!("{modules} fn main() {{ {calls} }}")), scratch.path());
-    let mut rustc = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into()));
-    let built = rustc
-        .args([
-            "--edition=2024",
-            "--cap-lints=allow",
-            "-Coverflow-checks=off",
-            &source,
-            "-o",
-            &binary,
-        ])
-        .output()
-        .unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let native = Command::new(binary).output().unwrap();
-    assert!(native.status.success(), "{}", String::from_utf8_lossy(&native.stderr));
+    let native = printed_by_rustc(&format!("{modules} fn main() {{ {calls} }}"));
 
-    let (mut lines, mut options) =
-        (str::from_utf8(&native.stdout).unwrap().lines(), FunctionOptions::default());
+    let mut lines = native.lines();
+    let mut options = FunctionOptions::default();
     options.public = vec!["9".into()];
     for (seed, source, inputs) in programs {
         let function = yaogc::Function::from_bytes("random.rs", &source, &options)

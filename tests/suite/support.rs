@@ -210,6 +210,20 @@ pub fn flattened(value: impl std::fmt::Debug) -> String {
     format!("{value:?}").replace(['(', ')', '[', ']', ' ', '"'], "")
 }
 
+/// What a program prints once rustc has compiled it, with overflow checks off.
+pub fn printed_by_rustc(source: &str) -> String {
+    let scratch = Scratch::new();
+    let source = scratch.file(source);
+    let binary = scratch.path();
+    let mut rustc = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into()));
+    rustc.args(["--edition=2024", "--cap-lints=allow", "-Coverflow-checks=off"]);
+    let built = rustc.args([&source, "-o", &binary]).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let native = Command::new(binary).output().unwrap();
+    assert!(native.status.success(), "{}", String::from_utf8_lossy(&native.stderr));
+    String::from_utf8(native.stdout).unwrap()
+}
+
 pub fn seeded(seed: u64) -> rand::rngs::StdRng {
     rand::SeedableRng::seed_from_u64(seed)
 }
