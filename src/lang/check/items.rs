@@ -1,13 +1,10 @@
 //! The items of a file and of the prelude, as they are written. None is checked until it is needed.
 
+pub use super::scopes::{ItemId, name};
 use super::scopes::{Namespace, Scope, ScopeId};
 use crate::lang::source::{Checked, Site};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use syn::ext::IdentExt;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ItemId(pub usize);
 
 pub enum Syntax {
     Function {
@@ -77,10 +74,6 @@ pub struct Items {
     by_member_name: FxHashMap<String, Vec<ItemId>>,
     /// Each `impl` of a trait.
     pub implementations: Vec<ItemId>,
-}
-
-pub fn name(identifier: &syn::Ident) -> String {
-    identifier.unraw().to_string()
 }
 
 pub fn member_name(member: &syn::Member) -> String {

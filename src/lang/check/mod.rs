@@ -19,6 +19,7 @@ mod inference;
 mod instances;
 mod items;
 mod jumps;
+mod lookup;
 mod loops;
 mod macros;
 mod method;
