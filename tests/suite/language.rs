@@ -68,6 +68,20 @@ fn what_would_panic_has_its_documented_result() {
             [7, 4],
             "1,2,3",
         ),
+        (
+            "usize",
+            "(usize, usize, usize)",
+            "let (x, y) = ([a; 2], [a; 3]); let t = [&x[..], &y]; (t[b][0], t[b].len(), *[&a, &b][b])",
+            [7, 2],
+            "0,0,0",
+        ),
+        (
+            "usize",
+            "(usize, usize, usize)",
+            "let mut t = [vec![1], vec![2]]; t[b].push(a); t[b][0] = a; (t[0][0], t[1][0], t[b].len())",
+            [7, 2],
+            "1,2,0",
+        ),
         ("i8", "(i8, i8)", "(a.isqrt(), a.clamp(b, 1))", [-7, 5], "0,1"),
     ];
     for (ty, result, body, [a, b], expected) in cases {
@@ -171,9 +185,12 @@ fn two_parameters_of_other_names_are_the_garblers_and_then_the_evaluators() {
         let function = compile(&format!("pub fn circuit({parameters}) -> u8 {{ a - b }}")).unwrap();
         assert_eq!(simulate(&function, &[9], &[2]), "7");
     }
-    let swapped = compile("pub fn circuit(evaluator: u8, garbler: u8) -> u8 { garbler - evaluator }");
+    let swapped =
+        compile("pub fn circuit(evaluator: u8, garbler: u8) -> u8 { garbler - evaluator }");
     assert_eq!(simulate(&swapped.unwrap(), &[9], &[2]), "7");
-    for parameters in ["evaluator: u8, a: u8", "a: u8, garbler: u8", "a: u8, b: u8, c: u8", "a: u8, public: u8"] {
+    for parameters in
+        ["evaluator: u8, a: u8", "a: u8, garbler: u8", "a: u8, b: u8, c: u8", "a: u8, public: u8"]
+    {
         let error = compile(&format!("pub fn circuit({parameters}) -> u8 {{ a }}")).unwrap_err();
         assert!(error.to_string().contains("`garbler`, `evaluator` and `public`"), "{error}");
     }
@@ -240,7 +257,10 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         ("[a].iter().nth(1).copied().unwrap()".into(), "Rust would panic here"),
         ("println!(\"{a}\"); a".into(), "printing is not supported"),
         ("let s = String::new(); a".into(), "`String` is not supported"),
-        ("use std::collections::BinaryHeap; BinaryHeap::new(); a".into(), "`BinaryHeap` is not supported"),
+        (
+            "use std::collections::BinaryHeap; BinaryHeap::new(); a".into(),
+            "`BinaryHeap` is not supported",
+        ),
         ("(a as f64).sin() as u32".into(), "`sin` on `f64` is not supported"),
         ("let f: &dyn Fn() = &|| (); a".into(), "`dyn` is not supported"),
         ("macro_rules! m { () => {} } a".into(), "a macro of your own is not supported"),

@@ -236,13 +236,11 @@ impl<'a> Interpreter<'a> {
                 Word::Small(_) => Cell::Reference(a),
                 _ => self.merge_references(condition, [&a, &b]),
             }),
-            // The word was read in place of a reference, past the end of an array.
-            (reference @ Cell::Reference(_), _) => {
-                self.panic_unless(condition, site).map(|()| reference)
+            (then, otherwise) if matches!(condition, Word::Small(_)) => {
+                Ok(if let Word::Small(0) = condition { otherwise } else { then })
             }
-            (_, reference) => {
-                let is_reference = self.emitter.logic(Operation::Not, &[condition]);
-                self.panic_unless(&is_reference, site).map(|()| reference)
+            (then, otherwise) => {
+                self.merge(condition, self.reference_in(then), self.reference_in(otherwise), site)
             }
         }
     }

@@ -102,11 +102,4 @@ impl<'a> Interpreter<'a> {
         self.store_word(PANICKED, Word::truth(true));
         Err(Stop)
     }
-
-    pub(super) fn panic_unless(&mut self, condition: &Word, site: Site) -> Flow {
-        let before = self.load_word(PANICKED, &site)?;
-        let panicked = self.emitter.select(condition, &before, &Word::truth(true));
-        self.store_word(PANICKED, panicked);
-        Ok(())
-    }
 }

@@ -14,6 +14,9 @@ pub enum Home {
     Frame { depth: u32, serial: u64 },
     /// A block of the heap, which this keeps.
     Heap(#[expect(dead_code, reason = "it is held for its count")] Rc<Block>),
+    /// Nothing: a reference that is read past the end of an array leads here. It holds zeros, and
+    /// takes no write. It is only ever one of a location's options.
+    Void,
 }
 
 /// A secret choice among `count` elements, `stride` cells apart.
@@ -69,10 +72,19 @@ impl Location {
         Self::one_of(Vec::new())
     }
 
+    /// Where a reference points that was read past the end of an array.
+    pub fn void() -> Self {
+        Self::one_of(vec![(Word::truth(true), Self::new(0, 0, Home::Void))])
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(self.home, Home::Void)
+    }
+
     pub fn is_in_heap(&self) -> bool {
         match self.options() {
             Some(options) => options.iter().all(|(_, option)| option.is_in_heap()),
-            None => matches!(self.home, Home::Heap(_)),
+            None => matches!(self.home, Home::Heap(_) | Home::Void),
         }
     }
 
@@ -96,7 +108,9 @@ impl Location {
     /// Changes it, or each of the locations that it may be.
     pub fn map(self, mut change: impl FnMut(Self) -> Self) -> Self {
         let Some(options) = self.options() else { return change(self) };
-        let changed = |(is_it, option): &(Word, Self)| (is_it.clone(), change(option.clone()));
+        let changed = |(is_it, option): &(Word, Self)| {
+            (is_it.clone(), if option.is_void() { option.clone() } else { change(option.clone()) })
+        };
         Self::one_of(options.iter().map(changed).collect())
     }
 
@@ -125,7 +139,7 @@ impl Location {
             }
             && match (&self.home, &other.home) {
                 (Home::Frame { serial: a, .. }, Home::Frame { serial: b, .. }) => a == b,
-                _ => true,
+                _ => self.is_void() == other.is_void(),
             }
     }
 }

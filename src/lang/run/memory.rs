@@ -13,6 +13,20 @@ use std::ops::Range;
 /// Addresses from here on are those of constants.
 const CONSTANTS: usize = 1 << (usize::BITS - 1);
 
+/// Whether an index may change a reference that leads to its array. rustc follows that afterwards.
+#[inline(always)]
+fn index_comes_first([array, index]: &[Expr; 2]) -> bool {
+    fn follows_reference(place: &Expr, has_followed: bool) -> bool {
+        match &place.node {
+            Node::Place(Place::Local(_)) => has_followed,
+            Node::Place(Place::Field(of, _)) => follows_reference(of, has_followed),
+            Node::Place(Place::Target(reference)) => follows_reference(reference, true),
+            _ => false,
+        }
+    }
+    !index.facts.is_pure && follows_reference(array, false)
+}
+
 impl<'a> Interpreter<'a> {
     fn constant(&self, index: usize) -> Cell {
         match self.library.constants.get(index) {
@@ -142,6 +156,7 @@ impl<'a> Interpreter<'a> {
     #[inline(always)]
     pub(super) fn spot(&mut self, place: &'a Expr) -> Flow<Spot> {
         if let Node::Place(Place::Element(parts)) = &place.node
+            && !index_comes_first(parts)
             && let Some((base, length)) = self.variable(&parts[0])
         {
             return match self.word(&parts[1])? {
@@ -234,8 +249,9 @@ impl<'a> Interpreter<'a> {
         match place {
             Place::Local(_) => Ok(self.in_frame(expr)),
             Place::Element(parts) => {
+                let early = index_comes_first(parts).then(|| self.word(&parts[1])).transpose()?;
                 let array = self.locate(&parts[0])?;
-                match self.word(&parts[1])? {
+                match early.map_or_else(|| self.word(&parts[1]), Ok)? {
                     Word::Small(index)
                         if index < array.length as u64 && array.secrecy.is_none() =>
                     {

@@ -28,12 +28,17 @@ impl Interpreter<'_> {
                 Ok(reference.target.clone())
             }
             Some(Cell::Vacant) => Ok(Location::nowhere()),
-            // It was read past the end of an array.
-            Some(Cell::Word(_)) => {
-                self.panic_unless(&Word::truth(false), site).map(|()| Location::nowhere())
-            }
+            Some(Cell::Word(_)) => Ok(Location::void()),
             Some(Cell::Reference(_)) => Err(self.outlived(site)),
             _ => Err(self.unset(site)),
+        }
+    }
+
+    /// The reference that a cell stands for. A word is the zero that was read in place of one.
+    pub(super) fn reference_in(&self, cell: Cell) -> Cell {
+        match cell {
+            Cell::Reference(_) => cell,
+            _ => self.references.to(Location::void(), u8::MAX),
         }
     }
 
@@ -70,7 +75,7 @@ impl Interpreter<'_> {
             let holds_value = |offset| {
                 !matches!(self.peek(option.base + offset), Cell::Unset | Cell::Reference(_))
             };
-            self.is_alive(option) && (0..cells).all(holds_value)
+            option.is_void() || (self.is_alive(option) && (0..cells).all(holds_value))
         };
         if !options.iter().all(is_plain) {
             return Ok(None);
@@ -99,8 +104,11 @@ impl Interpreter<'_> {
         for (is_it, option) in options.iter().rev() {
             if !self.is_alive(option) {
                 return Err(self.outlived(site));
+            } else if option.is_void() {
+                self.stack.resize(start + 2 * cells, Cell::Word(Word::Small(0)));
+            } else {
+                self.read_cells(option, cells, site)?;
             }
-            self.read_cells(option, cells, site)?;
             self.merge_values(is_it, [start + cells, start], cells, site)?;
         }
         Ok(())
@@ -114,8 +122,9 @@ impl Interpreter<'_> {
         for (is_it, option) in location.options().unwrap_or(&alone) {
             if !self.is_alive(option) {
                 return Err(self.outlived(site));
+            } else if !option.is_void() {
+                self.write_chosen(option.base, &option.within().choices, is_it, &value, site)?;
             }
-            self.write_chosen(option.base, &option.within().choices, is_it, &value, site)?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Reads and writes at secret indexes, by touching every element.
-//! Out of range, a read gives zeros and a write does nothing. A reference has no zero, so
-//! reading one is a panic.
+//! Out of range, a read gives zeros and a write does nothing. So does a read or a write
+//! through a reference that was read there.
 
 use super::cell::Cell;
 use super::emit::common_scalar;
@@ -87,10 +87,10 @@ impl Interpreter<'_> {
             cells = cells.chunks(2).map(merge).collect::<Flow<_>>()?;
         }
         match cells.remove(0) {
-            Cell::Word(word) => {
-                Ok(Cell::Word(self.emitter.select(in_range, &word, &Word::Small(0))))
+            cell @ (Cell::Word(_) | Cell::Reference(_)) => {
+                self.merge(in_range, cell, Cell::Word(Word::Small(0)), site)
             }
-            cell => self.panic_unless(in_range, site).map(|()| cell),
+            cell => Ok(cell),
         }
     }
 

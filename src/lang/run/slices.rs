@@ -148,7 +148,7 @@ impl<'a> Interpreter<'a> {
     pub(super) fn heap_is_full(&mut self, site: Site) -> Stop {
         self.fail(site.fault(
             format!("the vectors hold more than the limit of {MAX_MEMORY} scalars"),
-            "use shorter vectors, and work out their lengths from public values",
+            "use shorter vectors; give a secret length a public ceiling, as in `n.min(100)`",
         ))
     }
 
