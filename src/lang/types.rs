@@ -83,6 +83,8 @@ pub enum Role {
     Struct,
     /// The prelude's `Vec`: a reference to its storage, then its length.
     Vector,
+    /// One of the prelude's maps, sets and queues, whose fields are its own business.
+    Collection,
     Enum,
     Option,
 }

@@ -61,6 +61,11 @@ fn enums_traits_closures_and_jumps_agree_with_rustc() {
 }
 
 #[test]
+fn lifetimes_and_captures_agree_with_rustc() {
+    compare_with_rustc("references");
+}
+
+#[test]
 fn an_idiom_costs_what_its_loop_does() {
     let pairs = [
         (

@@ -1,11 +1,20 @@
 //! Closures. Each is a body of its own, whose first parameter refers to what it has captured.
 
+use super::captures::Copied;
 use super::checker::Checker;
-use super::inference::{Capture, Captures, Exits, Frame, Variable};
+use super::inference::{Capture, Captures, Draft, Exits, Frame, Variable};
 use super::paths::Meaning;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
 use crate::lang::types::{Class, Kind, Ty};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ClosureKind {
+    Plain,
+    Move,
+    /// The body of a `for`.
+    LoopBody,
+}
 
 impl Checker {
     /// A variable as a place, captured if it is from around a closure.
@@ -16,10 +25,10 @@ impl Checker {
             return Ok(Expr::place(Place::Local(variable.local), ty, site));
         }
         self.settle()?;
-        // What never changes may as well be copied. A reference must be, since a closure that only
-        // reads through it may outlive it.
+        // The prelude's closures are spared a closer look: they borrow what may change.
         let is_small = self.types().scalar(ty).is_some() || self.types().class(ty) != Class::Any;
-        let may_be_copied = !mutable && (is_small || self.types().target(ty).is_some());
+        let may_be_copied =
+            self.context.is_prelude && !mutable && (is_small || self.types().target(ty).is_some());
         let reference = self.reference_to(ty, true);
         let captures =
             self.inference.frame().captures.as_mut().expect("an inner frame is a closure's");
@@ -43,14 +52,14 @@ impl Checker {
     /// A closure whose locals from 1 on are its `parameters`, and whose value `body` gives.
     pub(super) fn make_closure(
         &mut self,
-        is_move: bool,
+        kind: ClosureKind,
         parameters: Vec<Ty>,
         result: Ty,
         site: Site,
         body: impl FnOnce(&mut Self) -> Checked<Expr>,
     ) -> Checked<Expr> {
         let tuple = self.unknown(Class::Any);
-        let captures = Captures { is_move, tuple, list: Vec::new() };
+        let captures = Captures { is_move: kind == ClosureKind::Move, tuple, list: Vec::new() };
         self.inference.frames.push(Frame { captures: Some(captures), ..Frame::default() });
         let reference = self.reference_to(tuple, true);
         for &ty in [reference].iter().chain(&parameters) {
@@ -59,19 +68,43 @@ impl Checker {
         let (value, _) = self.scoped(body)?;
         let value = Expr { ty: result, ..Expr::sequence(Vec::new(), value, 0..0) };
         let mut draft = self.draft(1 + parameters.len(), value);
-        let list = draft.frame.captures.take().map(|captures| captures.list).unwrap_or_default();
-        let held = self.add(Kind::Tuple(list.iter().map(|capture| capture.ty).collect()));
+        let values = self.captured_values(&mut draft, kind == ClosureKind::LoopBody, site)?;
+        let held = self.add(Kind::Tuple(values.iter().map(|value| value.ty).collect()));
         self.unify(held, tuple, site)?;
-        let mut values = Vec::new();
-        for capture in list {
-            let place = self.variable(capture.variable, site)?;
-            values.push(if capture.is_copied { place } else { self.borrow_unchecked(place, true) });
-        }
         let body = self.reserve_body();
         self.inference.closures.push((body, draft));
         let parameters = self.add(Kind::Tuple(parameters));
         let ty = self.add(Kind::Closure { body, parameters, result, captures: tuple });
         Ok(Expr::new(Node::Aggregate(values), ty, site))
+    }
+
+    /// What a closure holds when it is made.
+    fn captured_values(
+        &mut self,
+        draft: &mut Draft,
+        is_loop: bool,
+        site: Site,
+    ) -> Checked<Vec<Expr>> {
+        let (copies, is_used) = match self.context.is_prelude {
+            true => Default::default(),
+            false => self.copy_parts(&mut draft.value, &draft.frame, is_loop),
+        };
+        let list = draft.frame.captures.take().map(|captures| captures.list).unwrap_or_default();
+        let mut values = Vec::new();
+        for (index, capture) in list.iter().enumerate() {
+            if is_used.get(index) == Some(&false) {
+                values.push(Expr::unit(site));
+                continue;
+            }
+            let place = self.variable(capture.variable, site)?;
+            values.push(if capture.is_copied { place } else { self.borrow_unchecked(place, true) });
+        }
+        for Copied { capture, fields } in copies {
+            let whole = self.variable(list[capture].variable, site)?;
+            let field = |of, (index, ty)| Expr::place(Place::Field(Box::new(of), index), ty, site);
+            values.push(fields.into_iter().fold(whole, field));
+        }
+        Ok(values)
     }
 
     pub(super) fn closure(
@@ -99,14 +132,14 @@ impl Checker {
         }
         let exits = Exits { result: Some(result), loops: Vec::new() };
         let outer = std::mem::replace(&mut self.inference.exits, exits);
-        let closure =
-            self.make_closure(syntax.capture.is_some(), parameters, result, site, |this| {
-                let mut steps = Vec::new();
-                for (local, pattern) in (1..).zip(patterns) {
-                    steps.extend(this.destructure_local(pattern, local)?);
-                }
-                Ok(Expr::sequence(steps, this.expression_of(&syntax.body, result)?, 0..0))
-            });
+        let kind = if syntax.capture.is_some() { ClosureKind::Move } else { ClosureKind::Plain };
+        let closure = self.make_closure(kind, parameters, result, site, |this| {
+            let mut steps = Vec::new();
+            for (local, pattern) in (1..).zip(patterns) {
+                steps.extend(this.destructure_local(pattern, local)?);
+            }
+            Ok(Expr::sequence(steps, this.expression_of(&syntax.body, result)?, 0..0))
+        });
         self.inference.exits = outer;
         closure
     }
@@ -137,9 +170,16 @@ impl Checker {
     pub(super) fn function_value(&mut self, function: Meaning, site: Site) -> Checked<Expr> {
         let callable = self.use_meaning(function, site)?;
         let count = callable.parameters.len();
-        self.make_closure(false, callable.parameters.clone(), callable.result, site, |this| {
-            let arguments = (1..=count).map(|local| this.inference.local(local, site)).collect();
-            this.call_with(callable, arguments, &[], None)
-        })
+        self.make_closure(
+            ClosureKind::Plain,
+            callable.parameters.clone(),
+            callable.result,
+            site,
+            |this| {
+                let arguments =
+                    (1..=count).map(|local| this.inference.local(local, site)).collect();
+                this.call_with(callable, arguments, &[], None)
+            },
+        )
     }
 }

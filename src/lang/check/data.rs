@@ -75,6 +75,7 @@ impl Checker {
         }
         let role = match (&*item.name, item.is_prelude, is_enum) {
             ("Vec", true, _) => Role::Vector,
+            ("Map" | "Set" | "VecDeque", true, _) => Role::Collection,
             ("Option", true, _) => Role::Option,
             (.., true) => Role::Enum,
             _ => Role::Struct,

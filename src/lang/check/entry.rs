@@ -8,7 +8,7 @@ use crate::lang::external::Setting;
 use crate::lang::prelude;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::Module;
-use crate::lang::types::{Kind, Ty};
+use crate::lang::types::{Kind, Role, Ty};
 use crate::values::Type;
 use proc_macro2::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -99,7 +99,8 @@ impl Checker {
     fn inputs(&self, signature: &syn::Signature, entry: usize) -> Checked<Vec<(Owner, Type)>> {
         let mut inputs = Vec::new();
         let types = &self.library.body(entry).parameters;
-        for ((parameter, owner), &ty) in signature.inputs.iter().zip(owners(signature)?).zip(types) {
+        for ((parameter, owner), &ty) in signature.inputs.iter().zip(owners(signature)?).zip(types)
+        {
             let site = Site::of(parameter);
             let external =
                 self.types().external(self.types().target(ty).unwrap_or(ty), Setting::Open);
@@ -117,6 +118,9 @@ impl Checker {
             match types.kind(ty) {
                 _ if !seen.insert(ty) => {}
                 Kind::Named { arguments, .. } if types.is_vector(ty) => pending.extend(arguments),
+                Kind::Named { data, .. } if data.role == Role::Collection => {
+                    return Err(self.not_external(ty, "an output", site));
+                }
                 Kind::Char | Kind::Reference { .. } | Kind::Closure { .. } => {
                     return Err(self.not_external(ty, "an output", site));
                 }
@@ -137,6 +141,11 @@ impl Checker {
         if self.types().is_vector(part) || self.types().is_unsized(part) {
             return site
                 .unsupported("an input of unknown length", "use an array, such as [u32; 8]");
+        } else if self.types().data(part).is_some_and(|data| data.role == Role::Collection) {
+            return site.unsupported(
+                &format!("a map, a set or a queue in {role}"),
+                "take an array and `collect` it; return a `Vec` of the items",
+            );
         }
         site.unsupported(
             &format!("{} in {role}", self.describe(part)),
@@ -164,7 +173,7 @@ fn owners(signature: &syn::Signature) -> Checked<Vec<Owner>> {
         let owner = named.or(placed).filter(|owner| !owners.contains(owner)).ok_or_else(|| {
             Site::of(parameter).fault(
                 "the parameters of `circuit` are `garbler`, `evaluator` and `public`, each at most once",
-                "for several values, use a tuple, an array or a struct",
+                "if there are just two besides `public`, any names will do; for more values, use a struct",
             )
         })?;
         owners.push(owner);

@@ -3,6 +3,7 @@
 
 use super::checker::{Checker, Instance, Progress};
 use super::inference::{Callee, Draft, Literal, Requirement};
+use super::temporaries::{is_constant, prolong, prolong_borrowed};
 use crate::circuit::gadgets::{FloatFormat, Rounding};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::resolve;
@@ -79,6 +80,15 @@ impl Checker {
         match expr.node {
             Node::Place(_) => self.require_place(expr.ty, site)?,
             _ => self.require_sized(expr.ty, site)?,
+        }
+        if !self.context.is_prelude {
+            match &mut expr.node {
+                Node::Borrow(place) => prolong(place, is_constant),
+                Node::Block { steps, .. } if self.types().may_borrow(expr.ty) => {
+                    steps.last_mut().into_iter().for_each(prolong_borrowed);
+                }
+                _ => {}
+            }
         }
         match &mut expr.node {
             Node::Assign(_, sides) => self.require_sized(sides[0].ty, site),

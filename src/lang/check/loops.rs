@@ -4,6 +4,7 @@
 //! ranges and slices, whose items can be had by position, is the interpreter's own and much quicker.
 
 use super::checker::Checker;
+use super::closure::ClosureKind;
 use super::inference::{Callee, Goal, Loop, LoopKind};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Items, Node};
@@ -100,12 +101,13 @@ impl Checker {
 
         let returned = self.unknown(Class::Any);
         self.enter_loop(syntax.label.as_ref(), LoopKind::Closure, returned, site);
-        let body = self.make_closure(false, vec![item], Ty::BOOL, site, |this| {
-            let body = turn(this, 1)?;
-            let mut steps = this.forget_exits(site)?;
-            steps.push(body);
-            Ok(Expr::sequence(steps, this.inference.known(1, Ty::BOOL, site), 0..0))
-        })?;
+        let body =
+            self.make_closure(ClosureKind::LoopBody, vec![item], Ty::BOOL, site, |this| {
+                let body = turn(this, 1)?;
+                let mut steps = this.forget_exits(site)?;
+                steps.push(body);
+                Ok(Expr::sequence(steps, this.inference.known(1, Ty::BOOL, site), 0..0))
+            })?;
         let whole = self.call_standard("iter::run_loop", vec![iterable, body], site)?;
         self.end_loop(whole.node, false, site)
     }

@@ -108,6 +108,18 @@ impl Checker {
         Err(self.no_member(receiver, wanted, site))
     }
 
+    fn is_of_bound(&self, member: ItemId, ty: Ty) -> bool {
+        let owner = self.items.get(member).owner;
+        self.types().is_parameter(ty) && self.assumptions_on(ty).any(|goal| Some(goal.of) == owner)
+    }
+
+    fn is_for_any_type(&mut self, member: ItemId) -> bool {
+        let owner = self.items.get(member).owner.expect("it is a member");
+        self.implementations_of(owner)
+            .iter()
+            .any(|&id| self.header(id).is_some_and(|header| self.types().is_unknown(header[0])))
+    }
+
     fn method_at(
         &mut self,
         ty: Ty,
@@ -129,8 +141,12 @@ impl Checker {
             }
             let mut of_trait = None;
             for (own, taking) in readings {
-                let fitting: Vec<ItemId> =
+                let mut fitting: Vec<ItemId> =
                     members.iter().copied().filter(|&id| self.taking(id) == Some(taking)).collect();
+                // A parameter's bound may come at a later step than a trait of what it stands for.
+                if respects_parameters && members.iter().any(|&id| self.is_of_bound(id, own)) {
+                    fitting.retain(|&id| self.is_of_bound(id, own) || self.is_for_any_type(id));
+                }
                 if fitting.is_empty() {
                     continue;
                 }

@@ -6,6 +6,7 @@
 
 mod built_in;
 mod call;
+mod captures;
 mod checker;
 mod closure;
 mod control;
@@ -28,6 +29,7 @@ mod paths;
 mod pattern;
 mod place;
 mod scopes;
+mod temporaries;
 mod traits;
 mod unify;
 mod written_types;

@@ -179,7 +179,9 @@ impl Checker {
             if self.items.get(owner).is_trait() {
                 of_traits.push((member, owner));
             } else if !is_parameter
-                && self.header(owner).is_some_and(|header| self.can_unify(&header, &[ty]))
+                && let Some(header) = self.header(owner)
+                && self.can_unify(&header, &[ty])
+                && (!respects_parameters || self.types().covers_parameters(header[0], ty))
                 && self.trial(|this| this.apply_impl(owner, &[ty], site).map(drop))
             {
                 return Ok(Some(member));
@@ -194,6 +196,10 @@ impl Checker {
             self.context_of(of, &[ty])
                 .is_ok_and(|context| self.may_hold(Goal::new(of, context.arguments, site)))
         });
+        // Some of the prelude's traits are for more types than std's are.
+        if of_traits.iter().any(|&(_, of)| !self.items.get(of).is_prelude) {
+            of_traits.retain(|&(_, of)| !self.items.get(of).is_prelude);
+        }
         match of_traits[..] {
             [] => Ok(None),
             [(member, _)] => Ok(Some(member)),

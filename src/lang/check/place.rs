@@ -4,29 +4,13 @@ use super::checker::Checker;
 use super::expression::unwrapped;
 use super::inference::{Callee, Goal};
 use super::items::member_name;
+use super::temporaries::is_constant;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
 use crate::lang::types::{Class, Kind, Ty};
 
 /// The most times in a row that a value is dereferenced by itself.
 const MAX_DEREFERENCES: usize = 64;
-
-/// Whether rustc would promote a reference to this value to a static one.
-fn is_constant(expr: &Expr) -> bool {
-    let mut is_so = matches!(
-        expr.node,
-        Node::Literal(_)
-            | Node::Apply(..)
-            | Node::Cast(_)
-            | Node::Aggregate(_)
-            | Node::Variant(..)
-            | Node::Repeat(_)
-            | Node::Borrow(_)
-            | Node::Place(Place::Constant(_) | Place::Lasting(_))
-    );
-    expr.for_each_part(&mut |part| is_so = is_so && is_constant(part));
-    is_so
-}
 
 impl Checker {
     pub(super) fn target_of(&self, reference: Expr, target: Ty) -> Expr {

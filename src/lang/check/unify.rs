@@ -28,6 +28,18 @@ impl Types {
         !self.is_finished(self.root(ty)) && self.mentions(ty, |_| false)
     }
 
+    /// Whether a value of this finished type may hold a reference.
+    pub fn may_borrow(&self, ty: Ty) -> bool {
+        self.scalar(ty).is_none() && self.cells(ty) > 0
+    }
+
+    /// Whether an `impl` for `header` is one for `ty` whatever its parameters stand for.
+    pub fn covers_parameters(&self, header: Ty, ty: Ty) -> bool {
+        let mut parts = self.kind(header).arguments().into_iter().zip(self.kind(ty).arguments());
+        self.is_unknown(header)
+            || (!self.is_parameter(ty) && parts.all(|(of, part)| self.covers_parameters(of, part)))
+    }
+
     pub fn is_unknown(&self, ty: Ty) -> bool {
         matches!(self.kind(ty), Kind::Unknown(Class::Any))
     }
@@ -64,8 +76,10 @@ impl Types {
             return false;
         }
         *effort -= 1;
-        // The newer type is bound to the older, which keeps the chains of `Same` short.
-        let [older, newer] = if self.root(a) < self.root(b) { [a, b] } else { [b, a] };
+        // The newer type is bound to the older, which keeps the chains of `Same` short. A parameter
+        // counts as older, or the other would not be known for one.
+        let age = |ty| (!self.is_parameter(ty), self.root(ty));
+        let [older, newer] = if age(a) < age(b) { [a, b] } else { [b, a] };
         for (variable, other) in [(self.root(newer), older), (self.root(older), newer)] {
             if let Kind::Unknown(class) = *self.kind(variable)
                 && (class == Class::Any || class == self.class(other))

@@ -98,5 +98,8 @@ fn only_what_needs_protocol_2_sends_a_notice() {
     let Some(Message::Terms(heard)) = protocol_1::decode(&sent[1..]) else { panic!("a notice") };
     terms_of(&builtin, Role::Evaluator).settle(&heard).unwrap();
     let error = program(Role::Evaluator).settle(&heard).unwrap_err().to_string();
-    assert!(error.contains("the compiler revision: ") && error.contains(" here, 1, or no program, at"), "{error}");
+    assert!(
+        error.contains("the compiler revision: ") && error.contains(" here, 1, or no program, at"),
+        "{error}"
+    );
 }
