@@ -272,3 +272,43 @@ pub fn runs(a: Row, b: Row) -> (Vec<usize>, Option<Vec<u8>>, Vec<(u8, usize)>) {
         a.chunk_by(|x, y| x / 2 == y / 2).map(|run| (run[0], run.len())).collect(),
     )
 }
+
+/// How many clones lie between it and the original.
+struct Generation(u8);
+
+impl Clone for Generation {
+    fn clone(&self) -> Self {
+        Self(self.0 + 1)
+    }
+}
+
+pub fn repeats_move_the_last(a: Row, b: Row) -> (Vec<u8>, Vec<u8>, Vec<u8>, Vec<u8>) {
+    let ages = |all: Vec<Generation>| all.iter().map(|one| one.0).collect();
+    let mut resized = vec![Generation(9)];
+    resized.resize(b[0] as usize % 4, Generation(0));
+    let mut filled = vec![Generation(0), Generation(0)];
+    filled.fill(Generation(a[1]));
+    (
+        ages(vec![Generation(a[0]); 3]),
+        ages(std::iter::repeat_n(Generation(1), 2).collect()),
+        ages(resized),
+        ages(filled),
+    )
+}
+
+pub fn ends_of_slices(a: Row, b: Row) -> (Option<usize>, Vec<u8>, Vec<u8>) {
+    let mut doubled = a.to_vec();
+    doubled.extend_from_within(1..3);
+    (
+        a.get(..=(b[0] as usize).wrapping_sub(1)).map(|start| start.len()),
+        a[..b[1] as usize % 7].chunks_exact(4).remainder().to_vec(),
+        doubled,
+    )
+}
+
+pub fn picked_slices_sorted(mut a: Row, mut b: Row) -> (Row, Row) {
+    if a[0] > 3 { &mut a[1..] } else { &mut b[..3] }.sort();
+    let picked = if a[1] > 3 { &mut a[..2] } else { &mut b[2..] };
+    picked.sort_by_key(|x| x % 3);
+    (a, b)
+}

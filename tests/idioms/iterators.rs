@@ -230,3 +230,116 @@ pub fn compared(a: Row, b: Row) -> (bool, bool, bool) {
         above(&a, 5).ne(above(&b, 5)),
     )
 }
+
+/// It gives more items after a `None`.
+fn stuttering(row: &[u8]) -> impl Iterator<Item = u8> + '_ {
+    row.iter().map_while(|&x| (x < 4).then_some(x))
+}
+
+fn first_five(mut items: impl Iterator<Item = u8>) -> [Option<u8>; 5] {
+    std::array::from_fn(|_| items.next())
+}
+
+pub fn after_a_none(a: Row, b: Row) -> ([[Option<u8>; 5]; 5], Vec<(u8, u8)>) {
+    (
+        [
+            first_five(stuttering(&a).fuse()),
+            first_five(stuttering(&a).chain(b)),
+            first_five(iter::once(9).chain(stuttering(&a))),
+            first_five([&a, &b].into_iter().flat_map(|row| stuttering(row))),
+            first_five(stuttering(&a).take(3)),
+        ],
+        above(&b, 1).zip(stuttering(&a).chain(b)).collect(),
+    )
+}
+
+pub fn long_ranges(a: Row, _: Row) -> (Vec<u64>, Vec<u128>, [u8; 2], Vec<u8>, Option<i8>) {
+    let mut rounds = [0; 2];
+    for _ in (0..(a[0] as u128) << 64).take(3) {
+        rounds[0] += 1;
+    }
+    for _ in (0..=(a[0] as u64).wrapping_sub(1)).take(3) {
+        rounds[1] += 1;
+    }
+    (
+        (0..=u64::MAX).rev().take(2).map(|x| x - a[0] as u64).collect(),
+        (0..1u128 << 100).rev().step_by(3).take(2).collect(),
+        rounds,
+        iter::repeat(a[1]).skip(usize::MAX).take(3).collect(),
+        (i8::MIN..i8::MAX).rev().last(),
+    )
+}
+
+pub fn ranges_of_chars(_: Row, _: Row) -> (usize, Vec<u32>, Vec<u32>) {
+    let around_surrogates = || '\u{D7FE}'..'\u{E001}';
+    (
+        around_surrogates().count(),
+        around_surrogates().map(u32::from).collect(),
+        around_surrogates().rev().map(u32::from).collect(),
+    )
+}
+
+pub fn cycles(a: Row, b: Row) -> (bool, Vec<u8>, [Option<u8>; 5]) {
+    let mut begun = b[..3].iter().copied().cycle();
+    begun.next();
+    (
+        a.iter().zip(a.iter().cycle().skip(1)).all(|(x, y)| x != y),
+        a.iter().zip(b[..b[0] as usize % 4].iter().cycle()).map(|(x, k)| x ^ k).collect(),
+        first_five(begun.step_by(2)),
+    )
+}
+
+pub fn peeked(a: Row, b: Row) -> (Option<u8>, Vec<u8>) {
+    let mut items = a.into_iter().peekable();
+    (items.next_if_eq(&b[0]), items.rev().collect())
+}
+
+struct Between(u8, u8);
+
+impl Iterator for Between {
+    type Item = u8;
+    fn next(&mut self) -> Option<u8> {
+        (self.0 < self.1).then(|| {
+            self.0 += 1;
+            self.0 - 1
+        })
+    }
+}
+
+impl DoubleEndedIterator for Between {
+    fn next_back(&mut self) -> Option<u8> {
+        (self.0 < self.1).then(|| {
+            self.1 -= 1;
+            self.1
+        })
+    }
+}
+
+impl ExactSizeIterator for Between {
+    fn len(&self) -> usize {
+        (self.1 - self.0) as usize
+    }
+}
+
+pub fn lengths(a: Row, b: Row) -> (Vec<(usize, u8)>, usize, [(usize, Option<usize>); 6]) {
+    (
+        Between(1, 4).enumerate().rev().collect(),
+        Between(1, 4).map(|i| a[i as usize]).len(),
+        [
+            a[..b[0] as usize % 7].iter().skip(1).step_by(2).size_hint(),
+            above(&a, 2).chain(b).size_hint(),
+            (0..).zip(stuttering(&a)).size_hint(),
+            a.iter().cycle().size_hint(),
+            Countdown(3).take(2).size_hint(),
+            (0..=u64::MAX).size_hint(),
+        ],
+    )
+}
+
+pub fn gathered(a: Row, b: Row) -> (std::cmp::Ordering, Result<u8, u8>, (Vec<u8>, Vec<bool>)) {
+    (
+        above(&a, 5).cmp(above(&b, 5)),
+        a.iter().zip(b).map(|(x, y)| x.checked_sub(1).ok_or(y)).sum(),
+        a.iter().map(|&x| (x, x > b[0])).collect(),
+    )
+}

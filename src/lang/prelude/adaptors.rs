@@ -1,7 +1,21 @@
 //! The iterators that are made of others. One that may end of itself tells that apart from its
 //! consumer's `false`.
 
-use crate::iter::{drive, drive_back};
+use crate::iter::{Counted, drive, drive_back, refuse_hint};
+
+type Hint = (usize, Option<usize>);
+
+fn map_hint<F: Fn(usize) -> usize>((least, most): Hint, change: F) -> Hint {
+    (change(least), most.map(change))
+}
+
+fn add_hints(a: Hint, b: Hint) -> Hint {
+    (a.0.saturating_add(b.0), a.1.zip(b.1).and_then(|(a, b)| a.checked_add(b)))
+}
+
+fn min_hint(a: Hint, b: Hint) -> Hint {
+    (a.0.min(b.0), a.1.zip(b.1).map(|(a, b)| a.min(b)).or(a.1).or(b.1))
+}
 
 #[derive(Clone)]
 pub struct Map<I, F, B> {
@@ -11,6 +25,11 @@ pub struct Map<I, F, B> {
 
 impl<I, F, B> Iterator for Map<I, F, B> {
     type Item = B;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
 
     fn remaining(&self) -> usize {
         self.inner.remaining()
@@ -36,6 +55,11 @@ pub struct Filter<I, F> {
 impl<I, F> Iterator for Filter<I, F> {
     type Item = I::Item;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.inner.size_hint().1)
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         drive(&mut self.inner, keeps_place, |item| !(self.keep)(&item) || take(item))
     }
@@ -55,6 +79,11 @@ pub struct FilterMap<I, F, B> {
 
 impl<I, F, B> Iterator for FilterMap<I, F, B> {
     type Item = B;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.inner.size_hint().1)
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         drive(&mut self.inner, keeps_place, |item| {
@@ -79,6 +108,11 @@ pub struct Inspect<I, F> {
 
 impl<I, F> Iterator for Inspect<I, F> {
     type Item = I::Item;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
 
     fn remaining(&self) -> usize {
         self.inner.remaining()
@@ -110,6 +144,16 @@ impl<I, T> Iterator for Copied<I, T> {
     type Item = T;
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining()
     }
@@ -137,6 +181,11 @@ pub struct Cloned<I, T> {
 impl<I, T> Iterator for Cloned<I, T> {
     type Item = T;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining()
     }
@@ -152,25 +201,84 @@ impl<I, T> DoubleEndedIterator for Cloned<I, T> {
     }
 }
 
+#[derive(Clone)]
+pub struct Fuse<I> {
+    pub inner: I,
+    pub has_ended: bool,
+}
+
+impl<I> Fuse<I> {
+    /// Runs `visit` unless an earlier one came to the end, and notes whether this one does.
+    fn unless_ended<F: FnOnce(&mut I) -> bool>(&mut self, keeps_place: bool, visit: F) -> bool {
+        let has_ended = self.has_ended || visit(&mut self.inner);
+        if keeps_place && !I::IS_FUSED {
+            self.has_ended = has_ended;
+        }
+        has_ended
+    }
+}
+
+impl<I> Iterator for Fuse<I> {
+    type Item = I::Item;
+    const IS_INDEXED: bool = I::IS_INDEXED;
+    const IS_FUSED: bool = true;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        if self.has_ended { (0, Some(0)) } else { self.inner.size_hint() }
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+
+    fn remaining(&self) -> usize {
+        if self.has_ended { 0 } else { self.inner.remaining() }
+    }
+
+    fn at(&self, index: usize) -> Self::Item {
+        self.inner.at(index)
+    }
+
+    fn at_back(&self, index: usize) -> Self::Item {
+        self.inner.at_back(index)
+    }
+
+    fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, take: G) -> bool {
+        self.unless_ended(keeps_place, |inner| drive(inner, keeps_place, take))
+    }
+}
+
+impl<I> DoubleEndedIterator for Fuse<I> {
+    fn visit_back<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, take: G) -> bool {
+        self.unless_ended(keeps_place, |inner| drive_back(inner, keeps_place, take))
+    }
+}
+
 type Inner<I> = <I::Item as IntoIterator>::IntoIter;
 
 #[derive(Clone)]
 pub struct Flatten<I> {
-    pub inner: I,
-    pub front: Option<Inner<I>>,
-    pub back: Option<Inner<I>>,
+    pub inner: Fuse<I>,
+    pub front: Option<Fuse<Inner<I>>>,
+    pub back: Option<Fuse<Inner<I>>>,
 }
 
 impl<I> Iterator for Flatten<I> {
     type Item = <I::Item as IntoIterator>::Item;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        refuse_hint()
+    }
+    const IS_FUSED: bool = true;
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        let mut visit = |held: &mut Option<Inner<I>>| {
+        let mut visit = |held: &mut Option<Fuse<Inner<I>>>| {
             held.as_mut().is_none_or(|items| drive(items, keeps_place, &mut take))
         };
         visit(&mut self.front)
             && drive(&mut self.inner, keeps_place, |items| {
-                let mut items = items.into_iter();
+                let mut items = Iterator::fuse(items.into_iter());
                 let goes_on = drive(&mut items, keeps_place, &mut take);
                 if keeps_place {
                     self.front = Some(items);
@@ -183,12 +291,12 @@ impl<I> Iterator for Flatten<I> {
 
 impl<I> DoubleEndedIterator for Flatten<I> {
     fn visit_back<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        let mut visit = |held: &mut Option<Inner<I>>| {
+        let mut visit = |held: &mut Option<Fuse<Inner<I>>>| {
             held.as_mut().is_none_or(|items| drive_back(items, keeps_place, &mut take))
         };
         visit(&mut self.back)
             && drive_back(&mut self.inner, keeps_place, |items| {
-                let mut items = items.into_iter();
+                let mut items = Iterator::fuse(items.into_iter());
                 let goes_on = drive_back(&mut items, keeps_place, &mut take);
                 if keeps_place {
                     self.back = Some(items);
@@ -199,24 +307,31 @@ impl<I> DoubleEndedIterator for Flatten<I> {
     }
 }
 
+/// As in std, a side is fused only when the other is to follow it.
 #[derive(Clone)]
 pub struct Chain<A, B> {
-    pub first: A,
-    pub second: B,
+    pub first: Fuse<A>,
+    pub second: Fuse<B>,
 }
 
 impl<A, B> Iterator for Chain<A, B> {
     type Item = A::Item;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        add_hints(self.first.size_hint(), self.second.size_hint())
+    }
+    const IS_FUSED: bool = B::IS_FUSED;
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        drive(&mut self.first, keeps_place, &mut take) && drive(&mut self.second, keeps_place, take)
+        self.first.visit(keeps_place, &mut take)
+            && (self.second.has_ended || drive(&mut self.second.inner, keeps_place, take))
     }
 }
 
 impl<A, B> DoubleEndedIterator for Chain<A, B> {
     fn visit_back<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        drive_back(&mut self.second, keeps_place, &mut take)
-            && drive_back(&mut self.first, keeps_place, take)
+        self.second.visit_back(keeps_place, &mut take)
+            && (self.first.has_ended || drive_back(&mut self.first.inner, keeps_place, take))
     }
 }
 
@@ -229,6 +344,16 @@ pub struct Zip<A, B> {
 impl<A, B> Iterator for Zip<A, B> {
     type Item = (A::Item, B::Item);
     const IS_INDEXED: bool = A::IS_INDEXED && B::IS_INDEXED;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        min_hint(self.first.size_hint(), self.second.size_hint())
+    }
+    const IS_FUSED: bool = A::IS_FUSED && B::IS_FUSED;
+    const IS_ENDLESS: bool = A::IS_ENDLESS && B::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.first.is_countless() & self.second.is_countless()
+    }
 
     fn remaining(&self) -> usize {
         self.first.remaining().min(self.second.remaining())
@@ -286,6 +411,16 @@ impl<I> Iterator for Enumerate<I> {
     type Item = (usize, I::Item);
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining()
     }
@@ -322,12 +457,26 @@ impl<I> Iterator for Rev<I> {
     type Item = I::Item;
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.inner.size_hint()
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining()
     }
 
     fn at(&self, index: usize) -> Self::Item {
-        self.inner.at(self.remaining().saturating_sub(index + 1))
+        self.inner.at_back(index)
+    }
+
+    fn at_back(&self, index: usize) -> Self::Item {
+        self.inner.at(index)
     }
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
@@ -341,6 +490,15 @@ impl<I> DoubleEndedIterator for Rev<I> {
     }
 }
 
+/// Only by long leaps can a program reach the place where a saturated length ends too soon.
+fn refuse_leap<I: Iterator>(items: &I, leap: usize) {
+    if leap > u32::MAX as usize && items.is_countless() {
+        panic!(
+            "unsupported: so long a leap over what may be more than `usize::MAX` items; compute each item from a shorter range"
+        )
+    }
+}
+
 #[derive(Clone)]
 pub struct Skip<I> {
     pub inner: I,
@@ -351,7 +509,21 @@ impl<I> Iterator for Skip<I> {
     type Item = I::Item;
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        map_hint(self.inner.size_hint(), |count| count.saturating_sub(self.count))
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
+        if I::IS_ENDLESS {
+            return self.inner.remaining();
+        }
+        refuse_leap(&self.inner, self.count);
         self.inner.remaining().saturating_sub(self.count)
     }
 
@@ -384,6 +556,11 @@ impl<I> Iterator for Take<I> {
     type Item = I::Item;
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        min_hint(self.inner.size_hint(), (self.count, Some(self.count)))
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining().min(self.count)
     }
@@ -395,11 +572,15 @@ impl<I> Iterator for Take<I> {
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         let mut goes_on = true;
         if self.count > 0 {
-            drive(&mut self.inner, keeps_place, |item| {
+            let has_run_out = drive(&mut self.inner, keeps_place, |item| {
                 self.count = self.count.saturating_sub(1);
                 goes_on = take(item);
                 goes_on & (self.count > 0)
             });
+            // A `None` counts too, which shows only if items can follow it.
+            if keeps_place && !I::IS_FUSED && has_run_out {
+                self.count = self.count.saturating_sub(1);
+            }
         }
         goes_on
     }
@@ -428,7 +609,23 @@ impl<I> Iterator for StepBy<I> {
     type Item = I::Item;
     const IS_INDEXED: bool = I::IS_INDEXED;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        map_hint(self.inner.size_hint(), |count| {
+            count.saturating_sub(self.wait).div_ceil(self.step)
+        })
+    }
+    const IS_ENDLESS: bool = I::IS_ENDLESS;
+
+    fn is_countless(&self) -> bool {
+        self.inner.is_countless()
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
+        if I::IS_ENDLESS {
+            return self.inner.remaining();
+        }
+        refuse_leap(&self.inner, self.step);
         self.inner.remaining().saturating_sub(self.wait).div_ceil(self.step)
     }
 
@@ -462,6 +659,11 @@ pub struct SkipWhile<I, F> {
 impl<I, F> Iterator for SkipWhile<I, F> {
     type Item = I::Item;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.inner.size_hint().1)
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         drive(&mut self.inner, keeps_place, |item| {
             self.has_begun = self.has_begun || !(self.skips)(&item);
@@ -479,6 +681,10 @@ pub struct TakeWhile<I, F> {
 
 impl<I, F> Iterator for TakeWhile<I, F> {
     type Item = I::Item;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, if self.has_ended { Some(0) } else { self.inner.size_hint().1 })
+    }
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         let mut goes_on = true;
@@ -505,6 +711,10 @@ pub struct MapWhile<I, F, B> {
 impl<I, F, B> Iterator for MapWhile<I, F, B> {
     type Item = B;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.inner.size_hint().1)
+    }
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         let mut goes_on = true;
         drive(&mut self.inner, keeps_place, |item| {
@@ -526,6 +736,10 @@ pub struct Scan<I, S, F, B> {
 impl<I, S, F, B> Iterator for Scan<I, S, F, B> {
     type Item = B;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.inner.size_hint().1)
+    }
+
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         let mut goes_on = true;
         drive(&mut self.inner, keeps_place, |item| {
@@ -545,6 +759,37 @@ pub struct Cycle<I> {
 
 impl<I> Iterator for Cycle<I> {
     type Item = I::Item;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let (least, most) = self.whole.size_hint();
+        (if least > 0 { usize::MAX } else { 0 }, most.filter(|&most| most == 0))
+    }
+    const IS_INDEXED: bool = I::IS_INDEXED;
+    const IS_ENDLESS: bool = true;
+
+    fn is_countless(&self) -> bool {
+        self.whole.remaining() > 0
+    }
+
+    fn remaining(&self) -> usize {
+        if self.is_countless() { usize::MAX } else { 0 }
+    }
+
+    fn at(&self, index: usize) -> Self::Item {
+        let left = self.inner.remaining();
+        if index < left {
+            self.inner.at(index)
+        } else {
+            self.whole.at(index.saturating_sub(left) % self.whole.remaining().max(1))
+        }
+    }
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.inner.next().or_else(|| {
+            self.inner = self.whole.clone();
+            self.inner.next()
+        })
+    }
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
         let mut is_fresh = false;
@@ -573,6 +818,15 @@ pub struct Peekable<I> {
 impl<I> Iterator for Peekable<I> {
     type Item = I::Item;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        match self.peeked {
+            None => self.inner.size_hint(),
+            Some(None) => (0, Some(0)),
+            Some(Some(_)) => add_hints(self.inner.size_hint(), (1, Some(1))),
+        }
+    }
+    const IS_FUSED: bool = I::IS_FUSED;
+
     fn remaining(&self) -> usize {
         self.inner.remaining() + matches!(self.peeked, Some(Some(_))) as usize
     }
@@ -586,6 +840,14 @@ impl<I> Iterator for Peekable<I> {
     }
 }
 
+impl<I> DoubleEndedIterator for Peekable<I> {
+    fn visit_back<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
+        matches!(self.peeked, Some(None))
+            || drive_back(&mut self.inner, keeps_place, &mut take)
+                && self.peeked.as_mut().and_then(|peeked| peeked.take()).is_none_or(take)
+    }
+}
+
 impl<I: Iterator> Peekable<I> {
     pub fn peek(&mut self) -> Option<&I::Item> {
         self.peeked.get_or_insert_with(|| self.inner.next()).as_ref()
@@ -594,4 +856,21 @@ impl<I: Iterator> Peekable<I> {
     pub fn next_if<F: FnOnce(&I::Item) -> bool>(&mut self, test: F) -> Option<I::Item> {
         if self.peek().is_some_and(test) { self.next() } else { None }
     }
+
+    pub fn next_if_eq<T>(&mut self, expected: &T) -> Option<I::Item> {
+        self.next_if(|item| *item == *expected)
+    }
 }
+
+impl<I, F, B> Counted for Map<I, F, B> {}
+impl<I, F> Counted for Inspect<I, F> {}
+impl<I, T> Counted for Copied<I, T> {}
+impl<I, T> Counted for Cloned<I, T> {}
+impl<I> Counted for Fuse<I> {}
+impl<A, B> Counted for Zip<A, B> {}
+impl<I> Counted for Enumerate<I> {}
+impl<I> Counted for Rev<I> {}
+impl<I> Counted for Skip<I> {}
+impl<I> Counted for Take<I> {}
+impl<I> Counted for StepBy<I> {}
+impl<I> Counted for Peekable<I> {}

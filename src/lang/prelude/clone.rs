@@ -46,6 +46,17 @@ fn deepen<T>(copy: &mut T) {
     }
 }
 
+/// Its clones cannot be told from it.
+trait ClonesAlike {}
+
+impl<T: Plain> ClonesAlike for T {}
+impl<T: ClonesAlike> ClonesAlike for Vec<T> {}
+
+/// One of several repeats of a value. std moves it into the last, which a custom `clone` can show.
+pub fn clone_unless<T>(is_last: bool, value: &T) -> T {
+    if !implements!(T: ClonesAlike) && is_last { *value } else { T::clone(value) }
+}
+
 pub trait ToOwned {
     type Owned;
 

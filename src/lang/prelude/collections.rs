@@ -4,6 +4,7 @@
 use crate::adaptors::Copied;
 use crate::cmp::is_less;
 use crate::intrinsics::padded;
+use crate::iter::{drive, refuse_hint};
 use crate::marker::Plain;
 use crate::ops::{Deref, DerefMut, Index};
 use crate::slice::{Iter, IterMut};
@@ -334,19 +335,19 @@ impl<T, const IS_SORTED: bool> Set<T, IS_SORTED> {
     }
 
     pub fn intersection(&self, other: &Self) -> impl Iterator<Item = &T> {
-        self.iter().filter(|value| other.contains(value))
+        Combined(self.iter().filter(|value| other.contains(value)))
     }
 
     pub fn difference(&self, other: &Self) -> impl Iterator<Item = &T> {
-        self.iter().filter(|value| !other.contains(value))
+        Combined(self.iter().filter(|value| !other.contains(value)))
     }
 
     pub fn union(&self, other: &Self) -> impl Iterator<Item = &T> {
-        Self::in_order(self.iter().chain(other.difference(self)))
+        Combined(Self::in_order(self.iter().chain(other.difference(self))))
     }
 
     pub fn symmetric_difference(&self, other: &Self) -> impl Iterator<Item = &T> {
-        Self::in_order(self.difference(other).chain(other.difference(self)))
+        Combined(Self::in_order(self.difference(other).chain(other.difference(self))))
     }
 
     fn in_order<I: Iterator<Item = &T>>(values: I) -> impl Iterator<Item = &T> {
@@ -510,5 +511,31 @@ impl<T> IntoIterator for &VecDeque<T> {
 
     fn into_iter(self) -> Iter<T> {
         self.items.iter()
+    }
+}
+
+/// The members that an operation on two sets gives.
+#[derive(Clone)]
+struct Combined<I>(I);
+
+impl<I> Iterator for Combined<I> {
+    type Item = I::Item;
+    const IS_INDEXED: bool = I::IS_INDEXED;
+    const IS_FUSED: bool = true;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        refuse_hint()
+    }
+
+    fn remaining(&self) -> usize {
+        self.0.remaining()
+    }
+
+    fn at(&self, index: usize) -> I::Item {
+        self.0.at(index)
+    }
+
+    fn visit<F: FnMut(I::Item) -> bool>(&mut self, keeps_place: bool, take: F) -> bool {
+        drive(&mut self.0, keeps_place, take)
     }
 }

@@ -16,7 +16,7 @@ pub fn padded<R>(slice: R) -> R {}
 #[intrinsic(identity)]
 pub fn identity<A, B>(value: A) -> B {}
 
-/// How many values lie from `start` up to `end`.
+/// How many values lie from `start` up to `end`, or `usize::MAX` if more do.
 #[intrinsic(distance)]
 pub fn distance<T>(start: T, end: T) -> usize {}
 

@@ -42,8 +42,9 @@ pub fn drive_back<I: Iterator, F: FnMut(I::Item) -> bool>(
     mut take: F,
 ) -> bool {
     if I::IS_INDEXED {
-        for index in (0..items.remaining()).rev() {
-            let item = if keeps_place { items.next_back().output() } else { I::at(items, index) };
+        for index in 0..items.remaining() {
+            let item =
+                if keeps_place { items.next_back().output() } else { I::at_back(items, index) };
             if !take(item) {
                 return false;
             }
@@ -57,6 +58,11 @@ pub fn drive_back<I: Iterator, F: FnMut(I::Item) -> bool>(
 /// A `for`, whose body says whether to go on.
 pub fn run_loop<I: IntoIterator, F: FnMut(I::Item) -> bool>(items: I, body: F) {
     drive(&mut items.into_iter(), false, body);
+}
+
+/// For an iterator whose hint in std rests on how std builds it.
+pub fn refuse_hint() -> (usize, Option<usize>) {
+    panic!("unsupported: `size_hint` of this iterator; use `count`")
 }
 
 /// The item that is left when each in turn has replaced the one before, or not.
@@ -83,21 +89,43 @@ pub trait Iterator {
     #[hidden]
     const IS_INDEXED: bool = false;
 
+    /// Whether it is known to give nothing after its first `None`, which saves `Fuse` its flag.
+    #[hidden]
+    const IS_FUSED: bool = Self::IS_INDEXED;
+
+    /// Whether it never ends, unless it is empty.
+    #[hidden]
+    const IS_ENDLESS: bool = false;
+
     #[hidden]
     fn at(&self, index: usize) -> Self::Item {
         unreachable!()
     }
 
+    /// `at`, counting from the last item.
     #[hidden]
-    fn remaining(&self) -> usize {
-        let (least, most) = self.size_hint();
-        assert!(most == Some(least));
-        least
+    fn at_back(&self, index: usize) -> Self::Item {
+        self.at(self.remaining().saturating_sub(index + 1))
     }
 
+    /// How many items are left, or `usize::MAX` if there are more.
     #[hidden]
+    fn remaining(&self) -> usize {
+        ExactSizeIterator::len(self)
+    }
+
+    /// Whether it is indexed, and has more items than `remaining` can tell.
+    #[hidden]
+    fn is_countless(&self) -> bool {
+        false
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, None)
+        if Self::IS_INDEXED {
+            (self.remaining(), (!self.is_countless()).then_some(self.remaining()))
+        } else {
+            (0, None)
+        }
     }
 
     #[hidden]
@@ -117,10 +145,6 @@ pub trait Iterator {
             false
         });
         first
-    }
-
-    fn len(&self) -> usize {
-        self.remaining()
     }
 
     fn by_ref(&mut self) -> &mut Self {
@@ -144,7 +168,11 @@ pub trait Iterator {
     }
 
     fn flatten(self) -> Flatten<Self> {
-        Flatten { inner: self, front: None, back: None }
+        Flatten { inner: Iterator::fuse(self), front: None, back: None }
+    }
+
+    fn fuse(self) -> Fuse<Self> {
+        Fuse { inner: self, has_ended: false }
     }
 
     fn inspect<F: FnMut(&Self::Item)>(self, look: F) -> Inspect<Self, F> {
@@ -152,7 +180,7 @@ pub trait Iterator {
     }
 
     fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> {
-        Chain { first: self, second: other.into_iter() }
+        Chain { first: Iterator::fuse(self), second: Iterator::fuse(other.into_iter()) }
     }
 
     #[by_position]
@@ -278,6 +306,11 @@ pub trait Iterator {
 
     fn count(mut self) -> usize {
         if Self::IS_INDEXED {
+            if self.is_countless() {
+                panic!(
+                    "unsupported: counting what may be over `usize::MAX` items; subtract the ends"
+                )
+            }
             self.remaining()
         } else {
             let mut count = 0;
@@ -417,6 +450,15 @@ pub trait Iterator {
         !Iterator::eq(self, other)
     }
 
+    fn cmp<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Ordering {
+        let mut other = other.into_iter();
+        Iterator::find_map(self, |item| {
+            let order = other.next().map_or(Ordering::Greater, |theirs| Ord::cmp(&item, &theirs));
+            order.is_ne().then_some(order)
+        })
+        .unwrap_or_else(|| if other.next().is_some() { Ordering::Less } else { Ordering::Equal })
+    }
+
     fn is_sorted(self) -> bool {
         let mut last = None;
         Iterator::all(self, |item| {
@@ -462,13 +504,32 @@ pub trait DoubleEndedIterator: Iterator {
     }
 }
 
-/// Here `len` is a method of every iterator.
-pub trait ExactSizeIterator: Iterator {}
+#[lacking("does not know its length")]
+pub trait ExactSizeIterator: Iterator {
+    fn len(&self) -> usize {
+        let (least, most) = self.size_hint();
+        assert!(most == Some(least));
+        least
+    }
+}
 
-impl<I: Iterator> ExactSizeIterator for I {}
+/// An iterator of the prelude that defines `remaining`.
+pub trait Counted {}
+
+impl<I: Counted> ExactSizeIterator for I {
+    fn len(&self) -> usize {
+        self.remaining()
+    }
+}
+
+impl<I: Iterator> Counted for &mut I {}
 
 impl<I: Iterator> Iterator for &mut I {
     type Item = I::Item;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        I::size_hint(*self)
+    }
 
     fn remaining(&self) -> usize {
         I::remaining(*self)
@@ -512,6 +573,12 @@ pub fn zip<A: IntoIterator, B: IntoIterator>(first: A, second: B) -> Zip<A::Into
 
 pub trait FromIterator<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self;
+}
+
+impl<A, B, C: Extend<A>, D: Extend<B>> FromIterator<(A, B)> for (C, D) {
+    fn from_iter<I: IntoIterator<Item = (A, B)>>(items: I) -> Self {
+        items.into_iter().unzip()
+    }
 }
 
 pub trait Extend<T> {

@@ -14,6 +14,8 @@
 //! | `guessed` | A trait | An unknown type that has it is taken to be its associated type |
 //! | `lacking("text")` | A trait | What to say of a type without it |
 //! | `derived` | An `impl` | It is for tuples, and for the types that derive its trait |
+//!
+//! `panic!("unsupported: what; instead")` refuses the program, if any secrets may lead there.
 
 macro_rules! modules {
     ($($name:literal => $file:literal,)*) => {

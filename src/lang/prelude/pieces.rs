@@ -1,6 +1,7 @@
 //! The iterators over parts of a slice.
 
 use crate::intrinsics::padded;
+use crate::iter::refuse_hint;
 use crate::sources::{Indexed, Source};
 
 /// Slices of one `size`, each a `step` after the last.
@@ -27,6 +28,14 @@ impl<S> Pieces<S> {
     fn end(&self, index: usize) -> usize {
         let end = index * self.step + self.size;
         if self.is_ragged { end.min(self.slice.len()) } else { end }
+    }
+}
+
+impl<T> Indexed<Pieces<&[T]>> {
+    /// What `chunks_exact` leaves out.
+    pub fn remainder(&self) -> &[T] {
+        let Pieces { slice, size, .. } = self.source;
+        &slice[slice.len() / size * size..]
     }
 }
 
@@ -57,6 +66,10 @@ pub struct Split<T, F> {
 impl<T, F> Iterator for Split<T, F> {
     type Item = &[T];
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        refuse_hint()
+    }
+
     fn visit<G: FnMut(&[T]) -> bool>(&mut self, _: bool, mut take: G) -> bool {
         let (length, slice) = (self.slice.len(), padded(self.slice));
         for end in 0..=length {
@@ -81,6 +94,10 @@ pub struct ChunkBy<T, F> {
 
 impl<T, F> Iterator for ChunkBy<T, F> {
     type Item = &[T];
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        refuse_hint()
+    }
 
     fn visit<G: FnMut(&[T]) -> bool>(&mut self, _: bool, mut take: G) -> bool {
         let (length, slice) = (self.slice.len(), padded(self.slice));

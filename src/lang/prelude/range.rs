@@ -1,5 +1,6 @@
 use crate::intrinsics::distance;
-use crate::marker::Integer;
+use crate::iter::Counted;
+use crate::marker::{Integer, Unsigned};
 
 #[derive(Clone, PartialEq, Default)]
 pub struct Range<T> {
@@ -96,7 +97,7 @@ impl Span for Range<usize> {
 
 impl Span for RangeInclusive<usize> {
     fn within(self, _: usize) -> Range<usize> {
-        self.start..self.end + 1
+        self.start..self.end.saturating_add(1)
     }
 }
 
@@ -114,7 +115,7 @@ impl Span for RangeTo<usize> {
 
 impl Span for RangeToInclusive<usize> {
     fn within(self, _: usize) -> Range<usize> {
-        0..self.end + 1
+        0..self.end.saturating_add(1)
     }
 }
 
@@ -124,13 +125,43 @@ impl Span for RangeFull {
     }
 }
 
+const FIRST_SURROGATE: u32 = 0xD800;
+const SURROGATES: u32 = 0x800;
+
+/// How many `char`s come before this one. No surrogate is a `char`.
+fn rank(letter: char) -> u32 {
+    let code = letter as u32;
+    if code < FIRST_SURROGATE { code } else { code.saturating_sub(SURROGATES) }
+}
+
+fn of_rank<T>(rank: u32) -> T {
+    (if rank < FIRST_SURROGATE { rank } else { rank + SURROGATES }) as T
+}
+
+fn steps_between<T>(start: T, end: T) -> usize {
+    if implements!(T: Integer) { distance(start, end) } else { distance(rank(start), rank(end)) }
+}
+
 fn after<T>(value: T, steps: usize) -> T {
-    if implements!(T: Integer) { value + steps as T } else { (value as u32 + steps as u32) as T }
+    if implements!(T: Integer) { value + steps as T } else { of_rank(rank(value) + steps as u32) }
 }
 
 /// It stays within a secret's ceiling, which a subtraction that wraps would lose.
-fn before<T>(value: T) -> T {
-    if implements!(T: Integer) { value.saturating_sub(1) } else { (value as u32 - 1) as T }
+fn before<T>(value: T, steps: usize) -> T {
+    if implements!(T: Integer) {
+        value.saturating_sub(steps as T)
+    } else {
+        of_rank(rank(value).saturating_sub(steps as u32))
+    }
+}
+
+/// Counting from the start keeps the ceiling of a signed secret, but takes an exact length.
+fn is_indexed_from_end<R: Iterator>(range: &R) -> bool {
+    implements!(R::Item: Unsigned) || range.is_countless()
+}
+
+fn is_wider_than_usize<T>() -> bool {
+    if implements!(T: Integer) { T::BITS > usize::BITS } else { false }
 }
 
 impl<T> Iterator for Range<T> {
@@ -138,11 +169,23 @@ impl<T> Iterator for Range<T> {
     const IS_INDEXED: bool = true;
 
     fn remaining(&self) -> usize {
-        distance(self.start, self.end)
+        steps_between(self.start, self.end)
     }
 
     fn at(&self, index: usize) -> T {
         after(self.start, index)
+    }
+
+    fn at_back(&self, index: usize) -> T {
+        if is_indexed_from_end(self) {
+            before(self.end, index + 1)
+        } else {
+            self.at(self.remaining().saturating_sub(index + 1))
+        }
+    }
+
+    fn is_countless(&self) -> bool {
+        is_wider_than_usize::<T>() && self.remaining() == usize::MAX
     }
 
     fn next(&mut self) -> Option<T> {
@@ -158,7 +201,7 @@ impl<T> DoubleEndedIterator for Range<T> {
         if self.is_empty() {
             return None;
         }
-        self.end = before(self.end);
+        self.end = before(self.end, 1);
         Some(self.end)
     }
 }
@@ -168,11 +211,23 @@ impl<T> Iterator for RangeInclusive<T> {
     const IS_INDEXED: bool = true;
 
     fn remaining(&self) -> usize {
-        distance(self.start, self.end).min(usize::MAX - 1) + !self.is_empty() as usize
+        steps_between(self.start, self.end).min(usize::MAX - 1) + !self.is_empty() as usize
     }
 
     fn at(&self, index: usize) -> T {
         after(self.start, index)
+    }
+
+    fn at_back(&self, index: usize) -> T {
+        if is_indexed_from_end(self) {
+            before(self.end, index)
+        } else {
+            self.at(self.remaining().saturating_sub(index + 1))
+        }
+    }
+
+    fn is_countless(&self) -> bool {
+        steps_between(self.start, self.end) == usize::MAX
     }
 
     fn next(&mut self) -> Option<T> {
@@ -196,7 +251,7 @@ impl<T> DoubleEndedIterator for RangeInclusive<T> {
         }
         let last = self.end;
         if self.start < last {
-            self.end = before(last)
+            self.end = before(last, 1)
         } else {
             self.is_used_up = true
         }
@@ -207,6 +262,11 @@ impl<T> DoubleEndedIterator for RangeInclusive<T> {
 impl<T> Iterator for RangeFrom<T> {
     type Item = T;
     const IS_INDEXED: bool = true;
+    const IS_ENDLESS: bool = true;
+
+    fn is_countless(&self) -> bool {
+        true
+    }
 
     fn remaining(&self) -> usize {
         usize::MAX
@@ -222,3 +282,6 @@ impl<T> Iterator for RangeFrom<T> {
         Some(first)
     }
 }
+
+impl<T> Counted for Range<T> {}
+impl<T> Counted for RangeInclusive<T> {}

@@ -1,4 +1,5 @@
 use crate::intrinsics::vacant;
+use crate::iter::Sum;
 use crate::ops::{FromFailure, Try};
 use crate::sources::Once;
 
@@ -125,5 +126,16 @@ impl<T, E, C: FromIterator<T>> FromIterator<Result<T, E>> for Result<C, E> {
             item.ok()
         }));
         if let Some(error) = failure { Err(error) } else { Ok(all) }
+    }
+}
+
+impl<T, E, S: Sum<T>> Sum<Result<T, E>> for Result<S, E> {
+    fn sum<I: Iterator<Item = Result<T, E>>>(items: I) -> Self {
+        let mut failure = None;
+        let total = S::sum(items.map_while(|item| {
+            failure = item.err();
+            item.ok()
+        }));
+        if let Some(error) = failure { Err(error) } else { Ok(total) }
     }
 }

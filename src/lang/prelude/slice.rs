@@ -1,5 +1,6 @@
 //! Slices. A secret may decide a slice's length, and `padded` then gives all that it has room for.
 
+use crate::clone::clone_unless;
 use crate::cmp::Ordering;
 use crate::intrinsics::padded;
 use crate::marker::Sequence;
@@ -151,8 +152,9 @@ impl<T> [T] {
     }
 
     pub fn fill(&mut self, value: T) {
-        for element in self {
-            *element = T::clone(&value);
+        let length = self.len();
+        for (index, element) in self.iter_mut().enumerate() {
+            *element = clone_unless(index + 1 == length, &value);
         }
     }
 

@@ -27,15 +27,22 @@ fn network<F: FnMut(usize, usize)>(length: usize, mut exchange: F) {
     }
 }
 
+/// The ceiling of a length. Padding leaves that secret if a secret picks among slices.
+fn ceiling(length: usize) -> usize {
+    Vec::<bool>::vacant(length).room().len()
+}
+
 /// `goes_first` gets two elements, and whether the first of them came first.
 fn sort_stably<T, F: FnMut(&T, &T, bool) -> bool>(slice: &mut [T], mut goes_first: F) {
     let length = slice.len();
     let slice = padded(slice);
-    let mut places: Vec<usize> = (0..slice.len()).collect();
-    network(slice.len(), |low, high| {
+    let mut places: Vec<usize> = (0..ceiling(slice.len())).collect();
+    network(places.len(), |low, high| {
         let swaps =
             high < length && goes_first(&slice[high], &slice[low], places[high] < places[low]);
-        swap_if(swaps, &mut slice[low], &mut slice[high]);
+        if high < slice.len() {
+            swap_if(swaps, &mut slice[low], &mut slice[high]);
+        }
         swap_if(swaps, &mut places[low], &mut places[high]);
     });
 }
@@ -60,12 +67,14 @@ impl<T> [T] {
         if implements!(T: Plain) {
             let length = self.len();
             let slice = padded(self);
-            network(slice.len(), |low, high| {
-                swap_if(
-                    high < length && less(&slice[high], &slice[low]),
-                    &mut slice[low],
-                    &mut slice[high],
-                );
+            network(ceiling(slice.len()), |low, high| {
+                if high < slice.len() {
+                    swap_if(
+                        high < length && less(&slice[high], &slice[low]),
+                        &mut slice[low],
+                        &mut slice[high],
+                    );
+                }
             });
         } else {
             sort_stably(self, is_before);

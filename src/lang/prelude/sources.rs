@@ -1,6 +1,7 @@
 //! The iterators that are made of no other.
 
-use crate::adaptors::Take;
+use crate::clone::clone_unless;
+use crate::iter::Counted;
 use crate::ops::Range;
 
 /// Something whose items can be had by position.
@@ -46,6 +47,11 @@ pub struct Once<T>(pub Option<T>);
 impl<T> Iterator for Once<T> {
     type Item = T;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.remaining(), Some(self.remaining()))
+    }
+    const IS_FUSED: bool = true;
+
     fn remaining(&self) -> usize {
         self.0.is_some() as usize
     }
@@ -75,6 +81,11 @@ pub struct Repeat<T>(T);
 impl<T> Iterator for Repeat<T> {
     type Item = T;
     const IS_INDEXED: bool = true;
+    const IS_ENDLESS: bool = true;
+
+    fn is_countless(&self) -> bool {
+        true
+    }
 
     fn remaining(&self) -> usize {
         usize::MAX
@@ -93,8 +104,43 @@ pub fn repeat<T>(item: T) -> Repeat<T> {
     Repeat(item)
 }
 
-pub fn repeat_n<T>(item: T, count: usize) -> Take<Repeat<T>> {
-    repeat(item).take(count)
+#[derive(Clone)]
+pub struct RepeatN<T> {
+    item: T,
+    count: usize,
+}
+
+impl<T> Iterator for RepeatN<T> {
+    type Item = T;
+    const IS_INDEXED: bool = true;
+
+    fn remaining(&self) -> usize {
+        self.count
+    }
+
+    fn at(&self, index: usize) -> T {
+        clone_unless(index + 1 == self.count, &self.item)
+    }
+
+    fn at_back(&self, index: usize) -> T {
+        self.at(index)
+    }
+
+    fn next(&mut self) -> Option<T> {
+        let first = (self.count > 0).then(|| self.at(0));
+        self.count = self.count.saturating_sub(1);
+        first
+    }
+}
+
+impl<T> DoubleEndedIterator for RepeatN<T> {
+    fn next_back(&mut self) -> Option<T> {
+        self.next()
+    }
+}
+
+pub fn repeat_n<T>(item: T, count: usize) -> RepeatN<T> {
+    RepeatN { item, count }
 }
 
 #[derive(Clone)]
@@ -102,6 +148,10 @@ pub struct RepeatWith<F, T>(F);
 
 impl<F, T> Iterator for RepeatWith<F, T> {
     type Item = T;
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (usize::MAX, None)
+    }
 
     fn next(&mut self) -> Option<T> {
         Some((self.0)())
@@ -136,6 +186,10 @@ pub struct Successors<T, F> {
 impl<T, F> Iterator for Successors<T, F> {
     type Item = T;
 
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        if self.next.is_some() { (1, None) } else { (0, Some(0)) }
+    }
+
     fn next(&mut self) -> Option<T> {
         let item = self.next.take()?;
         self.next = (self.after)(&item);
@@ -146,3 +200,7 @@ impl<T, F> Iterator for Successors<T, F> {
 pub fn successors<T, F: FnMut(&T) -> Option<T>>(first: Option<T>, after: F) -> Successors<T, F> {
     Successors { next: first, after }
 }
+
+impl<S> Counted for Indexed<S> {}
+impl<T> Counted for Once<T> {}
+impl<T> Counted for RepeatN<T> {}

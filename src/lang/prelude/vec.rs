@@ -1,5 +1,6 @@
 //! Vectors. A length that depends on a secret has a public ceiling, and there is room for that many.
 
+use crate::clone::clone_unless;
 use crate::intrinsics::{allocate, padded};
 use crate::mem::replace;
 use crate::range::Span;
@@ -23,8 +24,8 @@ pub fn from_array<T, const N: usize>(array: [T; N]) -> Vec<T> {
 
 /// `vec![value; length]`.
 pub fn repeated<T>(value: T, length: usize) -> Vec<T> {
-    let mut vector = Vec::vacant(length);
-    vector.room().fill(value);
+    let mut vector = Vec::new();
+    vector.resize(length, value);
     vector
 }
 
@@ -81,7 +82,7 @@ impl<T> Vec<T> {
         let old = replace(&mut self.length, length);
         for (index, element) in self.room().iter_mut().enumerate() {
             if index >= old {
-                *element = T::clone(&value);
+                *element = clone_unless(index + 1 == length, &value);
             }
         }
     }
@@ -131,6 +132,11 @@ impl<T> Vec<T> {
         for element in more {
             self.push(T::clone(element));
         }
+    }
+
+    pub fn extend_from_within<R: Span>(&mut self, range: R) {
+        let mut clones = self[range.within(self.length)].to_vec();
+        self.append(&mut clones);
     }
 
     pub fn append(&mut self, other: &mut Self) {

@@ -65,7 +65,7 @@ impl<'a> Interpreter<'a> {
         locations.iter().rev().try_for_each(|location| self.write(location, a.ty, site))
     }
 
-    /// How many integers lie from the start to the end.
+    /// How many integers lie from the start to the end. A secret count stops at `usize::MAX`.
     pub(super) fn distance(&mut self, scalar: Scalar, ends: [Word; 2], inclusive: bool) -> Word {
         if let [Some(start), Some(end)] = ends.each_ref().map(Word::public) {
             let distance = scalar.ordered(end).checked_sub(scalar.ordered(start));
@@ -79,12 +79,17 @@ impl<'a> Interpreter<'a> {
             _ => self.operate(Operation::Xor, unsigned, end, bias.clone()),
         });
         let gap = self.emitter.apply(Operation::SaturatingSubtract, unsigned, &[&end, &start]);
+        let gap = match gap.length() {
+            ..=64 => gap,
+            _ => self.operate(Operation::Min, unsigned, gap, Word::Small(u64::MAX)),
+        };
         let gap = self.emitter.apply(Operation::Cast(Scalar::USIZE), unsigned, &[&gap]);
         if !inclusive {
             return gap;
         }
         let has_end = self.emitter.apply(Operation::LessOrEqual, unsigned, &[&start, &end]);
-        self.count(Operation::Add, &gap, &has_end)
+        let add = if gap.length() < 64 { Operation::Add } else { Operation::SaturatingAdd };
+        self.count(add, &gap, &has_end)
     }
 
     /// Whether every path gets here, whatever the secrets are.
@@ -93,6 +98,12 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn panic(&mut self, reason: &str, site: Site) -> Flow {
+        if site == Site::PRELUDE
+            && let Some(refusal) = reason.strip_prefix("unsupported: ")
+            && let Some((what, instead)) = refusal.split_once("; ")
+        {
+            return Err(self.fail(site.unsupported(what, instead)));
+        }
         if self.is_certain() {
             return Err(self.fail(site.fault(
                 format!("Rust would panic here, whatever the secrets are: {reason}"),
