@@ -52,7 +52,7 @@ macro_rules! walk {
         }
 
         impl Items {
-            fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+            pub fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 match self {
                     Self::Range { start, end, .. } => [start, end].into_iter().for_each(visit),
                     Self::Elements { of, .. } => visit(of),

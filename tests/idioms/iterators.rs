@@ -343,3 +343,18 @@ pub fn gathered(a: Row, b: Row) -> (std::cmp::Ordering, Result<u8, u8>, (Vec<u8>
         a.iter().map(|&x| (x, x > b[0])).collect(),
     )
 }
+
+pub fn loops_over_the_ends_of_long_ranges(a: Row, _: Row) -> (u64, u128, u64) {
+    let end = (a[0] as u64).wrapping_sub(2);
+    let mut totals = (0, 0, 0);
+    for x in (0..=end).rev().take(3) {
+        totals.0 ^= x;
+    }
+    for x in (5..(a[1] as u128) << 63).rev().take(2) {
+        totals.1 += x;
+    }
+    for x in (0..end).step_by(4).take(3) {
+        totals.2 += x;
+    }
+    totals
+}

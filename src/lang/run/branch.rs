@@ -9,7 +9,6 @@ use super::cell::Cell;
 use super::heap::{Block, HEAP, Slot};
 use super::state::{FLAGS, Flag, Flow, Interpreter, PANICKED, Scope, Stop};
 use super::word::Word;
-use crate::lang::operation::Operation;
 use crate::lang::source::Site;
 use std::rc::Rc;
 
@@ -217,30 +216,23 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    pub(super) fn merge(
-        &mut self,
-        condition: &Word,
-        then: Cell,
-        otherwise: Cell,
-        site: Site,
-    ) -> Flow<Cell> {
+    pub(super) fn merge(&mut self, condition: &Word, then: Cell, otherwise: Cell) -> Cell {
         match (then, otherwise) {
             (Cell::Word(then), Cell::Word(otherwise)) => {
-                Ok(Cell::Word(self.emitter.select(condition, &then, &otherwise)))
+                Cell::Word(self.emitter.select(condition, &then, &otherwise))
             }
-            (Cell::Unset, cell) | (cell, Cell::Unset) => Ok(cell),
-            (Cell::Vacant, cell) | (cell, Cell::Vacant) => Ok(cell),
-            (Cell::Reference(a), Cell::Reference(b)) => Ok(match condition {
-                _ if Rc::ptr_eq(&a, &b) || a.target.is_same(&b.target) => Cell::Reference(a),
-                Word::Small(0) => Cell::Reference(b),
-                Word::Small(_) => Cell::Reference(a),
-                _ => self.merge_references(condition, [&a, &b]),
-            }),
-            (then, otherwise) if matches!(condition, Word::Small(_)) => {
-                Ok(if let Word::Small(0) = condition { otherwise } else { then })
+            (Cell::Unset, cell) | (cell, Cell::Unset) => cell,
+            (Cell::Vacant, cell) | (cell, Cell::Vacant) => cell,
+            (_, otherwise) if matches!(condition, Word::Small(0)) => otherwise,
+            (then, _) if matches!(condition, Word::Small(_)) => then,
+            (Cell::Reference(a), Cell::Reference(b)) => {
+                if Rc::ptr_eq(&a, &b) || a.target.is_same(&b.target) {
+                    return Cell::Reference(a);
+                }
+                self.merge_references(condition, [&a, &b])
             }
             (then, otherwise) => {
-                self.merge(condition, self.reference_in(then), self.reference_in(otherwise), site)
+                self.merge(condition, self.reference_in(then), self.reference_in(otherwise))
             }
         }
     }
@@ -252,16 +244,14 @@ impl<'a> Interpreter<'a> {
         condition: &Word,
         [then, otherwise]: [usize; 2],
         cells: usize,
-        site: Site,
-    ) -> Flow {
+    ) {
         let start = then.min(otherwise);
         for offset in 0..cells {
             let then = std::mem::take(&mut self.stack[then + offset]);
             let otherwise = std::mem::take(&mut self.stack[otherwise + offset]);
-            self.stack[start + offset] = self.merge(condition, then, otherwise, site)?;
+            self.stack[start + offset] = self.merge(condition, then, otherwise);
         }
         self.stack.truncate(start + cells);
-        Ok(())
     }
 
     /// Points the reference at this place in the stack at a copy, where that can be.
@@ -331,7 +321,7 @@ impl<'a> Interpreter<'a> {
                     let merged = self.emitter.select(condition, &a, &b);
                     Cell::Word(last.insert([a, b, merged])[2].clone())
                 }
-                (then, otherwise, _) => self.merge(condition, then, otherwise, site)?,
+                (then, otherwise, _) => self.merge(condition, then, otherwise),
             };
             references.extend(matches!(merged, Cell::Reference(_)).then_some(address));
             self.store(address, merged);
@@ -384,7 +374,7 @@ impl<'a> Interpreter<'a> {
         }
         if then_completed && otherwise_completed {
             let cells = (middle - start).min(self.stack.len() - middle);
-            self.merge_values(condition, [start, middle], cells, site)?;
+            self.merge_values(condition, [start, middle], cells);
             (start..start + cells).try_for_each(|at| self.copy_target(at, site))?;
         } else if !(then_completed || otherwise_completed) {
             return Err(Stop);

@@ -50,12 +50,12 @@ impl<'a> Interpreter<'a> {
         locations.iter().try_for_each(|location| self.read_cells(location, cells, site))?;
         for at in start..start + cells {
             let [a, b] = [at, at + cells].map(|at| std::mem::take(&mut self.stack[at]));
-            let first = self.merge(&condition, b.clone(), a.clone(), site)?;
+            let first = self.merge(&condition, b.clone(), a.clone());
             self.stack[at + cells] = match (a, b, &first) {
                 (Cell::Word(a), Cell::Word(b), Cell::Word(first)) => {
                     Cell::Word(self.emitter.the_other([&a, &b], first))
                 }
-                (a, b, _) => self.merge(&condition, a, b, site)?,
+                (a, b, _) => self.merge(&condition, a, b),
             };
             self.stack[at] = first;
         }

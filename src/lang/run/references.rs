@@ -109,7 +109,7 @@ impl Interpreter<'_> {
             } else {
                 self.read_cells(option, cells, site)?;
             }
-            self.merge_values(is_it, [start + cells, start], cells, site)?;
+            self.merge_values(is_it, [start + cells, start], cells);
         }
         Ok(())
     }
@@ -123,7 +123,7 @@ impl Interpreter<'_> {
             if !self.is_alive(option) {
                 return Err(self.outlived(site));
             } else if !option.is_void() {
-                self.write_chosen(option.base, &option.within().choices, is_it, &value, site)?;
+                self.write_chosen(option.base, &option.within().choices, is_it, &value);
             }
         }
         Ok(())

@@ -81,14 +81,13 @@ impl Interpreter<'_> {
         }
         let (in_range, bits) = decoded[0].get_or_init(|| self.decode(choice));
         for bit in bits {
-            let merge = |pair: &[Cell]| {
-                self.merge(bit, pair[pair.len() - 1].clone(), pair[0].clone(), site)
-            };
-            cells = cells.chunks(2).map(merge).collect::<Flow<_>>()?;
+            let merge =
+                |pair: &[Cell]| self.merge(bit, pair[pair.len() - 1].clone(), pair[0].clone());
+            cells = cells.chunks(2).map(merge).collect();
         }
         match cells.remove(0) {
             cell @ (Cell::Word(_) | Cell::Reference(_)) => {
-                self.merge(in_range, cell, Cell::Word(Word::Small(0)), site)
+                Ok(self.merge(in_range, cell, Cell::Word(Word::Small(0))))
             }
             cell => Ok(cell),
         }
@@ -101,8 +100,7 @@ impl Interpreter<'_> {
         choices: &[Choice],
         is_written: &Word,
         value: &[Cell],
-        site: Site,
-    ) -> Flow {
+    ) {
         let mut targets = vec![(base, is_written.clone())];
         for choice in choices.iter().filter(|_| !value.is_empty()) {
             let (in_range, bits) = self.decode(choice);
@@ -129,10 +127,9 @@ impl Interpreter<'_> {
         for (address, is_target) in targets {
             for (offset, new) in value.iter().enumerate() {
                 let old = self.load(address + offset);
-                let merged = self.merge(&is_target, new.clone(), old, site)?;
+                let merged = self.merge(&is_target, new.clone(), old);
                 self.store(address + offset, merged);
             }
         }
-        Ok(())
     }
 }

@@ -45,6 +45,16 @@ pub fn saturated(count: Word) -> Word {
 }
 
 impl Sequence {
+    /// Whether no array bounds its length.
+    fn is_only_counting(&self) -> bool {
+        match self {
+            Self::Counting { .. } => true,
+            Self::Elements { .. } => false,
+            Self::Spaced { of, .. } | Self::Copied(of, _) => of.is_only_counting(),
+            Self::Pairs(pair) => pair.iter().all(Self::is_only_counting),
+        }
+    }
+
     pub fn uses_anything_up(&self) -> bool {
         match self {
             Self::Counting { used_up, .. } | Self::Elements { used_up, .. } => !used_up.is_empty(),
@@ -74,14 +84,7 @@ impl<'a> Interpreter<'a> {
         let spaced = |of, first, step| Sequence::Spaced { of: Box::new(of), first, step };
         let [zero, one] = [0, 1].map(Word::Small);
         Ok(match items {
-            Items::Range { start, end, inclusive } => {
-                let scalar = types.scalar(start.ty).expect("a range is of scalars");
-                let first = self.word(start)?;
-                let end = self.word(end)?;
-                let length = self.distance(scalar, [first.clone(), end], *inclusive);
-                let used_up = self.arrays_used_up_by(items)?;
-                (Sequence::Counting { scalar, first, used_up }, length)
-            }
+            Items::Range { .. } => self.range(items, false)?,
             &Items::Elements { ref of, reference } => {
                 let used_up = self.arrays_used_up_by(items)?;
                 let array = match used_up.first() {
@@ -93,7 +96,7 @@ impl<'a> Interpreter<'a> {
                 (Sequence::Elements { array: array.padded(), element, reference, used_up }, length)
             }
             Items::Reversed(of) => {
-                let (of, length) = self.sequence(of)?;
+                let (of, length) = self.sequence_to_reverse(of)?;
                 let last = self.on_counts(
                     Operation::SaturatingSubtract,
                     [&length, &one],
@@ -110,7 +113,9 @@ impl<'a> Interpreter<'a> {
                 let length = match length.public() {
                     Some(length) => Word::known(length.div_ceil(step)),
                     None => {
-                        let rounded = self.count(Operation::Add, &length, &Word::known(step - 1));
+                        let is_short = length.length() < 64 && step <= 1 << 63;
+                        let add = if is_short { Operation::Add } else { Operation::SaturatingAdd };
+                        let rounded = self.count(add, &length, &Word::known(step - 1));
                         self.count(Operation::Divide, &rounded, &Word::known(step))
                     }
                 };
@@ -148,6 +153,36 @@ impl<'a> Interpreter<'a> {
                 (Sequence::Copied(Box::new(of), *target), length)
             }
         })
+    }
+
+    /// A secret length stops at `usize::MAX`, so a longer range keeps only one of its ends.
+    fn range(&mut self, items: &'a Items, keeps_end: bool) -> Flow<(Sequence, Word)> {
+        let Items::Range { start, end, inclusive } = items else { unreachable!("it is a range") };
+        let scalar = self.library.types.scalar(start.ty).expect("a range is of scalars");
+        let mut first = self.word(start)?;
+        let end = self.word(end)?;
+        let length = self.distance(scalar, [first.clone(), end.clone()], *inclusive);
+        if keeps_end && length.is_secret() && length.length() == 64 {
+            let back = self.emitter.apply(Operation::Cast(scalar), Scalar::USIZE, &[&length]);
+            let past = self.operate(Operation::Add, scalar, end, Word::Small((*inclusive).into()));
+            first = self.operate(Operation::Subtract, scalar, past, back);
+        }
+        let used_up = self.arrays_used_up_by(items)?;
+        Ok((Sequence::Counting { scalar, first, used_up }, length))
+    }
+
+    fn sequence_to_reverse(&mut self, items: &'a Items) -> Flow<(Sequence, Word)> {
+        if let Items::Range { .. } = items {
+            return self.range(items, true);
+        }
+        let (sequence, length) = self.sequence(items)?;
+        if length.is_secret() && length.length() > 32 && sequence.is_only_counting() {
+            let mut site = Site::START;
+            items.for_each_part(&mut |part| site = part.site);
+            let what = "`rev` after another adaptor, on a secret range with no ceiling,";
+            return Err(self.fail(site.unsupported(what, "call `rev` first, or use `n.min(MAX)`")));
+        }
+        Ok((sequence, length))
     }
 
     /// Stores the item at `position` from `address` on.
