@@ -358,3 +358,9 @@ pub fn loops_over_the_ends_of_long_ranges(a: Row, _: Row) -> (u64, u128, u64) {
     }
     totals
 }
+
+pub fn skips_after_an_unfused_end(a: Row, _: Row) -> Vec<(Option<u8>, Option<u8>)> {
+    let unfused = || a.into_iter().map_while(|x| (x > 2).then_some(x));
+    let (mut skipped, mut spaced) = (unfused().skip(2), unfused().step_by(2));
+    (0..4).map(|_| (skipped.next(), spaced.next())).collect()
+}

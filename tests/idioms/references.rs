@@ -120,6 +120,68 @@ pub fn closures_take_what_they_give_away(a: Row, b: Row) -> (Vec<u8>, Vec<u8>, V
     (extended(), vector, makers.into_iter().map(|make| make()[0]).collect(), count)
 }
 
+pub fn closures_keep_their_writes(a: Row, b: Row) -> (u8, u8, u8) {
+    struct Tally {
+        total: u8,
+        factor: u8,
+    }
+    let mut tally = Tally { total: 0, factor: b[0] };
+    let scaled = |x: &u8| {
+        tally.total += x;
+        b.iter().map(move |y| y * tally.factor).sum::<u8>()
+    };
+    let sum = a.iter().map(scaled).sum();
+    let mut fork = || {
+        tally.total += 1;
+        _ = tally;
+        Tally { total: 1, ..tally }
+    };
+    let factor = fork().factor;
+    (sum, factor, tally.total)
+}
+
+pub fn closures_take_iterators(a: Row, _: Row) -> u8 {
+    let mut range = 2..6;
+    let rest = || {
+        range.next();
+        range.sum::<u8>() + a[0]
+    };
+    range = 0..2;
+    rest() + range.end
+}
+
+pub fn a_loop_sees_what_into_iter_did(a: Row, _: Row) -> u8 {
+    struct Counted<'a>(&'a mut u8);
+    impl IntoIterator for Counted<'_> {
+        type Item = u8;
+        type IntoIter = std::ops::Range<u8>;
+        fn into_iter(self) -> Self::IntoIter {
+            *self.0 += 1;
+            0..3
+        }
+    }
+    let (mut count, mut total) = (a[0], 0);
+    for x in Counted(&mut count) {
+        total += count + x;
+    }
+    total
+}
+
+pub fn a_bound_comes_before_ord(a: Row, b: Row) -> u8 {
+    trait Least {
+        fn min(&self, other: Self) -> Self;
+    }
+    impl Least for u8 {
+        fn min(&self, other: u8) -> u8 {
+            self ^ other
+        }
+    }
+    fn least<T: Least>(x: T, y: T) -> T {
+        x.min(y)
+    }
+    least(a[0], b[0])
+}
+
 pub fn closures_outlive_their_function(a: Row, b: Row) -> (u8, u8) {
     fn later(vector: Vec<u8>) -> impl FnOnce() -> Vec<u8> {
         || vector

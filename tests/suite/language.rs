@@ -181,7 +181,7 @@ fn plans_past_the_cache_stay_right() {
 
 #[test]
 fn two_parameters_of_other_names_are_the_garblers_and_then_the_evaluators() {
-    for parameters in ["a: u8, b: u8", "(a,): (u8,), b: u8"] {
+    for parameters in ["a: u8, b: u8", "mut a: u8, b @ _: u8"] {
         let function = compile(&format!("pub fn circuit({parameters}) -> u8 {{ a - b }}")).unwrap();
         assert_eq!(simulate(&function, &[9], &[2]), "7");
     }
@@ -208,9 +208,6 @@ fn comments_and_names_do_not_change_the_agreement() {
 
 #[test]
 fn what_is_outside_the_subset_is_refused_at_its_place() {
-    let doubling: String = (0..40)
-        .map(|n| format!("fn f{n}(x: u32) -> u32 {{ f{0}(x) ^ f{0}(x) }} ", n + 1))
-        .collect();
     let cases = [
         ("for _ in 0..b {} a".into(), "the loop's bound is secret"),
         ("let mut x = a; while x > b { x -= b; } x".into(), "the loop's condition is secret"),
@@ -232,7 +229,6 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
             "`RADIX` on `f64` is not supported",
         ),
         ("u32::from(a as u64)".into(), "has no `From<u64>`"),
-        (format!("{doubling} fn f40(x: u32) -> u32 {{ x }} f0(a)"), "limit"),
         ("let x = [[a; 1000000]; 1000000]; a".into(), "limit"),
         ("let x = [a; 1 << 40]; a".into(), "limit"),
         (format!("{}a{}", "(".repeat(5000), ")".repeat(5000)), "limit"),
@@ -272,6 +268,14 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
         ("fn f(x: u32) -> &'static u32 { &x } *f(a)".into(), "outlives"),
         ("let mut all = [1.5, 0.5]; all.sort(); a".into(), "has no `Ord`"),
         ("#[cfg(unix)] let a = b; a".into(), "conditional compilation"),
+        (
+            "let mut v = Some(vec![a]); let f = || { v.take(); match v { Some(w) => w[0], None => b } }; v = None; f()".into(),
+            "after a closure has taken part of it is not supported",
+        ),
+        (
+            "let (x, y) = ([[a]], [[b]]); let mut r = &x; r[0][{ r = &y; 0 }]".into(),
+            "sets the reference to its own array is not supported",
+        ),
         ("unsafe { a }".into(), "`unsafe` is not supported"),
         ("(a as f64 > 0.5) as f64 as u32".into(), "cannot be converted"),
         ("a +".into(), "expected an expression"),
@@ -289,6 +293,13 @@ fn what_is_outside_the_subset_is_refused_at_its_place() {
             "{cause}: {error}"
         );
     }
+    let doubling: String = (0..40)
+        .map(|n| format!("fn f{n}(x: u32) -> u32 {{ f{0}(x) ^ f{0}(x) }} ", n + 1))
+        .collect();
+    let calls = format!(
+        "{doubling} fn f40(x: u32) -> u32 {{ x }} pub fn circuit(a: u32, b: u32) -> u32 {{ f0(a) }}"
+    );
+    assert!(compile(&calls).unwrap_err().to_string().contains("limit"));
     assert!(
         compile("pub fn circuit(alice: u8) -> u8 { alice }")
             .unwrap_err()

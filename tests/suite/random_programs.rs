@@ -45,9 +45,9 @@ fn forms(ty: &str) -> Vec<&'static str> {
         "[<T>, <T>][<bool> as usize]",
         "(match (<B>, <bool>) { (0 | 3, _) => <T>, (n @ 4..=99, true) if n != 8 => <T>, (_, true) => <T>, (_, false) => <T> })",
         "({ let v = &<T>; *v })",
-        "(*if <bool> { &<T> } else { &<T> })",
+        "({ let v = if <bool> { &{ <T> } } else { &{ <T> } }; *v })",
         "<bool>.then(|| <T>).unwrap_or(<T>)",
-        "({ let mut pick = |x, y| if <bool> { x } else { y }; pick(a == 3, true); <T> })",
+        "({ let mut pick = |x, y| if <bool> { x } else { y }; pick(false, true); <T> })",
         "best([<T>, <T>])",
         "('pick: { if <bool> { break 'pick <T>; } <T> })",
     ];

@@ -2,19 +2,11 @@
 
 use super::captures::Copied;
 use super::checker::Checker;
-use super::inference::{Capture, Captures, Draft, Exits, Frame, Variable};
+use super::inference::{Capture, Captures, ClosureKind, Draft, Exits, Frame, Variable};
 use super::paths::Meaning;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
 use crate::lang::types::{Class, Kind, Ty};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ClosureKind {
-    Plain,
-    Move,
-    /// The body of a `for`.
-    LoopBody,
-}
 
 impl Checker {
     /// A variable as a place, captured if it is from around a closure.
@@ -34,7 +26,7 @@ impl Checker {
             self.inference.frame().captures.as_mut().expect("an inner frame is a closure's");
         let index = captures.list.iter().position(|capture| capture.variable == variable);
         let index = index.unwrap_or_else(|| {
-            let is_copied = captures.is_move || may_be_copied;
+            let is_copied = captures.kind == ClosureKind::Move || may_be_copied;
             captures.list.push(Capture {
                 variable,
                 ty: if is_copied { ty } else { reference },
@@ -59,7 +51,7 @@ impl Checker {
         body: impl FnOnce(&mut Self) -> Checked<Expr>,
     ) -> Checked<Expr> {
         let tuple = self.unknown(Class::Any);
-        let captures = Captures { is_move: kind == ClosureKind::Move, tuple, list: Vec::new() };
+        let captures = Captures { kind, tuple, list: Vec::new() };
         self.inference.frames.push(Frame { captures: Some(captures), ..Frame::default() });
         let reference = self.reference_to(tuple, true);
         for &ty in [reference].iter().chain(&parameters) {
@@ -68,7 +60,9 @@ impl Checker {
         let (value, _) = self.scoped(body)?;
         let value = Expr { ty: result, ..Expr::sequence(Vec::new(), value, 0..0) };
         let mut draft = self.draft(1 + parameters.len(), value);
-        let values = self.captured_values(&mut draft, kind == ClosureKind::LoopBody, site)?;
+        let depth = self.inference.frames.len();
+        self.inference.frozen.retain(|variable| variable.frame < depth);
+        let values = self.captured_values(&mut draft, site)?;
         let held = self.add(Kind::Tuple(values.iter().map(|value| value.ty).collect()));
         self.unify(held, tuple, site)?;
         let body = self.reserve_body();
@@ -79,15 +73,10 @@ impl Checker {
     }
 
     /// What a closure holds when it is made.
-    fn captured_values(
-        &mut self,
-        draft: &mut Draft,
-        is_loop: bool,
-        site: Site,
-    ) -> Checked<Vec<Expr>> {
+    fn captured_values(&mut self, draft: &mut Draft, site: Site) -> Checked<Vec<Expr>> {
         let (copies, is_used) = match self.context.is_prelude {
             true => Default::default(),
-            false => self.copy_parts(&mut draft.value, &draft.frame, is_loop),
+            false => self.copy_parts(&mut draft.value, &draft.frame),
         };
         let list = draft.frame.captures.take().map(|captures| captures.list).unwrap_or_default();
         let mut values = Vec::new();

@@ -16,6 +16,15 @@ pub fn unwrapped(mut syntax: &syn::Expr) -> &syn::Expr {
     syntax
 }
 
+/// Whether it is a place that can be named again at no cost, and with no effect.
+fn is_fixed(expr: &Expr) -> bool {
+    match &expr.node {
+        Node::Place(Place::Local(_)) => true,
+        Node::Place(Place::Field(of, _) | Place::Target(of)) => is_fixed(of),
+        _ => false,
+    }
+}
+
 impl Checker {
     pub(super) fn expression(&mut self, syntax: &syn::Expr) -> Checked<Expr> {
         self.expression_near(syntax, None)
@@ -286,7 +295,9 @@ impl Checker {
         let is_struct = self.types().data(ty).is_some_and(|data| !data.is_enum());
         let base =
             syntax.rest.as_ref().filter(|_| is_struct).map(|base| self.expression_of(base, ty));
-        let base = base.transpose()?.map(|base| hold(self, base));
+        // Only the missing fields are taken from a variable, which a closure must know.
+        let base =
+            base.transpose()?.map(|base| if is_fixed(&base) { base } else { hold(self, base) });
         let part = |(index, held): (usize, Option<Expr>)| match (held, &base) {
             (Some(local), _) => Ok(local),
             (_, Some(base)) => {

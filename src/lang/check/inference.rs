@@ -41,9 +41,17 @@ pub struct Capture {
     pub is_copied: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ClosureKind {
+    Plain,
+    Move,
+    /// The body of a `for`.
+    LoopBody,
+}
+
 /// What makes a frame a closure's. Its first local refers to the tuple of its captures.
 pub struct Captures {
-    pub is_move: bool,
+    pub kind: ClosureKind,
     pub tuple: Ty,
     pub list: Vec<Capture>,
 }
@@ -145,6 +153,8 @@ pub struct Inference {
     pub visible: FxHashMap<String, Vec<Option<Variable>>>,
     pub declared: Vec<String>,
     pub exits: Exits,
+    /// Variables that a closure refers to, though Rust may have moved parts of them into it.
+    pub frozen: Vec<Variable>,
     /// How many places have been checked as changed.
     pub writes: usize,
     /// The unknowns that are numbers.

@@ -4,8 +4,7 @@
 //! ranges and slices, whose items can be had by position, is the interpreter's own and much quicker.
 
 use super::checker::Checker;
-use super::closure::ClosureKind;
-use super::inference::{Callee, Goal, Loop, LoopKind};
+use super::inference::{Callee, ClosureKind, Goal, Loop, LoopKind};
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Items, Node};
 use crate::lang::types::{Class, Kind, Ty};
@@ -108,7 +107,9 @@ impl Checker {
                 steps.push(body);
                 Ok(Expr::sequence(steps, this.inference.known(1, Ty::BOOL, site), 0..0))
             })?;
-        let whole = self.call_standard("iter::run_loop", vec![iterable, body], site)?;
+        // The body may copy variables, which `into_iter` may change first.
+        let items = self.call_standard("iter::IntoIterator::into_iter", vec![iterable], site)?;
+        let whole = self.call_standard("iter::run_loop", vec![items, body], site)?;
         self.end_loop(whole.node, false, site)
     }
 

@@ -115,9 +115,12 @@ impl Checker {
 
     fn is_for_any_type(&mut self, member: ItemId) -> bool {
         let owner = self.items.get(member).owner.expect("it is a member");
-        self.implementations_of(owner)
-            .iter()
-            .any(|&id| self.header(id).is_some_and(|header| self.types().is_unknown(header[0])))
+        // The prelude's stand for many of std's, each for one type.
+        !self.items.get(owner).is_prelude
+            && self
+                .implementations_of(owner)
+                .iter()
+                .any(|&id| self.header(id).is_some_and(|header| self.types().is_unknown(header[0])))
     }
 
     fn method_at(

@@ -6,11 +6,35 @@ use super::inference::{Callee, Goal};
 use super::items::member_name;
 use super::temporaries::is_constant;
 use crate::lang::source::{Checked, Site};
-use crate::lang::tree::{Expr, Node, Place};
+use crate::lang::tree::{Expr, Node, Pattern, Place};
 use crate::lang::types::{Class, Kind, Ty};
 
 /// The most times in a row that a value is dereferenced by itself.
 const MAX_DEREFERENCES: usize = 64;
+
+/// The variable that leads to a place by way of both a reference and an index. `has_met` says
+/// which of the two have been passed.
+fn reference_behind_index(
+    place: &Expr,
+    has_met @ [has_reference, has_index]: [bool; 2],
+) -> Option<usize> {
+    match &place.node {
+        &Node::Place(Place::Local(local)) => (has_reference && has_index).then_some(local),
+        Node::Place(Place::Field(of, _)) => reference_behind_index(of, has_met),
+        Node::Place(Place::Target(of)) => reference_behind_index(of, [true, has_index]),
+        Node::Place(Place::Element(parts)) => {
+            reference_behind_index(&parts[0], [has_reference, true])
+        }
+        _ => None,
+    }
+}
+
+fn assigns(expr: &Expr, local: usize) -> bool {
+    let mut does = matches!(&expr.node, Node::Assign(_, sides)
+        if matches!(sides[0].node, Node::Place(Place::Local(own)) if own == local));
+    expr.for_each_part(&mut |part| does = does || assigns(part, local));
+    does
+}
 
 impl Checker {
     pub(super) fn target_of(&self, reference: Expr, target: Ty) -> Expr {
@@ -246,6 +270,7 @@ impl Checker {
         }
         let mut place = self.expression(&syntax.left)?;
         self.require_mutable(&mut place)?;
+        self.require_unfrozen(&place)?;
         let value = self.expression_of(&syntax.right, place.ty)?;
         Ok(Expr::assign(place, value))
     }
@@ -253,7 +278,12 @@ impl Checker {
     /// An assignment such as `(a, b) = (b, a)`.
     fn scatter(&mut self, target: &syn::Expr, value: Expr, site: Site) -> Checked<Expr> {
         let (targets, parts, shape) = match unwrapped(target) {
-            syn::Expr::Infer(_) => return Ok(Expr::sequence(vec![value], Expr::unit(site), 0..0)),
+            syn::Expr::Infer(_) => {
+                let place = self.inference.in_place(value);
+                let test =
+                    Expr::new(Node::Test(place.into(), Pattern::Anything.into()), Ty::BOOL, site);
+                return Ok(Expr::sequence(vec![test], Expr::unit(site), 0..0));
+            }
             syn::Expr::Tuple(tuple) => {
                 let parts: Vec<Ty> = tuple.elems.iter().map(|_| self.unknown(Class::Any)).collect();
                 (&tuple.elems, parts.clone(), self.add(Kind::Tuple(parts)))
@@ -269,6 +299,7 @@ impl Checker {
             _ => {
                 let mut place = self.expression(target)?;
                 self.require_mutable(&mut place)?;
+                self.require_unfrozen(&place)?;
                 let value = self.coerce(value, place.ty, place.site)?;
                 return Ok(Expr::assign(place, value));
             }
@@ -355,6 +386,12 @@ impl Checker {
         self.settle()?;
         if let Some(element) = element.filter(|_| self.types().data(index.ty).is_none()) {
             self.unify(index.ty, Ty::USIZE, index.site)?;
+            if let Some(local) = reference_behind_index(&whole, [false; 2])
+                && assigns(&index, local)
+            {
+                let what = "an index that sets the reference to its own array";
+                return Err(index.site.unsupported(what, "work out the index first, with `let`"));
+            }
             return Ok(Expr::place(Place::Element(Box::new([whole, index])), element, site));
         }
         let mut borrowed = self.borrow_unchecked(whole, false);

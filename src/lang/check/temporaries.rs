@@ -14,7 +14,10 @@ pub fn is_constant(expr: &Expr) -> bool {
             | Node::Variant(..)
             | Node::Repeat(_)
             | Node::Borrow(_)
-            | Node::Place(Place::Constant(_) | Place::Lasting(_))
+            | Node::Compare(..)
+            | Node::Place(
+                Place::Constant(_) | Place::Lasting(_) | Place::Field(..) | Place::Element(_)
+            )
     );
     expr.for_each_part(&mut |part| is_so = is_so && is_constant(part));
     is_so

@@ -532,11 +532,15 @@ impl<I> Iterator for Skip<I> {
     }
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        drive(&mut self.inner, keeps_place, |item| {
+        let has_run_out = drive(&mut self.inner, keeps_place, |item| {
             let is_skipped = self.count > 0;
             self.count = self.count.saturating_sub(1);
             is_skipped || take(item)
-        })
+        });
+        if keeps_place && !I::IS_FUSED && has_run_out {
+            self.count = 0;
+        }
+        has_run_out
     }
 }
 
@@ -634,11 +638,15 @@ impl<I> Iterator for StepBy<I> {
     }
 
     fn visit<G: FnMut(Self::Item) -> bool>(&mut self, keeps_place: bool, mut take: G) -> bool {
-        drive(&mut self.inner, keeps_place, |item| {
+        let has_run_out = drive(&mut self.inner, keeps_place, |item| {
             let is_due = self.wait == 0;
             self.wait = (if is_due { self.step } else { self.wait }).saturating_sub(1);
             !is_due || take(item)
-        })
+        });
+        if keeps_place && !I::IS_FUSED && has_run_out {
+            self.wait = self.step - 1;
+        }
+        has_run_out
     }
 }
 

@@ -4,7 +4,7 @@ use crate::sources::{Indexed, Source};
 
 pub type IntoIter<T, const N: usize> = Indexed<[T; N]>;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct TryFromSliceError(());
 
 pub fn from_fn<T, const N: usize, F: FnMut(usize) -> T>(mut element: F) -> [T; N] {

@@ -4,7 +4,7 @@ use Ordering::{Equal, Greater, Less};
 
 pub use Ord::{max, min};
 
-#[derive(Clone, PartialEq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, PartialOrd, Ord)]
 pub enum Ordering {
     Less = -1,
     Equal = 0,
@@ -357,7 +357,7 @@ impl<S: Sequence> Ord for S {
     }
 }
 
-#[derive(Clone, PartialEq, Default)]
+#[derive(Clone, Copy, PartialEq, Default)]
 pub struct Reverse<T>(pub T);
 
 impl<T> PartialOrd for Reverse<T> {

@@ -56,8 +56,8 @@ pub fn drive_back<I: Iterator, F: FnMut(I::Item) -> bool>(
 }
 
 /// A `for`, whose body says whether to go on.
-pub fn run_loop<I: IntoIterator, F: FnMut(I::Item) -> bool>(items: I, body: F) {
-    drive(&mut items.into_iter(), false, body);
+pub fn run_loop<I: Iterator, F: FnMut(I::Item) -> bool>(mut items: I, body: F) {
+    drive(&mut items, false, body);
 }
 
 /// For an iterator whose hint in std rests on how std builds it.

@@ -66,4 +66,5 @@ impl<T> Sequence for Vec<T> {
     type Element = T;
 }
 
+#[derive(Copy)]
 pub struct PhantomData<T>;

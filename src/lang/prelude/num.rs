@@ -2,7 +2,7 @@
 
 use crate::marker::{Integer, Signed, Unsigned};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct TryFromIntError(());
 
 /// The types that go with a number's width.

@@ -3,7 +3,7 @@ use crate::mem::replace;
 use crate::ops::{FromFailure, Try};
 use crate::sources::Once;
 
-#[derive(Clone, PartialEq, PartialOrd, Ord, Default)]
+#[derive(Clone, Copy, PartialEq, PartialOrd, Ord, Default)]
 pub enum Option<T> {
     #[default]
     None,

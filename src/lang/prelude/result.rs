@@ -3,7 +3,7 @@ use crate::iter::Sum;
 use crate::ops::{FromFailure, Try};
 use crate::sources::Once;
 
-#[derive(Clone, PartialEq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, PartialOrd, Ord)]
 pub enum Result<T, E> {
     Ok(T),
     Err(E),
