@@ -30,6 +30,7 @@ impl Types {
     ) -> Result<Option<Type>, E> {
         Ok(Some(match self.kind(ty) {
             Kind::Bool => Type::Bool,
+            Kind::Char => Type::Char,
             &Kind::Int { width, signed, .. } => Type::Int { width: width.into(), signed },
             &Kind::Float(format) => Type::Float(format),
             Kind::Array { .. } => Type::Array(part(0, setting)?.into(), self.layout(ty).length),

@@ -11,6 +11,20 @@ pub fn read(text: &str) -> Option<Json> {
     value(&mut rest, MAX_DEPTH).filter(|_| rest.trim().is_empty())
 }
 
+/// One character: bare, in JSON's quotes, or in Rust's with its escapes.
+pub fn character(text: &str) -> Option<char> {
+    let trimmed = text.trim();
+    let Some(quoted) = trimmed.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')) else {
+        let alone = text.parse().or_else(|_| crate::text::composed(trimmed).parse());
+        return alone.ok().or_else(|| serde_json::from_str(trimmed).ok());
+    };
+    if let Some(hex) = quoted.strip_prefix("\\u{").and_then(|rest| rest.strip_suffix('}')) {
+        return char::from_u32(u32::from_str_radix(hex, 16).ok()?);
+    }
+    let is_escape = |each: &char| each.escape_debug().eq(quoted.chars());
+    quoted.parse().ok().or_else(|| "\0\t\n\r\\'\"".chars().find(is_escape))
+}
+
 fn take(rest: &mut &str, mark: char) -> bool {
     rest.trim_start().strip_prefix(mark).map(|after| *rest = after).is_some()
 }

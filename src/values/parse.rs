@@ -43,12 +43,15 @@ fn typed_notation(target: &Type) -> Notation {
 
 /// Appends the bits of one value.
 pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> Result<()> {
+    if let Type::Char = target {
+        return parse_character(text, bits);
+    }
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
     // The two ways to keep a spreadsheet from rounding a long number.
     let text = text
         .strip_prefix("=\"")
         .and_then(|rest| rest.strip_suffix('"'))
-        .or(text.strip_prefix('\''))
+        .or(text.strip_prefix('\'').filter(|rest| !rest.ends_with('\'')))
         .unwrap_or(text);
     if let Type::Variants { variants, is_option: true } = target
         && !text.ends_with([')', ']', '}'])
@@ -87,6 +90,10 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         Type::Float(format) => {
             parse_float(format, text, notation).map(|value| bits.push_wide(value, format.width()))
         }
+        Type::Char => parse_character(text, bits),
+        Type::Array(ref element, _) if **element == Type::Char && !text.starts_with(['[', '"']) => {
+            parse_json(target, &text.into(), bits)
+        }
         Type::Bool => {
             let position = ["false", "true", "0", "1", "no", "yes"]
                 .iter()
@@ -107,9 +114,10 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         }
         Type::Array(..) | Type::Tuple(_) | Type::Struct(_) => {
             let as_debug = |error| {
-                let is_enum = |leaf: &&Type| matches!(leaf, Type::Variants { .. });
-                let has_enum = Type::leaves(std::slice::from_ref(target)).iter().any(is_enum);
-                literal::read(text).filter(|_| has_enum).ok_or(error)
+                let prints_as_debug =
+                    |leaf: &&Type| matches!(leaf, Type::Variants { .. } | Type::Char);
+                let leaves = Type::leaves(std::slice::from_ref(target));
+                literal::read(text).filter(|_| leaves.iter().any(prints_as_debug)).ok_or(error)
             };
             let json = serde_json::from_str(text).or_else(as_debug).map_err(|error| {
                 Error::input(format!("it is not JSON, from character {}", error.column())).hint(
@@ -122,6 +130,14 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
             parse_json(target, &json, bits)
         }
     }
+}
+
+fn parse_character(text: &str, bits: &mut Bits) -> Result<()> {
+    let character = literal::character(text).ok_or_else(|| {
+        Error::input("it is not one character").hint("write it bare, or as in ' ' or '\\n'")
+    })?;
+    bits.push(character.into(), Type::Char.width());
+    Ok(())
 }
 
 /// The variant of this name, or the only one that differs from it just in case.
@@ -207,6 +223,15 @@ fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
         (Type::Named(fields), _) => {
             let under_its_name = only_entry(json).filter(|(name, _)| **name == fields.name);
             parse_fields(fields, under_its_name.map_or(json, |(_, inner)| inner), bits)
+        }
+        (Type::Array(element, count), Json::String(word)) if **element == Type::Char => {
+            let word = composed(word);
+            if word.chars().count() != *count {
+                return Err(Error::input(format!("it is not {}", counted(*count, "character")))
+                    .hint("pad a shorter word, in the way that the program expects"));
+            }
+            word.chars().for_each(|each| bits.push(each.into(), Type::Char.width()));
+            Ok(())
         }
         (Type::List(_), _) => Err(wrong_shape()),
         (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),

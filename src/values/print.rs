@@ -68,6 +68,11 @@ fn write_digits(
     })
 }
 
+/// A peer who cheats can give a number that is no character.
+fn character(bits: &Bits, at: usize) -> char {
+    char::from_u32(bits.get(at, 32) as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+}
+
 fn write_scalar(
     out: &mut impl Write,
     scalar: &Type,
@@ -87,6 +92,7 @@ fn write_scalar(
         (Format::Hex, _) | (_, Type::Bytes(_) | Type::Raw(65..)) => {
             write_digits(out, bits, at, width, 4)
         }
+        (_, Type::Char) => write!(out, "{:?}", character(bits, at)),
         (_, Type::Bool) => write!(out, "{}", bits.bit(at)),
         (_, Type::Float(FloatFormat::F32)) => {
             write!(out, "{:?}", f32::from_bits(bits.get(at, 32) as u32))
@@ -239,6 +245,9 @@ pub fn write_json(out: &mut impl Write, value: &Type, bits: &Bits, at: usize) ->
         Type::List(elements) => {
             let (elements, at) = listed(elements, bits, at);
             return write_json_list(out, placed(elements, at), bits);
+        }
+        Type::Char => {
+            return write!(out, "{}", serde_json::Value::from(character(bits, at).to_string()));
         }
         Type::Named(fields) => return write_json_fields(out, fields, bits, at),
         Type::Variants { variants, is_option } => {

@@ -35,6 +35,8 @@ pub enum Type {
     /// An output of a secret length: that length, then room for the most elements that it can have.
     /// Those past its end are zeros.
     List(Vec<Type>),
+    /// A Unicode scalar value, in 32 bits.
+    Char,
 }
 
 /// A variant or a struct.
@@ -84,6 +86,7 @@ impl Type {
     pub fn width(&self) -> usize {
         match self {
             Self::Bool => 1,
+            Self::Char => 32,
             Self::Int { width, .. } | Self::Raw(width) => *width,
             Self::Float(format) => format.width(),
             Self::Bytes(count) => count.saturating_mul(8),
@@ -180,6 +183,7 @@ impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Bool => f.write_str("bool"),
+            Self::Char => f.write_str("char"),
             Self::Int { width, signed } => write!(f, "{}{width}", if *signed { 'i' } else { 'u' }),
             Self::Float(format) => write!(f, "f{}", format.width()),
             Self::Raw(width) => f.write_str(&crate::text::counted(width, "bit")),

@@ -69,6 +69,27 @@ fn a_wrong_variant_is_refused_and_not_quoted() {
 }
 
 #[test]
+fn characters_are_read_bare_quoted_or_as_a_word() {
+    let identity = function("char", "char", "garbler");
+    for character in ['a', 'é', '7', ' ', ',', '\'', '"', '\\', '\n', '\u{1b}', '🦀'] {
+        let json = serde_json::to_string(&character).unwrap();
+        for text in [character.to_string(), format!("{character:?}"), json.clone()] {
+            let printed = output(&identity, &text, 0);
+            assert_eq!(printed.to_string(), format!("{character:?}"));
+            assert_eq!(printed.format(Format::Json), format!(r#"{{"outputs":[{json}]}}"#));
+        }
+    }
+    let upper = function("[char; 3]", "Option<char>", "Some(garbler[1].to_ascii_uppercase())");
+    for text in ["cat", r#""cat""#, r#"["c","a","t"]"#, "['c', 'a', 't']"] {
+        assert_eq!(output(&upper, text, 0).to_string(), "Some('A')", "{text}");
+    }
+    for (function, text) in [(&identity, "secret"), (&identity, ""), (&upper, "secret")] {
+        let error = function.input(Role::Garbler, [text]).unwrap_err().to_string();
+        assert!(error.contains("character") && !error.contains("secret"), "{error}");
+    }
+}
+
+#[test]
 fn a_table_gives_an_option_in_one_cell() {
     let scratch = Scratch::new();
     let program = scratch.file(

@@ -121,7 +121,7 @@ impl Checker {
                 Kind::Named { data, .. } if data.role == Role::Collection => {
                     return Err(self.not_external(ty, "an output", site));
                 }
-                Kind::Char | Kind::Reference { .. } | Kind::Closure { .. } => {
+                Kind::Reference { .. } | Kind::Closure { .. } => {
                     return Err(self.not_external(ty, "an output", site));
                 }
                 _ => pending.extend(types.parts(ty)),
