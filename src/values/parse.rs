@@ -250,6 +250,8 @@ fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
                     .map_err(|error| error.at(format_args!("item {position}")))
             })
         }
+        // serde writes a struct of one unnamed field as that field.
+        (Type::Tuple(only), _) if only.len() == 1 => parse_json(&only[0], json, bits),
         _ if target.is_composite() => Err(wrong_shape()),
         (_, Json::String(text)) => parse(target, text, Notation::DECIMAL_POINT, bits),
         (_, Json::Number(_) | Json::Bool(_)) => {

@@ -90,6 +90,15 @@ fn characters_are_read_bare_quoted_or_as_a_word() {
 }
 
 #[test]
+fn a_wrapper_is_read_with_its_brackets_or_without() {
+    let source = "pub struct Id(u8);
+        pub fn circuit(garbler: [Id; 2], evaluator: u8) -> u8 { garbler[0].0 - garbler[1].0 + evaluator }";
+    for text in ["[[9], [2]]", "[9, 2]"] {
+        assert_eq!(output(&compile(source).unwrap(), text, 1).to_string(), "8");
+    }
+}
+
+#[test]
 fn a_table_gives_an_option_in_one_cell() {
     let scratch = Scratch::new();
     let program = scratch.file(
