@@ -13,6 +13,7 @@ use crate::cmp::{Ordering, is_less};
 use crate::intrinsics::vacant;
 use crate::marker::{Float, Number, Operand};
 use crate::ops::Try;
+use crate::portions::*;
 
 pub use crate::sources::{empty, from_fn, once, repeat, repeat_n, repeat_with, successors};
 

@@ -35,6 +35,7 @@ modules! {
     "cmp" => "cmp.rs",
     "iter" => "iter.rs",
     "adaptors" => "adaptors.rs",
+    "portions" => "portions.rs",
     "sources" => "sources.rs",
     "ops" => "ops.rs",
     "range" => "range.rs",
