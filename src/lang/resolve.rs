@@ -19,14 +19,8 @@ pub fn body(
     mut value: Expr,
 ) -> Body {
     let depth = Resolver { types, offsets: &offsets, literals: &literals }.resolve(&mut value);
-    let has_return = has_return(&value);
+    let has_return = value.contains(&|part| matches!(part.node, Node::Return(_)));
     Body { parameters, offsets, literals, value, depth, has_return }
-}
-
-fn has_return(expr: &Expr) -> bool {
-    let mut found = matches!(expr.node, Node::Return(_));
-    expr.for_each_part(&mut |part| found = found || has_return(part));
-    found
 }
 
 /// `let (x, y) = (a, b)` as two assignments. The names are new, so no later part can read them.

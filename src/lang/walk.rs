@@ -74,3 +74,12 @@ macro_rules! walk {
 
 walk!(for_each_part);
 walk!(for_each_part_mut, mut);
+
+impl Expr {
+    /// Whether `test` holds for it or for any expression within it.
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        let mut found = test(self);
+        self.for_each_part(&mut |part| found = found || part.contains(test));
+        found
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::captures::Copied;
 use super::checker::Checker;
-use super::inference::{Capture, Captures, ClosureKind, Draft, Exits, Frame, Variable};
+use super::inference::{Capture, Captures, ClosureKind, Draft, Exits, Frame, Local, Variable};
 use super::paths::Meaning;
 use crate::lang::source::{Checked, Site};
 use crate::lang::tree::{Expr, Node, Place};
@@ -11,8 +11,7 @@ use crate::lang::types::{Class, Kind, Ty};
 impl Checker {
     /// A variable as a place, captured if it is from around a closure.
     pub(super) fn variable(&mut self, variable: Variable, site: Site) -> Checked<Expr> {
-        let declared = self.inference.declaration(variable);
-        let (ty, mutable) = (declared.ty, declared.mutable);
+        let &Local { ty, mutable, .. } = self.inference.declaration(variable);
         if variable.frame + 1 == self.inference.frames.len() {
             return Ok(Expr::place(Place::Local(variable.local), ty, site));
         }
@@ -34,8 +33,8 @@ impl Checker {
             });
             captures.list.len() - 1
         });
-        let (tuple, Capture { ty: held, is_copied, .. }) = (captures.tuple, &captures.list[index]);
-        let (held, is_copied) = (*held, *is_copied);
+        let tuple = captures.tuple;
+        let Capture { ty: held, is_copied, .. } = captures.list[index];
         let all = self.target_of(self.inference.local(0, site), tuple);
         let field = Expr::place(Place::Field(Box::new(all), index), held, site);
         Ok(if is_copied { field } else { self.target_of(field, ty) })

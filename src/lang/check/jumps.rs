@@ -140,7 +140,8 @@ impl Checker {
     ) -> Checked<Expr> {
         let broken = &mut self.inference.exits.loops[target];
         broken.has_break = true;
-        let (variable, has_own_value) = (broken.value, broken.kind != LoopKind::Closure);
+        let variable = broken.value;
+        let has_own_value = broken.kind != LoopKind::Closure;
         let ty = if has_own_value { self.inference.declaration(variable).ty } else { Ty::UNIT };
         let mut steps = Vec::new();
         match value {

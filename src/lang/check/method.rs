@@ -108,7 +108,7 @@ impl Checker {
         Err(self.no_member(receiver, wanted, site))
     }
 
-    fn is_of_bound(&self, member: ItemId, ty: Ty) -> bool {
+    pub(super) fn is_of_bound(&self, member: ItemId, ty: Ty) -> bool {
         let owner = self.items.get(member).owner;
         self.types().is_parameter(ty) && self.assumptions_on(ty).any(|goal| Some(goal.of) == owner)
     }
@@ -117,10 +117,7 @@ impl Checker {
         let owner = self.items.get(member).owner.expect("it is a member");
         // The prelude's stand for many of std's, each for one type.
         !self.items.get(owner).is_prelude
-            && self
-                .implementations_of(owner)
-                .iter()
-                .any(|&id| self.header(id).is_some_and(|header| self.types().is_unknown(header[0])))
+            && self.implementations_of(owner).iter().any(|&id| self.is_blanket(id))
     }
 
     fn method_at(

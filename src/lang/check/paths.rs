@@ -187,9 +187,8 @@ impl Checker {
                 return Ok(Some(member));
             }
         }
-        let is_bound =
-            |&(_, of): &(ItemId, ItemId)| self.assumptions_on(ty).any(|goal| goal.of == of);
-        if let Some(&(member, _)) = of_traits.iter().find(|each| is_parameter && is_bound(each)) {
+        let is_bound = |&&(member, _): &&(ItemId, ItemId)| self.is_of_bound(member, ty);
+        if respects_parameters && let Some(&(member, _)) = of_traits.iter().find(is_bound) {
             return Ok(Some(member));
         }
         of_traits.retain(|&(_, of)| {

@@ -30,10 +30,10 @@ fn reference_behind_index(
 }
 
 fn assigns(expr: &Expr, local: usize) -> bool {
-    let mut does = matches!(&expr.node, Node::Assign(_, sides)
-        if matches!(sides[0].node, Node::Place(Place::Local(own)) if own == local));
-    expr.for_each_part(&mut |part| does = does || assigns(part, local));
-    does
+    expr.contains(&|part| {
+        matches!(&part.node, Node::Assign(_, sides)
+            if matches!(sides[0].node, Node::Place(Place::Local(own)) if own == local))
+    })
 }
 
 impl Checker {

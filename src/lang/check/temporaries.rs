@@ -5,22 +5,23 @@ use crate::lang::tree::{Expr, Node, Place};
 
 /// Whether rustc would promote a reference to this value to a static one.
 pub fn is_constant(expr: &Expr) -> bool {
-    let mut is_so = matches!(
-        expr.node,
-        Node::Literal(_)
-            | Node::Apply(..)
-            | Node::Cast(_)
-            | Node::Aggregate(_)
-            | Node::Variant(..)
-            | Node::Repeat(_)
-            | Node::Borrow(_)
-            | Node::Compare(..)
-            | Node::Place(
-                Place::Constant(_) | Place::Lasting(_) | Place::Field(..) | Place::Element(_)
-            )
-    );
-    expr.for_each_part(&mut |part| is_so = is_so && is_constant(part));
-    is_so
+    let may_be_constant = |part: &Expr| {
+        matches!(
+            part.node,
+            Node::Literal(_)
+                | Node::Apply(..)
+                | Node::Cast(_)
+                | Node::Aggregate(_)
+                | Node::Variant(..)
+                | Node::Repeat(_)
+                | Node::Borrow(_)
+                | Node::Compare(..)
+                | Node::Place(
+                    Place::Constant(_) | Place::Lasting(_) | Place::Field(..) | Place::Element(_)
+                )
+        )
+    };
+    !expr.contains(&|part| !may_be_constant(part))
 }
 
 /// If a place lies in a temporary whose value passes `test`, that lasts as long as any reference.

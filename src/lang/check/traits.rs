@@ -146,6 +146,11 @@ impl Checker {
         self.headers[&id].clone()
     }
 
+    /// Whether an `impl` is for any type that meets its bounds.
+    pub(super) fn is_blanket(&mut self, id: ItemId) -> bool {
+        self.header(id).is_some_and(|header| self.types().is_unknown(header[0]))
+    }
+
     fn own_header(&mut self) -> Checked<Vec<Ty>> {
         let own = self.generic("Self").expect("an `impl` has a `Self`").ty;
         Ok(self.own_trait()?.map_or(vec![own], |goal| goal.arguments))
@@ -176,10 +181,7 @@ impl Checker {
             }
         }
         // One that is for any type at all is there for its bounds.
-        let is_blanket = |&id: &ItemId| {
-            self.headers[&id].as_ref().is_some_and(|header| self.types().is_unknown(header[0]))
-        };
-        if candidates.len() > 1 || candidates.iter().any(is_blanket) {
+        if candidates.len() > 1 || candidates.iter().any(|&id| self.is_blanket(id)) {
             candidates.retain(|&id| {
                 self.trial(|this| this.apply_impl(id, &goal.arguments, goal.site).map(drop))
             });

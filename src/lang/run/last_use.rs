@@ -62,16 +62,14 @@ impl<'a> Uses<'a> {
 }
 
 fn may_change(expr: &Expr, local: usize) -> bool {
-    let mut found = match &expr.node {
+    expr.contains(&|part| match &part.node {
         Node::Assign(_, sides) => is_local(&sides[0], local),
         Node::Swap(sides) => sides.iter().any(|side| is_local(side, local)),
         Node::Borrow(place) | Node::Match(place, _) | Node::Test(place, _) => {
             is_local(place, local)
         }
         _ => false,
-    };
-    expr.for_each_part(&mut |part| found |= may_change(part, local));
-    found
+    })
 }
 
 /// The range, if each of the items is another number from it.
