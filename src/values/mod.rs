@@ -1,5 +1,7 @@
 //! Typed values: between the text that people write and the bits on wires.
 
+mod float;
+mod integer;
 mod literal;
 mod number;
 mod parse;

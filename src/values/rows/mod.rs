@@ -4,8 +4,9 @@
 //! it is empty, or is a header with nothing in it like a value, or a title above that; and it is
 //! announced.
 
+use super::integer::split_radix;
 use super::number::{Mark, Notation, is_grouped, split_sign};
-use super::parse::{parse, split_radix};
+use super::parse::parse;
 use super::{Record, Table, Type};
 use crate::bits::Bits;
 use crate::text::{counted, excerpt};
