@@ -1,20 +1,22 @@
 //! Floats, rounded once from their digits.
 
-use super::number::{Decimal, Notation, not_a_number, split_sign};
+use super::number::{Digits, not_a_number};
+use super::reading::Reading;
 use crate::circuit::gadgets::FloatFormat;
 use crate::{Error, Result};
 
-pub fn parse_float(format: FloatFormat, text: &str, notation: Notation) -> Result<u128> {
-    let (negative, text) = split_sign(text);
-    let is_named = ["inf", "infinity", "nan"].iter().any(|name| name.eq_ignore_ascii_case(text));
+pub fn parse_float(format: FloatFormat, text: &str, reading: &mut Reading) -> Result<u128> {
+    let (amount, notation) = reading.amount(text)?;
+    let is_named =
+        ["inf", "infinity", "nan"].iter().any(|name| name.eq_ignore_ascii_case(amount.digits));
     let plain = if is_named {
-        text.to_owned()
+        amount.digits.to_owned()
     } else {
-        let Decimal { whole, fraction, exponent, .. } =
-            Decimal::read(text, notation).map_err(|error| {
-                error.hint("write a float as in 0.25, -3 or 1.5e-7, without grouping")
-            })?;
-        format!("0{whole}.{}e{}", fraction.unwrap_or(""), exponent.unwrap_or("0"))
+        let number = Digits::read(amount.digits, notation).map_err(|error| {
+            error.hint("write a float as in 0.25, -3 or 1.5e-7, without grouping")
+        })?;
+        let exponent = number.power_of_ten(amount.is_percentage);
+        format!("0{}.{}e{exponent}", number.whole, number.fraction.unwrap_or(""))
     };
     let value = if format == FloatFormat::F32 {
         plain.parse::<f32>().map(f64::from)
@@ -30,5 +32,5 @@ pub fn parse_float(format: FloatFormat, text: &str, notation: Notation) -> Resul
         ))
         .hint("write inf if you mean infinity"));
     }
-    Ok(format.encode(if negative { -value } else { value }))
+    Ok(format.encode(if amount.is_negative { -value } else { value }))
 }

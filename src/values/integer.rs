@@ -1,10 +1,13 @@
 //! Integers of any width, in any radix.
 
 use super::Type;
-use super::number::{Decimal, Notation, ambiguous, not_a_number, split_sign, without_spacers};
+use super::amount::Amount;
+use super::number::{Digits, Notation, ambiguous, without_spacers};
+use super::reading::{InputFormat, Reading};
 use crate::bits::Bits;
 use crate::{Error, Result};
 use num_bigint::{BigInt, BigUint, Sign};
+use std::borrow::Cow;
 
 pub fn split_radix(text: &str) -> Option<(u32, &str)> {
     let radix = match text.get(..2)? {
@@ -61,7 +64,7 @@ impl Range {
 }
 
 fn whole_digits(text: &str, notation: Notation) -> Result<String> {
-    let number = Decimal::read(text, notation)?;
+    let number = Digits::read(text, notation)?;
     if number.exponent.is_some() {
         return Err(Error::input("it is in scientific notation, so it may have lost digits").hint(
             "write out every digit; in a spreadsheet, format the column as text and enter it again",
@@ -75,22 +78,63 @@ fn whole_digits(text: &str, notation: Notation) -> Result<String> {
     Ok(format!("0{}", number.whole))
 }
 
-pub fn parse_integer(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> Result<()> {
-    let ((negative, text), width, range) = (split_sign(text), target.width(), Range::of(target));
-    let cleaned;
-    let (radix, digits) = match split_radix(text) {
-        None if text.bytes().all(|byte| byte.is_ascii_digit()) => (10, text),
-        prefixed => {
-            cleaned = prefixed.map_or_else(
-                || whole_digits(text, notation),
-                |(_, digits)| Ok(without_spacers(digits)),
-            )?;
-            (prefixed.map_or(10, |(radix, _)| radix), &*cleaned)
+/// An integer's sign and digits, without anything else.
+struct Numeral<'a> {
+    is_negative: bool,
+    radix: u32,
+    digits: Cow<'a, str>,
+}
+
+fn is_in_radix(digits: &str, radix: u32) -> bool {
+    !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix))
+}
+
+impl<'a> Numeral<'a> {
+    fn read(text: &'a str, width: usize, reading: &mut Reading) -> Result<Self> {
+        let Amount { is_negative, digits, .. } = Amount::bare(text);
+        // Among hex digits, 0b may be the first byte and no prefix.
+        let is_prefix = |&(radix, rest): &(u32, &str)| {
+            reading.format != InputFormat::Hex
+                || radix != 2
+                || (digits.len() != width.div_ceil(4) && is_in_radix(&without_spacers(rest), 2))
+        };
+        let (radix, digits) = match (split_radix(digits).filter(is_prefix), reading.format) {
+            (Some(prefixed), _) => prefixed,
+            (None, InputFormat::Hex) => (16, digits),
+            (None, InputFormat::Bin) => (2, digits),
+            (None, InputFormat::Dec) if is_in_radix(digits, 10) => {
+                return Ok(Self { is_negative, radix: 10, digits: digits.into() });
+            }
+            (None, InputFormat::Dec) => return Self::read_decimal(text, reading),
+        };
+        let digits = without_spacers(digits);
+        if !is_in_radix(&digits, radix) {
+            return Err(Error::input(format!("it is not a number in base {radix}"))
+                .hint("check its digits against its prefix, or against --input-format"));
         }
-    };
-    if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
-        return Err(not_a_number());
+        Ok(Self { is_negative, radix, digits: digits.into() })
     }
+
+    fn read_decimal(text: &str, reading: &mut Reading) -> Result<Self> {
+        let (amount, notation) = reading.amount(text)?;
+        let digits = whole_digits(amount.digits, notation)?.into();
+        if amount.is_percentage {
+            return Err(Error::input("it is a percentage, where an integer is needed")
+                .hint("drop the % on both sides, or use a function of floats"));
+        }
+        Ok(Self { is_negative: amount.is_negative, radix: 10, digits })
+    }
+}
+
+pub fn parse_integer(
+    target: &Type,
+    text: &str,
+    reading: &mut Reading,
+    bits: &mut Bits,
+) -> Result<()> {
+    let width = target.width();
+    let range = Range::of(target);
+    let Numeral { is_negative: negative, radix, digits } = Numeral::read(text, width, reading)?;
     // Too many digits are refused unread: converting them would take quadratic time.
     if digits.trim_start_matches('0').len() > width / radix.ilog2() as usize + 1 {
         return Err(range.exceeded(target));
@@ -99,7 +143,7 @@ pub fn parse_integer(target: &Type, text: &str, notation: Notation, bits: &mut B
         let fits = |&value: &u128| {
             range.holds(negative, 128 - value.leading_zeros() as usize, value.is_power_of_two())
         };
-        let value = u128::from_str_radix(digits, radix)
+        let value = u128::from_str_radix(&digits, radix)
             .ok()
             .filter(fits)
             .ok_or_else(|| range.exceeded(target))?;

@@ -1,11 +1,14 @@
 //! Typed values: between the text that people write and the bits on wires.
 
+mod amount;
+mod currency;
 mod float;
 mod integer;
 mod literal;
 mod number;
 mod parse;
 mod print;
+mod reading;
 mod rows;
 mod table;
 mod types;

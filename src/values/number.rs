@@ -18,23 +18,18 @@ pub enum Mark {
 pub struct Notation {
     pub comma: Mark,
     pub point: Mark,
+    /// Whether no other number has shown it to be so.
+    pub is_assumed: bool,
 }
 
 impl Notation {
-    pub const DECIMAL_POINT: Self = Self { comma: Mark::Groups, point: Mark::Decimal };
-    pub const DECIMAL_COMMA: Self = Self { comma: Mark::Decimal, point: Mark::Groups };
-    pub const UNKNOWN: Self = Self { comma: Mark::Unsure, point: Mark::Unsure };
+    pub const DECIMAL_POINT: Self = Self::assuming(Mark::Groups, Mark::Decimal);
+    pub const DECIMAL_COMMA: Self = Self::assuming(Mark::Decimal, Mark::Groups);
+    pub const UNKNOWN: Self = Self::assuming(Mark::Unsure, Mark::Unsure);
+    pub const UNSURE_OF_COMMAS: Self = Self::assuming(Mark::Unsure, Mark::Decimal);
 
-    /// The notation that `text` can only be in, if there is one.
-    pub fn shown_by(text: &str) -> Option<Self> {
-        let text = split_sign(text).1;
-        let number = Decimal::read(text, Self::UNKNOWN).ok()?;
-        let is_comma = text[text.rfind([',', '.'])?..].starts_with(',');
-        Some(if is_comma == number.fraction.is_some() {
-            Self::DECIMAL_COMMA
-        } else {
-            Self::DECIMAL_POINT
-        })
+    const fn assuming(comma: Mark, point: Mark) -> Self {
+        Self { comma, point, is_assumed: true }
     }
 }
 
@@ -76,15 +71,15 @@ pub fn ambiguous(mark: char) -> Error {
 }
 
 /// A number without its sign, taken apart.
-pub struct Decimal<'a> {
+pub struct Digits<'a> {
     pub whole: String,
     pub fraction: Option<&'a str>,
-    pub exponent: Option<&'a str>,
+    pub exponent: Option<i32>,
     /// The decimal mark, if it could have been taken for a grouping one.
     pub doubtful_mark: Option<char>,
 }
 
-impl<'a> Decimal<'a> {
+impl<'a> Digits<'a> {
     pub fn read(text: &'a str, notation: Notation) -> Result<Self> {
         let (text, exponent) = text
             .split_once(['e', 'E'])
@@ -120,11 +115,15 @@ impl<'a> Decimal<'a> {
             Some(_) => return Err(not_a_number()),
         };
         let has_digits = !whole.is_empty() || fraction.is_some_and(|digits| !digits.is_empty());
-        let exponent_is_whole = exponent.is_none_or(|exponent| exponent.parse::<i32>().is_ok());
-        if !(has_digits && exponent_is_whole && is_digits(&whole) && fraction.is_none_or(is_digits))
-        {
+        let exponent = exponent.map(str::parse).transpose().map_err(|_| not_a_number())?;
+        if !(has_digits && is_digits(&whole) && fraction.is_none_or(is_digits)) {
             return Err(not_a_number());
         }
         Ok(Self { whole, fraction, exponent, doubtful_mark })
+    }
+
+    /// What its digits are to be multiplied by.
+    pub fn power_of_ten(&self, is_percentage: bool) -> i64 {
+        i64::from(self.exponent.unwrap_or(0)) - if is_percentage { 2 } else { 0 }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::float::parse_float;
 use super::integer::{parse_integer, split_radix};
-use super::number::{Mark, Notation, without_spacers};
+use super::number::{Notation, without_spacers};
+use super::reading::{InputFormat, Reading};
 use super::{Fields, Type, literal};
 use crate::bits::Bits;
 use crate::text::{composed, counted};
@@ -25,22 +26,28 @@ pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
     }
     let mut bits = Bits::default();
     for (index, (target, text)) in targets.into_iter().zip(texts).enumerate() {
-        parse(target, text.as_ref(), typed_notation(target), &mut bits)
-            .map_err(|error| error.at(format_args!("value {}", index + 1)))?;
+        parse(
+            target,
+            text.as_ref(),
+            &mut Reading::new(typed_notation(target), InputFormat::Dec),
+            &mut bits,
+        )
+        .map_err(|error| error.at(format_args!("value {}", index + 1)))?;
     }
     Ok(bits)
 }
 
 /// A typed `1,234` can only be a grouped integer, but may be either of two floats.
 fn typed_notation(target: &Type) -> Notation {
-    Notation {
-        comma: if matches!(target, Type::Float(_)) { Mark::Unsure } else { Mark::Groups },
-        point: Mark::Decimal,
+    if matches!(target, Type::Float(_)) {
+        Notation::UNSURE_OF_COMMAS
+    } else {
+        Notation::DECIMAL_POINT
     }
 }
 
 /// Appends the bits of one value.
-pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> Result<()> {
+pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) -> Result<()> {
     if let Type::Char = target {
         return parse_character(text, bits);
     }
@@ -58,7 +65,7 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         let is_none = ["", "none", "null"].iter().any(|word| word.eq_ignore_ascii_case(text));
         return push_variant(variants, usize::from(!is_none), bits, |some, bits| {
             match &some.types[..] {
-                [inner] => parse(inner, text, notation, bits),
+                [inner] => parse(inner, text, reading, bits),
                 _ => Ok(()),
             }
         });
@@ -68,29 +75,14 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         );
     }
     match *target {
-        Type::Int { .. } | Type::Raw(_) => parse_integer(target, text, notation, bits),
-        Type::Bytes(count) => {
-            let hex = without_spacers(text);
-            if hex.len() == 2 * count && hex.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-                return parse_integer(target, &format!("0x{hex}"), notation, bits);
-            }
-            let is_number = split_radix(text).is_some()
-                || hex == "0"
-                || (!hex.starts_with('0') && hex.bytes().all(|byte| byte.is_ascii_digit()));
-            if !is_number {
-                return Err(Error::input(format!("it is not {count} bytes")).hint(format!(
-                    "write exactly {} hex digits, or a number that starts with 0x",
-                    2 * count
-                )));
-            }
-            parse_integer(target, text, notation, bits)
-        }
+        Type::Int { .. } | Type::Raw(_) => parse_integer(target, text, reading, bits),
+        Type::Bytes(count) => parse_bytes(count, text, reading, bits),
         Type::Float(format) => {
-            parse_float(format, text, notation).map(|value| bits.push_wide(value, format.width()))
+            parse_float(format, text, reading).map(|value| bits.push_wide(value, format.width()))
         }
         Type::Char => parse_character(text, bits),
         Type::Array(ref element, _) if **element == Type::Char && !text.starts_with(['[', '"']) => {
-            parse_json(target, &text.into(), bits)
+            parse_json(target, &text.into(), reading, bits)
         }
         Type::Bool => {
             let position = ["false", "true", "0", "1", "no", "yes"]
@@ -108,7 +100,7 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
         }
         Type::Variants { .. } | Type::Named(_) | Type::List(_) => {
             let json = serde_json::from_str(text).ok().or_else(|| literal::read(text));
-            parse_json(target, &json.ok_or_else(|| wrong_shape(target))?, bits)
+            parse_json(target, &json.ok_or_else(|| wrong_shape(target))?, reading, bits)
         }
         Type::Array(..) | Type::Tuple(_) | Type::Struct(_) => {
             let as_debug = |error| {
@@ -125,9 +117,29 @@ pub fn parse(target: &Type, text: &str, notation: Notation, bits: &mut Bits) -> 
                     ),
                 )
             })?;
-            parse_json(target, &json, bits)
+            parse_json(target, &json, reading, bits)
         }
     }
+}
+
+fn parse_bytes(count: usize, text: &str, reading: &mut Reading, bits: &mut Bits) -> Result<()> {
+    let target = &Type::Bytes(count);
+    let hex = without_spacers(text);
+    if reading.format != InputFormat::Dec {
+        return parse_integer(target, text, reading, bits);
+    } else if hex.len() == 2 * count && hex.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        return parse_integer(target, &format!("0x{hex}"), reading, bits);
+    }
+    let is_number = split_radix(text).is_some()
+        || hex == "0"
+        || (!hex.starts_with('0') && hex.bytes().all(|byte| byte.is_ascii_digit()));
+    if !is_number {
+        return Err(Error::input(format!("it is not {count} bytes")).hint(format!(
+            "write exactly {} hex digits, or a number that starts with 0x",
+            2 * count
+        )));
+    }
+    parse_integer(target, text, reading, bits)
 }
 
 fn parse_character(text: &str, bits: &mut Bits) -> Result<()> {
@@ -177,16 +189,27 @@ fn only_entry(json: &Json) -> Option<(&String, &Json)> {
     json.as_object().filter(|object| object.len() == 1)?.iter().next()
 }
 
-fn parse_fields(fields: &Fields, json: &Json, bits: &mut Bits) -> Result<()> {
+fn parse_fields(
+    fields: &Fields,
+    json: &Json,
+    reading: &mut Reading,
+    bits: &mut Bits,
+) -> Result<()> {
     match (&fields.types[..], json) {
         ([], Json::Null) => Ok(()),
         ([], Json::String(name)) if *name == fields.name => Ok(()),
-        ([only], _) if fields.names.is_empty() => parse_json(only, json, bits),
-        _ => parse_json(&fields.clone().without_name(), json, bits),
+        ([only], _) if fields.names.is_empty() => parse_json(only, json, reading, bits),
+        _ => parse_json(&fields.clone().without_name(), json, reading, bits),
     }
 }
 
-fn parse_variant(variants: &[Fields], is_option: bool, json: &Json, bits: &mut Bits) -> Result<()> {
+fn parse_variant(
+    variants: &[Fields],
+    is_option: bool,
+    json: &Json,
+    reading: &mut Reading,
+    bits: &mut Bits,
+) -> Result<()> {
     let names = || variants.iter().map(|variant| &variant.name);
     let (held, fields) = match (json, only_entry(json)) {
         (Json::Null, _) if is_option => (0, json),
@@ -199,7 +222,7 @@ fn parse_variant(variants: &[Fields], is_option: bool, json: &Json, bits: &mut B
         (_, Some((name, inner))) => (find_variant(names(), name)?, inner),
         _ => (find_variant(names(), "")?, json),
     };
-    push_variant(variants, held, bits, |variant, bits| parse_fields(variant, fields, bits))
+    push_variant(variants, held, bits, |variant, bits| parse_fields(variant, fields, reading, bits))
 }
 
 fn wrong_shape(target: &Type) -> Error {
@@ -212,15 +235,15 @@ fn wrong_shape(target: &Type) -> Error {
     Error::input(format!("it does not have the shape of {target}")).hint(hint)
 }
 
-fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
+fn parse_json(target: &Type, json: &Json, reading: &mut Reading, bits: &mut Bits) -> Result<()> {
     let wrong_shape = || wrong_shape(target);
     match (target, json) {
         (Type::Variants { variants, is_option }, _) => {
-            parse_variant(variants, *is_option, json, bits)
+            parse_variant(variants, *is_option, json, reading, bits)
         }
         (Type::Named(fields), _) => {
             let under_its_name = only_entry(json).filter(|(name, _)| **name == fields.name);
-            parse_fields(fields, under_its_name.map_or(json, |(_, inner)| inner), bits)
+            parse_fields(fields, under_its_name.map_or(json, |(_, inner)| inner), reading, bits)
         }
         (Type::Array(element, count), Json::String(word)) if **element == Type::Char => {
             let word = composed(word);
@@ -235,7 +258,7 @@ fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
         (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),
         (Type::Struct(fields), Json::Object(object)) if object.len() == fields.len() => {
             fields.iter().try_for_each(|(name, field)| {
-                parse_json(field, object.get(name).ok_or_else(wrong_shape)?, bits)
+                parse_json(field, object.get(name).ok_or_else(wrong_shape)?, reading, bits)
                     .map_err(|error| error.at(format_args!("field {name}")))
             })
         }
@@ -244,17 +267,30 @@ fn parse_json(target: &Type, json: &Json, bits: &mut Bits) -> Result<()> {
         {
             let mut parts = target.parts().zip(items).zip(1..);
             parts.try_for_each(|((part, item), position)| {
-                parse_json(part, item, bits)
+                parse_json(part, item, reading, bits)
                     .map_err(|error| error.at(format_args!("item {position}")))
             })
         }
         // serde writes a struct of one unnamed field as that field.
-        (Type::Tuple(only), _) if only.len() == 1 => parse_json(&only[0], json, bits),
+        (Type::Tuple(only), _) if only.len() == 1 => parse_json(&only[0], json, reading, bits),
         _ if target.is_composite() => Err(wrong_shape()),
-        (_, Json::String(text)) => parse(target, text, Notation::DECIMAL_POINT, bits),
+        (_, Json::String(text)) => parse_json_scalar(target, text, reading, bits),
         (_, Json::Number(_) | Json::Bool(_)) => {
-            parse(target, &json.to_string(), Notation::DECIMAL_POINT, bits)
+            parse_json_scalar(target, &json.to_string(), reading, bits)
         }
         _ => Err(wrong_shape()),
     }
+}
+
+/// JSON has its own notation, whatever the table around it has.
+fn parse_json_scalar(
+    target: &Type,
+    text: &str,
+    reading: &mut Reading,
+    bits: &mut Bits,
+) -> Result<()> {
+    let outer = std::mem::replace(&mut reading.notation, Notation::DECIMAL_POINT);
+    let parsed = parse(target, text, reading, bits);
+    reading.notation = outer;
+    parsed
 }

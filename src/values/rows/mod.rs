@@ -4,9 +4,11 @@
 //! it is empty, or is a header with nothing in it like a value, or a title above that; and it is
 //! announced.
 
+use super::amount::Amount;
 use super::integer::split_radix;
-use super::number::{Mark, Notation, is_grouped, split_sign};
+use super::number::{Notation, is_grouped, split_sign};
 use super::parse::parse;
+use super::reading::{InputFormat, Reading};
 use super::{Record, Table, Type};
 use crate::bits::Bits;
 use crate::text::{counted, excerpt};
@@ -48,7 +50,13 @@ fn is_like_a_value(cell: &str, target: Option<&Type>) -> bool {
         || digits >= letters.max(2)
         || (cell.len() >= 8 && cell.bytes().all(|byte| byte.is_ascii_hexdigit()))
         || target.filter(|_| !cell.is_empty()).is_some_and(|target| {
-            parse(target, cell, Notation::DECIMAL_POINT, &mut Bits::default()).is_ok()
+            parse(
+                target,
+                cell,
+                &mut Reading::new(Notation::DECIMAL_POINT, InputFormat::Dec),
+                &mut Bits::default(),
+            )
+            .is_ok()
         })
 }
 
@@ -103,7 +111,9 @@ impl<'a> InputRows<'a> {
         let cells: Vec<(Type, usize)> = targets.into_iter().cloned().zip(picked).collect();
 
         let mut shown = sample.iter().flat_map(|record| {
-            cells.iter().filter_map(|&(_, column)| Notation::shown_by(record.cell(column)))
+            cells
+                .iter()
+                .filter_map(|&(_, column)| Amount::read(record.cell(column)).shown_notation())
         });
         let notation = match (shown.next(), table.delimiter) {
             (Some(first), _) => {
@@ -118,7 +128,7 @@ impl<'a> InputRows<'a> {
                 Notation::DECIMAL_POINT
             }
             (None, Some(';')) => Notation::UNKNOWN,
-            (None, _) => Notation { comma: Mark::Unsure, point: Mark::Decimal },
+            (None, _) => Notation::UNSURE_OF_COMMAS,
         };
         let mut rows = Self {
             table,
@@ -219,7 +229,13 @@ impl<'a> InputRows<'a> {
         }
 
         for (target, column) in &self.cells {
-            parse(target, record.cell(*column), self.notation, bits).map_err(|error| {
+            parse(
+                target,
+                record.cell(*column),
+                &mut Reading::new(self.notation, InputFormat::Dec),
+                bits,
+            )
+            .map_err(|error| {
                 let name = self
                     .header
                     .as_ref()
