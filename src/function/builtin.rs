@@ -1,7 +1,8 @@
 //! The built-in functions, each of a garbler's value `a` and an evaluator's value `b`.
 
-use crate::circuit::gadgets::{aes, sha256};
-use crate::circuit::{Bit, Circuit, Graph};
+use super::operands::{Operands, Typed};
+use crate::circuit::gadgets::{FloatFormat, aes, sha256};
+use crate::circuit::{Circuit, Graph};
 use crate::values::Type;
 use crate::{Error, Result};
 
@@ -9,111 +10,89 @@ use crate::{Error, Result};
 const MAX_WIDTH: usize = 1 << 24;
 const MAX_QUADRATIC_WIDTH: usize = 1 << 13;
 
+/// The types that are not integers.
+const NAMED_TYPES: [Type; 5] = [
+    Type::DECIMAL,
+    Type::Float(FloatFormat::F64),
+    Type::Float(FloatFormat::F32),
+    Type::Date,
+    Type::Text,
+];
+
 #[derive(Clone, Copy)]
-enum Operands {
-    /// Any TYPE; by default 64 bits, signed or not.
-    Integers {
+enum Takes {
+    /// Any integer, by default of 64 bits, and the named types that `is_named` allows.
+    Types {
         signed: bool,
         max_width: usize,
+        is_named: fn(&Type) -> bool,
     },
     Bytes(usize),
 }
 
-#[derive(Clone, Copy)]
-enum Yields {
-    Operand,
-    Bool,
-    Count,
-    Winner,
+const fn takes(max_width: usize, is_named: fn(&Type) -> bool) -> Takes {
+    Takes::Types { signed: true, max_width, is_named }
 }
+
+fn is_number(ty: &Type) -> bool {
+    !matches!(ty, Type::Date | Type::Text)
+}
+
+const ANY: Takes = takes(MAX_WIDTH, |_| true);
+const ORDERED: Takes = takes(MAX_WIDTH, |ty| *ty != Type::Text);
+const TERMS: Takes = takes(MAX_WIDTH, is_number);
+const FACTORS: Takes = takes(MAX_QUADRATIC_WIDTH, is_number);
+const BITS: Takes = Takes::Types { signed: false, max_width: MAX_WIDTH, is_named: |_| false };
 
 pub struct Builtin {
     pub name: &'static str,
     pub summary: &'static str,
-    operands: Operands,
-    yields: Yields,
-    build: fn(&Graph, &[Bit], &[Bit], bool) -> Vec<Bit>,
+    takes: Takes,
+    build: fn(Operands) -> Typed,
 }
-
-const LINEAR: Operands = Operands::Integers { signed: true, max_width: MAX_WIDTH };
-const QUADRATIC: Operands = Operands::Integers { signed: true, max_width: MAX_QUADRATIC_WIDTH };
 
 const fn builtin(
     name: &'static str,
     summary: &'static str,
-    operands: Operands,
-    yields: Yields,
-    build: fn(&Graph, &[Bit], &[Bit], bool) -> Vec<Bit>,
+    takes: Takes,
+    build: fn(Operands) -> Typed,
 ) -> Builtin {
-    Builtin { name, summary, operands, yields, build }
+    Builtin { name, summary, takes, build }
 }
 
 pub const ALL: [Builtin; 15] = [
-    builtin(
-        "millionaires",
-        "whose value is larger: garbler, evaluator or equal",
-        LINEAR,
-        Yields::Winner,
-        |g, a, b, signed| {
-            let (less, equal) = (g.less_than(a, b, signed), g.equal(a, b));
-            vec![!g.xor(less, equal), less]
-        },
-    ),
-    builtin("gt", "garbler > evaluator", LINEAR, Yields::Bool, |g, a, b, signed| {
-        vec![g.less_than(b, a, signed)]
+    builtin("millionaires", "whose value is larger: garbler, evaluator or equal", ORDERED, |x| {
+        x.winner()
     }),
-    builtin("ge", "garbler >= evaluator", LINEAR, Yields::Bool, |g, a, b, signed| {
-        vec![!g.less_than(a, b, signed)]
+    builtin("gt", "garbler > evaluator", ORDERED, |x| x.swapped().less().into()),
+    builtin("ge", "garbler >= evaluator", ORDERED, |x| x.swapped().less_or_equal().into()),
+    builtin("lt", "garbler < evaluator", ORDERED, |x| x.less().into()),
+    builtin("le", "garbler <= evaluator", ORDERED, |x| x.less_or_equal().into()),
+    builtin("eq", "garbler == evaluator", ANY, |x| x.equal().into()),
+    builtin("min", "the smaller value", ORDERED, |x| x.extreme(false)),
+    builtin("max", "the larger value", ORDERED, |x| x.extreme(true)),
+    builtin("add", "garbler + evaluator, wrapping", TERMS, |x| x.sum()),
+    builtin("sub", "garbler - evaluator, wrapping", ORDERED, |x| x.difference()),
+    builtin("mul", "garbler * evaluator, wrapping", FACTORS, |x| x.product()),
+    builtin("div", "garbler / evaluator, towards zero; by zero it gives all ones", FACTORS, |x| {
+        x.quotient()
     }),
-    builtin("lt", "garbler < evaluator", LINEAR, Yields::Bool, |g, a, b, signed| {
-        vec![g.less_than(a, b, signed)]
+    builtin("hamming", "the number of bits that differ", BITS, |x| {
+        let count = x.graph.count_ones(&x.graph.zip(x.a, x.b, Graph::xor));
+        let ty = Type::Int { width: count.len(), signed: false };
+        Typed(count, ty)
     }),
-    builtin("le", "garbler <= evaluator", LINEAR, Yields::Bool, |g, a, b, signed| {
-        vec![!g.less_than(b, a, signed)]
-    }),
-    builtin("eq", "garbler == evaluator", LINEAR, Yields::Bool, |g, a, b, _| vec![g.equal(a, b)]),
-    builtin("min", "the smaller value", LINEAR, Yields::Operand, |g, a, b, signed| {
-        g.extreme(a, b, signed, false)
-    }),
-    builtin("max", "the larger value", LINEAR, Yields::Operand, |g, a, b, signed| {
-        g.extreme(a, b, signed, true)
-    }),
-    builtin("add", "garbler + evaluator, wrapping", LINEAR, Yields::Operand, |g, a, b, _| {
-        g.add(a, b)
-    }),
-    builtin("sub", "garbler - evaluator, wrapping", LINEAR, Yields::Operand, |g, a, b, _| {
-        g.subtract(a, b)
-    }),
-    builtin("mul", "garbler * evaluator, wrapping", QUADRATIC, Yields::Operand, |g, a, b, _| {
-        g.multiply(a, b)
-    }),
-    builtin(
-        "div",
-        "garbler / evaluator, towards zero; by zero it gives all ones",
-        QUADRATIC,
-        Yields::Operand,
-        |g, a, b, signed| g.divide(a, b, signed).0,
-    ),
-    builtin(
-        "hamming",
-        "the number of bits that differ",
-        Operands::Integers { signed: false, max_width: MAX_WIDTH },
-        Yields::Count,
-        |g, a, b, _| g.count_ones(&g.zip(a, b, Graph::xor)),
-    ),
     builtin(
         "aes128",
         "AES-128 of the evaluator's block under the garbler's key",
-        Operands::Bytes(16),
-        Yields::Operand,
-        |g, key, block, _| aes::encrypt(g, key, block),
+        Takes::Bytes(16),
+        |x| x.alike(aes::encrypt(x.graph, x.a, x.b)),
     ),
     builtin(
         "sha256",
         "SHA-256 of the garbler's 32 bytes, then the evaluator's 32",
-        Operands::Bytes(32),
-        Yields::Operand,
-        |g, a, b, _| sha256::digest(g, &[b, a].concat()),
+        Takes::Bytes(32),
+        |x| x.alike(sha256::digest(x.graph, &[x.b, x.a].concat())),
     ),
 ];
 
@@ -127,25 +106,37 @@ impl Builtin {
     }
 
     pub fn default_type(&self) -> Type {
-        match self.operands {
-            Operands::Integers { signed, .. } => Type::Int { width: 64, signed },
-            Operands::Bytes(count) => Type::Bytes(count),
+        match self.takes {
+            Takes::Types { signed, .. } => Type::Int { width: 64, signed },
+            Takes::Bytes(count) => Type::Bytes(count),
+        }
+    }
+
+    /// The types that it takes besides integers.
+    pub fn named_types(&self) -> Vec<Type> {
+        match self.takes {
+            Takes::Types { is_named, .. } => NAMED_TYPES.into_iter().filter(is_named).collect(),
+            Takes::Bytes(_) => Vec::new(),
         }
     }
 
     fn operand_type(&self, text: &str) -> Result<Type> {
-        let Operands::Integers { max_width, .. } = self.operands else {
+        let Takes::Types { max_width, .. } = self.takes else {
             return Err(Error::input(format!("{} takes no type", self.name))
                 .hint(format!("write just `{}`", self.name)));
         };
+        let named = self.named_types();
+        if let Some(ty) = named.iter().find(|ty| ty.to_string() == text) {
+            return Ok(ty.clone());
+        }
         let width = text
             .strip_prefix(['u', 'i'])
             .filter(|digits| !digits.starts_with('+'))
             .and_then(|digits| digits.parse().ok());
         let width = width.filter(|width| (1..=max_width).contains(width)).ok_or_else(|| {
+            let others: String = named.iter().map(|ty| format!("{ty}, ")).collect();
             Error::input(format!("`{text}` is not a type for {}", self.name)).hint(format!(
-                "write uN or iN, with N from 1 to {max_width}, as in {}:u32; for floats, write a \
-                 program",
+                "write {others}uN or iN, with N from 1 to {max_width}, as in {}:u32",
                 self.name
             ))
         })?;
@@ -154,19 +145,11 @@ impl Builtin {
 
     /// The circuit, the type of both inputs, and that of the output.
     pub fn instantiate(&self, ty: Option<&str>) -> Result<(Circuit, Type, Type)> {
-        let operand = ty.map_or_else(|| Ok(self.default_type()), |text| self.operand_type(text))?;
-        let graph = Graph::new(2 * operand.width());
+        let ty = ty.map_or_else(|| Ok(self.default_type()), |text| self.operand_type(text))?;
+        let graph = Graph::new(2 * ty.width());
         let inputs = graph.inputs();
-        let (a, b) = inputs.split_at(operand.width());
-        let outputs = (self.build)(&graph, a, b, matches!(operand, Type::Int { signed: true, .. }));
-        let output = match self.yields {
-            Yields::Operand => operand.clone(),
-            Yields::Bool => Type::Bool,
-            Yields::Count => Type::Int { width: outputs.len(), signed: false },
-            Yields::Winner => {
-                Type::Enum(["equal", "garbler", "evaluator"].map(String::from).into())
-            }
-        };
-        Ok((graph.finish(outputs), operand, output))
+        let (a, b) = inputs.split_at(ty.width());
+        let Typed(outputs, output) = (self.build)(Operands { graph: &graph, ty: &ty, a, b });
+        Ok((graph.finish(outputs), ty, output))
     }
 }

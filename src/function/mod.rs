@@ -6,6 +6,7 @@ pub mod builtin;
 mod convert;
 mod definition;
 mod load;
+mod operands;
 mod role;
 mod run_values;
 pub mod schedule;

@@ -2,7 +2,7 @@
 
 use super::Type;
 use super::amount::Amount;
-use super::number::{Digits, Notation, ambiguous, without_spacers};
+use super::number::{Digits, Notation, ambiguous, scientific, without_spacers};
 use super::reading::{InputFormat, Reading};
 use crate::bits::Bits;
 use crate::{Error, Result};
@@ -66,9 +66,7 @@ impl Range {
 fn whole_digits(text: &str, notation: Notation) -> Result<String> {
     let number = Digits::read(text, notation)?;
     if number.exponent.is_some() {
-        return Err(Error::input("it is in scientific notation, so it may have lost digits").hint(
-            "write out every digit; in a spreadsheet, format the column as text and enter it again",
-        ));
+        return Err(scientific());
     } else if let Some(mark) = number.doubtful_mark {
         return Err(ambiguous(mark));
     } else if number.fraction.is_some_and(|digits| digits.bytes().any(|digit| digit != b'0')) {

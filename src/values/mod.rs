@@ -2,6 +2,8 @@
 
 mod amount;
 mod currency;
+mod date;
+mod decimal;
 mod float;
 mod integer;
 mod literal;

@@ -65,6 +65,12 @@ pub fn not_a_number() -> Error {
     Error::input("it is not a number").hint("write digits, as in 42, -7, 5_000_000, 0x2a or 0b101")
 }
 
+pub fn scientific() -> Error {
+    Error::input("it is in scientific notation, so it may have lost digits").hint(
+        "write out every digit; in a spreadsheet, format the column as text and enter it again",
+    )
+}
+
 pub fn ambiguous(mark: char) -> Error {
     Error::input(format!("it is ambiguous: its `{mark}` may group thousands or start a fraction"))
         .hint("write it without grouping, and a fraction with a point and other than three digits")

@@ -1,5 +1,7 @@
 //! From text to bits. A value that does not fit is refused, never cut, and never quoted.
 
+use super::date::parse_date;
+use super::decimal::parse_decimal;
 use super::float::parse_float;
 use super::integer::{parse_integer, split_radix};
 use super::number::{Notation, without_spacers};
@@ -37,13 +39,21 @@ pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
     Ok(bits)
 }
 
-/// A typed `1,234` can only be a grouped integer, but may be either of two floats.
+/// A typed `1,234` can only be a grouped integer, but may be either of two fractions.
 fn typed_notation(target: &Type) -> Notation {
-    if matches!(target, Type::Float(_)) {
+    if matches!(target, Type::Float(_) | Type::Decimal { .. }) {
         Notation::UNSURE_OF_COMMAS
     } else {
         Notation::DECIMAL_POINT
     }
+}
+
+/// Without either of the marks that keep a spreadsheet from rounding a long number.
+fn unguarded(text: &str) -> &str {
+    text.strip_prefix("=\"")
+        .and_then(|rest| rest.strip_suffix('"'))
+        .or(text.strip_prefix('\'').filter(|rest| !rest.ends_with('\'')))
+        .unwrap_or(text)
 }
 
 /// Appends the bits of one value.
@@ -52,12 +62,7 @@ pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) 
         return parse_character(text, bits);
     }
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
-    // The two ways to keep a spreadsheet from rounding a long number.
-    let text = text
-        .strip_prefix("=\"")
-        .and_then(|rest| rest.strip_suffix('"'))
-        .or(text.strip_prefix('\'').filter(|rest| !rest.ends_with('\'')))
-        .unwrap_or(text);
+    let text = if *target == Type::Text || target.is_word() { text } else { unguarded(text) };
     if let Type::Variants { variants, is_option: true } = target
         && !text.ends_with([')', ']', '}'])
     {
@@ -81,7 +86,19 @@ pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) 
             parse_float(format, text, reading).map(|value| bits.push_wide(value, format.width()))
         }
         Type::Char => parse_character(text, bits),
-        Type::Array(ref element, _) if **element == Type::Char && !text.starts_with(['[', '"']) => {
+        Type::Decimal { width, .. } => {
+            parse_decimal(text, reading).map(|units| bits.push_wide(units as u128, width))
+        }
+        Type::Date => {
+            parse_date(text, reading.date_order).map(|days| bits.push(days as u64, target.width()))
+        }
+        Type::Text => {
+            let digest = blake3::derive_key("yaogc text", composed(text).as_bytes());
+            bits.append(&Bits::from_bytes(&digest, target.width()));
+            Ok(())
+        }
+        Type::Array(..) if target.is_word() && !text.starts_with(['[', '"']) => {
+            refuse_bare_list(text)?;
             parse_json(target, &text.into(), reading, bits)
         }
         Type::Bool => {
@@ -140,6 +157,30 @@ fn parse_bytes(count: usize, text: &str, reading: &mut Reading, bits: &mut Bits)
         )));
     }
     parse_integer(target, text, reading, bits)
+}
+
+/// Text that was more likely meant as the elements of an array.
+fn refuse_bare_list(text: &str) -> Result<()> {
+    let is_list =
+        text.contains(',') && text.chars().all(|c| c.is_ascii_digit() || ", ".contains(c));
+    let is_hex =
+        text.strip_prefix("0x").is_some_and(|rest| rest.chars().all(|c| c.is_ascii_hexdigit()));
+    if !(is_list || is_hex) {
+        return Ok(());
+    }
+    Err(Error::input("it may be a text or a list of numbers")
+        .hint("write a list in brackets, as in [1, 2], or a text in double quotes"))
+}
+
+/// A text's UTF-8, padded with zeros.
+fn parse_text_as_bytes(text: &str, count: usize, bits: &mut Bits) -> Result<()> {
+    let text = composed(text);
+    if text.len() > count {
+        return Err(Error::input(format!("as text it takes more than {}", counted(count, "byte")))
+            .hint("shorten it, or make the program's array longer; a letter beyond ASCII takes two bytes or more"));
+    }
+    bits.append(&Bits::from_bytes(text.as_bytes(), 8 * count));
+    Ok(())
 }
 
 fn parse_character(text: &str, bits: &mut Bits) -> Result<()> {
@@ -253,6 +294,9 @@ fn parse_json(target: &Type, json: &Json, reading: &mut Reading, bits: &mut Bits
             }
             word.chars().for_each(|each| bits.push(each.into(), Type::Char.width()));
             Ok(())
+        }
+        (Type::Array(_, count), Json::String(text)) if target.is_word() => {
+            parse_text_as_bytes(text, *count, bits)
         }
         (Type::List(_), _) => Err(wrong_shape()),
         (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),

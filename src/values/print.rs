@@ -1,5 +1,7 @@
 //! From bits to text.
 
+use super::date::write_date;
+use super::decimal::{is_undefined, write_decimal};
 use super::{Fields, Type};
 use crate::bits::Bits;
 use crate::circuit::gadgets::FloatFormat;
@@ -34,7 +36,12 @@ names!(Format, "format":
     Json = "json",
 );
 
-fn write_decimal(
+fn integer(bits: &Bits, at: usize, width: usize, negative: bool) -> BigInt {
+    let unsigned = BigUint::from_bytes_le(&bits.slice(at..at + width).to_bytes());
+    BigInt::from(unsigned) - (BigInt::from(negative) << width)
+}
+
+fn write_integer(
     out: &mut impl Write,
     bits: &Bits,
     at: usize,
@@ -45,11 +52,7 @@ fn write_decimal(
     match (width, negative) {
         (..=64, false) => write!(out, "{}", bits.get(at, width)),
         (..=64, true) => write!(out, "{}", (bits.get(at, width) | u64::MAX << (width - 1)) as i64),
-        _ => {
-            let value =
-                BigInt::from(BigUint::from_bytes_le(&bits.slice(at..at + width).to_bytes()));
-            write!(out, "{}", value - (BigInt::from(negative) << width))
-        }
+        _ => write!(out, "{}", integer(bits, at, width, negative)),
     }
 }
 
@@ -86,13 +89,18 @@ fn write_scalar(
             write_debug(out, scalar, bits, at, format)
         }
         (Format::Dec | Format::Signed, _) => {
-            write_decimal(out, bits, at, width, format == Format::Signed)
+            write_integer(out, bits, at, width, format == Format::Signed)
         }
         (Format::Bin, _) => write_digits(out, bits, at, width, 1),
         (Format::Hex, _) | (_, Type::Bytes(_) | Type::Raw(65..)) => {
             write_digits(out, bits, at, width, 4)
         }
         (_, Type::Char) => write!(out, "{:?}", character(bits, at)),
+        (_, Type::Decimal { .. }) if is_undefined(bits, at, width) => out.write_str("undefined"),
+        (_, &Type::Decimal { places, .. }) => {
+            write_decimal(out, &integer(bits, at, width, bits.bit(at + width - 1)), places)
+        }
+        (_, Type::Date) => write_date(out, bits.get(at, width) as i32),
         (_, Type::Bool) => write!(out, "{}", bits.bit(at)),
         (_, Type::Float(FloatFormat::F32)) => {
             write!(out, "{:?}", f32::from_bits(bits.get(at, 32) as u32))
@@ -101,7 +109,7 @@ fn write_scalar(
         (_, Type::Enum(variants)) if (bits.get(at, width) as usize) < variants.len() => {
             out.write_str(&variants[bits.get(at, width) as usize])
         }
-        _ => write_decimal(out, bits, at, width, matches!(scalar, Type::Int { signed: true, .. })),
+        _ => write_integer(out, bits, at, width, matches!(scalar, Type::Int { signed: true, .. })),
     }
 }
 
@@ -261,7 +269,8 @@ pub fn write_json(out: &mut impl Write, value: &Type, bits: &Bits, at: usize) ->
             }
             true
         }
-        Type::Bytes(_) | Type::Raw(65..) | Type::Enum(_) => true,
+        Type::Bytes(_) | Type::Raw(65..) | Type::Enum(_) | Type::Date => true,
+        Type::Decimal { width, .. } => is_undefined(bits, at, *width),
         Type::Float(format) => !format.decode(bits.get_wide(at, format.width())).is_finite(),
         _ => false,
     };

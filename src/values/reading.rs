@@ -2,6 +2,7 @@
 
 use super::amount::Amount;
 use super::currency::Currency;
+use super::date::DateOrder;
 use super::number::Notation;
 use crate::{Error, Result};
 
@@ -20,13 +21,15 @@ names!(InputFormat, "input format": Dec = "dec", Hex = "hex", Bin = "bin");
 pub struct Reading {
     pub notation: Notation,
     pub format: InputFormat,
+    /// If other dates have settled it.
+    pub date_order: Option<DateOrder>,
     /// Of the amounts so far.
     pub currency: Option<Currency>,
 }
 
 impl Reading {
     pub fn new(notation: Notation, format: InputFormat) -> Self {
-        Self { notation, format, currency: None }
+        Self { notation, format, date_order: None, currency: None }
     }
 
     /// Takes a number apart, and gives the notation of its digits.

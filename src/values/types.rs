@@ -1,5 +1,6 @@
 //! What the bits of a value mean.
 
+use super::{date, decimal};
 use crate::circuit::gadgets::FloatFormat;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -37,6 +38,14 @@ pub enum Type {
     List(Vec<Type>),
     /// A Unicode scalar value, in 32 bits.
     Char,
+    /// A signed number of units of 10^-`places`.
+    Decimal {
+        width: usize,
+        places: u8,
+    },
+    Date,
+    /// A digest of a text of any length, which can only be compared with another.
+    Text,
 }
 
 /// A variant or a struct.
@@ -78,6 +87,9 @@ fn count_all<'a>(types: impl IntoIterator<Item = &'a Type>) -> Option<usize> {
 }
 
 impl Type {
+    /// The decimal that can be an input. Results may be wider.
+    pub const DECIMAL: Self = Self::Decimal { width: decimal::WIDTH, places: decimal::PLACES };
+
     pub fn enum_width(variants: usize) -> usize {
         variants.max(2).next_power_of_two().ilog2() as usize
     }
@@ -87,7 +99,9 @@ impl Type {
         match self {
             Self::Bool => 1,
             Self::Char => 32,
-            Self::Int { width, .. } | Self::Raw(width) => *width,
+            Self::Int { width, .. } | Self::Raw(width) | Self::Decimal { width, .. } => *width,
+            Self::Date => date::WIDTH,
+            Self::Text => 8 * blake3::OUT_LEN,
             Self::Float(format) => format.width(),
             Self::Bytes(count) => count.saturating_mul(8),
             Self::Enum(variants) => Self::enum_width(variants.len()),
@@ -107,6 +121,12 @@ impl Type {
     /// Whether it is spread over several cells of a table. An enum takes one, whatever it holds.
     pub fn is_composite(&self) -> bool {
         matches!(self, Self::Array(..) | Self::Tuple(_) | Self::Struct(_))
+    }
+
+    /// Whether it is an array of bytes or characters, which one word can stand for.
+    pub fn is_word(&self) -> bool {
+        let byte = Self::Int { width: 8, signed: false };
+        matches!(self, Self::Array(element, _) if **element == byte || **element == Self::Char)
     }
 
     /// The elements or fields. A scalar has none.
@@ -143,6 +163,7 @@ impl Type {
     fn count_parts(&self) -> Option<usize> {
         let within = match self {
             Self::Int { width: 0, .. } | Self::Raw(0) | Self::Bytes(0) => None,
+            Self::Decimal { .. } if *self != Self::DECIMAL => None,
             Self::Enum(names) if !names.iter().all(|name| is_identifier(name)) => None,
             Self::Struct(fields) if !fields.iter().all(|(name, _)| is_identifier(name)) => None,
             Self::Array(element, count) => element.count_parts()?.checked_mul(*count),
@@ -162,9 +183,12 @@ impl Type {
     /// The type of an XOR share of such a value: any bits must be valid, and survive printing.
     pub fn of_share(&self) -> Type {
         match self {
-            Self::Float(_) | Self::Enum(_) | Self::Variants { .. } | Self::List(_) => {
-                Self::Raw(self.width())
-            }
+            Self::Float(_)
+            | Self::Enum(_)
+            | Self::Variants { .. }
+            | Self::List(_)
+            | Self::Decimal { .. }
+            | Self::Date => Self::Raw(self.width()),
             Self::Array(element, count) => Self::Array(Box::new(element.of_share()), *count),
             Self::Tuple(fields) => Self::Tuple(fields.iter().map(Type::of_share).collect()),
             Self::Struct(fields) => Self::Struct(
@@ -184,6 +208,9 @@ impl fmt::Display for Type {
         match self {
             Self::Bool => f.write_str("bool"),
             Self::Char => f.write_str("char"),
+            Self::Decimal { .. } => f.write_str("decimal"),
+            Self::Date => f.write_str("date"),
+            Self::Text => f.write_str("text"),
             Self::Int { width, signed } => write!(f, "{}{width}", if *signed { 'i' } else { 'u' }),
             Self::Float(format) => write!(f, "f{}", format.width()),
             Self::Raw(width) => f.write_str(&crate::text::counted(width, "bit")),
