@@ -73,6 +73,15 @@ impl Error {
         self
     }
 
+    /// Puts a likelier next step before the one that it has.
+    pub(crate) fn hint_first(self, hint: impl fmt::Display) -> Self {
+        let both = match &self.0.hint {
+            Some(other) => format!("{hint}; or else {other}"),
+            None => hint.to_string(),
+        };
+        self.hint(both)
+    }
+
     /// Puts the place of the failure before its cause.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.cause = format!("{place}: {}", self.0.cause);

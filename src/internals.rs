@@ -15,7 +15,7 @@ use crate::net::frame::Kind;
 use crate::net::{Connection, Link};
 use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
 use crate::protocol::terms::Limits;
-use crate::values::{InputRows, Type, parse_values};
+use crate::values::{InputRows, Origin, RowOptions, Type, parse_values};
 use crate::{Function, Party, Role, RunOptions, Scheme, Security};
 use std::hint::black_box;
 use std::time::Duration;
@@ -107,6 +107,10 @@ pub fn read_values(selector: u8, text: &[u8]) {
         Type::Float(FloatFormat::F64),
         colour,
         pair,
+        Type::DECIMAL,
+        Type::Date,
+        Type::Text,
+        Type::Array(Box::new(integer(8, false)), 4),
     ];
     let first = usize::from(selector & 0xf) % types.len();
     let types = &types[first..types.len().min(first + 1 + usize::from(selector >> 4 & 1))];
@@ -116,11 +120,16 @@ pub fn read_values(selector: u8, text: &[u8]) {
     if let Ok(bits) = parse_values(types, &[&as_text]) {
         assert_eq!(bits.len(), width);
     }
-    if let Ok(mut rows) = InputRows::new(text, types, &columns) {
+    let origin = Origin::stream(std::io::Cursor::new(text.to_vec()));
+    if let Ok(mut rows) =
+        InputRows::open(&origin, types, &RowOptions { columns, ..RowOptions::default() })
+    {
         let mut bits = Bits::default();
         while rows.next_row(&mut bits).is_ok_and(|has_row| has_row) {
-            assert_eq!(std::mem::take(&mut bits).len(), width);
+            let row = std::mem::take(&mut bits);
+            assert!(row.len() == width || rows.gives != crate::values::Gives::Run);
         }
+        black_box(rows.notices());
     }
     black_box(crate::apps::conjunction::State::read(&as_text, Some(1)).is_ok());
     black_box((

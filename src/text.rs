@@ -70,7 +70,7 @@ impl<'a> Lines<'a> {
             [0, 1..=127] | [0, 1..=127, 0, _] => (Some(UTF_16BE), 0),
             [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] | [0x1f, 0x8b, ..] => {
                 return Err(Error::input("it is a workbook or an archive, not text")
-                    .hint("save it as CSV, or unpack it"));
+                    .hint("unpack it, or save it as text"));
             }
             _ => (None, 0),
         };
@@ -118,6 +118,11 @@ impl<'a> Lines<'a> {
 
     /// The next line, without its end.
     pub fn next_line(&mut self) -> Result<Option<&[u8]>> {
+        Ok(self.next_line_and_more()?.map(|(line, _)| line))
+    }
+
+    /// The same, and as much as has been read of what follows it.
+    pub fn next_line_and_more(&mut self) -> Result<Option<(&[u8], &[u8])>> {
         let (length, taken) = loop {
             let rest = self.buffered();
             match memchr::memchr2(b'\n', b'\r', rest) {
@@ -130,7 +135,7 @@ impl<'a> Lines<'a> {
         };
         let start = self.start;
         self.skip_line(taken);
-        Ok(Some(&self.buffer[start..start + length]))
+        Ok(Some((&self.buffer[start..start + length], self.buffered())))
     }
 
     /// The text that is read but not yet taken. It may end within a line.

@@ -3,7 +3,7 @@
 use super::conjunction::State;
 use super::id3::Schema;
 use super::id3::group::Group;
-use crate::values::Table;
+use crate::values::{Origin, Table};
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 
@@ -41,7 +41,8 @@ fn counts_are_wiped() {
     let schema = format!(r#"{{"class": "c", "columns": {{"c": {values}, "a": ["x"]}}}}"#);
     let schema = Schema::parse(&schema).unwrap();
     let table = format!("c,a\n{}{}", "8,x\n".repeat(37), "9,x\n".repeat(59));
-    let rows = schema.read(Table::new(table.as_bytes()).unwrap()).unwrap();
+    let origin = Origin::stream(std::io::Cursor::new(table));
+    let rows = schema.read(&mut Table::open(&origin, &Default::default()).unwrap()).unwrap();
     let group = Group::of_all(&schema, &rows);
     for counts in [group.class_counts(), group.class_counts_by_value(&[1])] {
         let address = counts[8..].as_ptr().addr();

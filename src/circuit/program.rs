@@ -5,7 +5,8 @@ use crate::Result;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-/// The stages of one run. Output bits come once each and in order; input bits at most once each.
+/// The stages of one run. Output bits come once each and in order; input bits at most once each,
+/// unless the program was made for a protocol that can take them again.
 /// After an error, which is a fault late in a long program, nothing more comes.
 pub type Stages<'a> = Box<dyn Iterator<Item = Result<Arc<Stage>>> + Send + 'a>;
 

@@ -29,7 +29,13 @@ impl Sequential {
         self.cycle.outputs.len() - self.reset.len()
     }
 
-    pub fn program(&self, cycles: usize, last_cycle_only: bool) -> Program {
+    /// The output wires of all the cycles that count are cut into values of `output_widths`.
+    pub fn program(
+        &self,
+        cycles: usize,
+        last_cycle_only: bool,
+        output_widths: &[usize],
+    ) -> Program {
         let initial = Span::new(0, self.initial_widths.iter().sum());
         let state = Span::new(initial.len as usize, self.reset.len());
         let cycle_wires = self.cycle_widths.iter().sum::<usize>() + self.output_width();
@@ -64,6 +70,7 @@ impl Sequential {
             state,
             streams,
             output,
+            output_values: Port::consecutive(output_widths, 0),
             store,
         };
         Program::new(script, digest.finalize().into(), wires, Some(extent))
@@ -82,6 +89,8 @@ struct Clocked {
     /// Each input's wires, and the output's, in a stage's first cycle. Later cycles follow them.
     streams: Vec<Span>,
     output: Span,
+    /// Where each output value lies among the output bits of a whole run.
+    output_values: Vec<Port>,
     store: usize,
 }
 
@@ -90,6 +99,25 @@ fn in_cycle(first: Span, cycle: usize) -> Span {
 }
 
 impl Clocked {
+    /// The ports of some of a run's output bits.
+    fn cut_into_values(&self, bits: &Port) -> Vec<Port> {
+        let end = bits.first_bit + bits.span.len as usize;
+        let first =
+            self.output_values.partition_point(|value| value.span.range(1).end <= bits.first_bit);
+        let overlapping =
+            self.output_values[first..].iter().take_while(|value| (value.span.at as usize) < end);
+        let cut = |&Port { value, span, .. }: &Port| {
+            let start = bits.first_bit.max(span.at as usize);
+            let at = bits.span.at as usize + start - bits.first_bit;
+            Port {
+                value,
+                first_bit: start - span.at as usize,
+                span: Span::new(at, end.min(span.range(1).end) - start),
+            }
+        };
+        overlapping.map(cut).collect()
+    }
+
     fn stage(&self, cycles: Range<usize>) -> Stage {
         let is_last = cycles.end == self.cycles;
         let mut stage = Stage { store: self.store, is_last, ..Stage::default() };
@@ -115,10 +143,10 @@ impl Clocked {
         }
 
         if !self.last_cycle_only {
-            stage.outputs.push(port(0, self.output));
+            stage.outputs = self.cut_into_values(&port(0, self.output));
         } else if is_last {
             let span = in_cycle(self.output, cycles.len() - 1);
-            stage.outputs.push(Port { value: 0, first_bit: 0, span });
+            stage.outputs = self.cut_into_values(&Port { value: 0, first_bit: 0, span });
         }
         stage
     }

@@ -1,7 +1,7 @@
 //! The command `bench`.
 
 use super::destination::Destination;
-use super::function::FunctionArgs;
+use super::function::{FunctionArgs, LengthArgs};
 use super::inspect::ciphertexts_per_gate;
 use super::options::{ReportFormat, named};
 use super::progress;
@@ -33,10 +33,12 @@ pub struct BenchArgs {
     pub format: ReportFormat,
     #[command(flatten)]
     pub function: FunctionArgs,
+    #[command(flatten)]
+    pub lengths: LengthArgs,
 }
 
 pub fn run(args: &BenchArgs) -> Result<()> {
-    let function = args.function.load()?;
+    let function = args.lengths.apply_or_assume(args.function.load()?)?;
     let backend = Backend::select()?;
     let cost = progress::while_going_through("counting", &function, || function.program.cost())?;
     let mut methods = Vec::new();

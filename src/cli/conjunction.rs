@@ -1,6 +1,6 @@
 //! The command `conjunction`.
 
-use super::inputs::read_text;
+use super::files::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;

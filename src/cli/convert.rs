@@ -1,7 +1,7 @@
 //! The command `convert`.
 
 use super::destination::Destination;
-use super::function::FunctionArgs;
+use super::function::{FunctionArgs, LengthArgs};
 use super::options::{named, push_list};
 use super::progress;
 use crate::{CircuitFormat, Error, Owner};
@@ -20,10 +20,12 @@ pub struct ConvertArgs {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub function: FunctionArgs,
+    #[command(flatten)]
+    pub lengths: LengthArgs,
 }
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
-    let function = args.function.load()?;
+    let function = args.lengths.apply(args.function.load()?)?;
     let mut destination = Destination::open(args.output.as_deref())?;
     if args.to == CircuitFormat::Scd
         && matches!(destination, Destination::Stdout)

@@ -1,11 +1,17 @@
 //! From the options to a function.
 
-use super::options::{named, push_list};
-use super::progress;
+use super::inputs::Wanted;
+use super::{
+    console,
+    options::{named, push_list},
+    progress,
+};
 use crate::circuit::{Cost, Extent};
+use crate::function::Lengths;
 use crate::function::builtin::Builtin;
-use crate::lang::Lookahead;
-use crate::{BitOrder, Error, Function, FunctionOptions, Owner};
+use crate::lang::{Lookahead, Rereading};
+use crate::values::{InputFormat, Trust, ValueOptions};
+use crate::{BitOrder, Error, Function, FunctionOptions, Owner, Role};
 use anyhow::Result;
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -22,6 +28,9 @@ pub struct FunctionArgs {
     /// Cut a circuit file's input wires into values of these widths
     #[arg(long, value_name = "BITS,...", value_delimiter = ',')]
     pub split: Vec<usize>,
+    /// Cut a circuit file's output wires into values of these widths
+    #[arg(long, value_name = "BITS,...", value_delimiter = ',')]
+    pub split_output: Vec<usize>,
     /// Which end of a value is on its lowest wire [default: lsb]
     #[arg(long, value_name = "ORDER", ignore_case = true, value_parser = named!(BitOrder))]
     pub bit_order: Option<BitOrder>,
@@ -34,6 +43,53 @@ pub struct FunctionArgs {
     /// A public input, the same on both sides; repeat it for several
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     pub public: Vec<String>,
+    /// How an integer's digits are read if they have no prefix, here and in the inputs [default: dec]
+    #[arg(long, value_name = "RADIX", ignore_case = true, value_parser = named!(InputFormat))]
+    pub input_format: Option<InputFormat>,
+}
+
+/// For the commands that have a function and no tables.
+#[derive(Args)]
+#[command(next_help_heading = "Function")]
+pub struct LengthArgs {
+    /// The rows of the parties' slices: one number for both, or the garbler's and the evaluator's
+    #[arg(long, value_name = "ROWS,...", value_delimiter = ',', num_args = 1)]
+    pub lengths: Vec<u64>,
+}
+
+/// The rows that a slice is taken to have where a figure for any length would do.
+const EXAMPLE_ROWS: u64 = 100;
+
+impl LengthArgs {
+    pub fn apply(&self, function: Function) -> crate::Result<Function> {
+        let (garbler, evaluator) = match self.lengths[..] {
+            [] if !function.takes_tables() => return Ok(function),
+            _ if !function.takes_tables() => {
+                return Err(Error::input("--lengths does not apply to a function without slices")
+                    .hint("drop it"));
+            }
+            [both] => (both, both),
+            [garbler, evaluator] => (garbler, evaluator),
+            _ => {
+                return Err(Error::input(format!(
+                    "{} takes a slice, whose length decides its gates",
+                    function.name
+                ))
+                .hint("give the garbler's rows and the evaluator's, as in --lengths 1000,50"));
+            }
+        };
+        function.with_lengths(Lengths { garbler, evaluator }, Rereading::Forbidden)
+    }
+
+    pub fn apply_or_assume(&self, function: Function) -> crate::Result<Function> {
+        if !(self.lengths.is_empty() && function.takes_tables()) {
+            return self.apply(function);
+        }
+        tracing::warn!(
+            "each slice is taken to have {EXAMPLE_ROWS} rows; give others with --lengths"
+        );
+        Self { lengths: vec![EXAMPLE_ROWS] }.apply(function)
+    }
 }
 
 fn owner(text: &str) -> Result<Owner, &'static str> {
@@ -49,10 +105,22 @@ fn owner(text: &str) -> Result<Owner, &'static str> {
 
 impl FunctionArgs {
     pub fn load(&self) -> Result<Function> {
-        let Self { circuit, owners, split, bit_order, cycles, last_cycle, public } = self.clone();
+        let Self {
+            circuit,
+            owners,
+            split,
+            split_output,
+            bit_order,
+            cycles,
+            last_cycle,
+            public,
+            input_format,
+        } = self.clone();
         let options = FunctionOptions {
             owners,
             split,
+            split_output,
+            input_format,
             bit_order: bit_order.unwrap_or_default(),
             cycles,
             last_cycle,
@@ -81,18 +149,46 @@ impl FunctionArgs {
         Ok(function)
     }
 
+    /// Loads a function that is about to run.
+    pub fn load_runnable(&self) -> Result<Function> {
+        let function = self.load()?;
+        function.check_runnable()?;
+        if let Some((cycles @ 2.., false)) = function.clock
+            && self.split_output.is_empty()
+        {
+            console::say_unless_quiet(format_args!(
+                "note: the output joins all {cycles} cycles in one number; --last-cycle gives the \
+                 last alone, and --split-output cuts them apart"
+            ));
+        }
+        Ok(function)
+    }
+
+    pub fn wanted(&self, function: &Function, role: Role, trust: Trust) -> Wanted {
+        let builtin = Builtin::find(&function.name).filter(|_| function.origin == "built-in");
+        let alternatives = builtin.map(|(builtin, _)| builtin.alternatives()).unwrap_or_default();
+        let values = ValueOptions { format: self.input_format, alternatives };
+        Wanted { types: function.types_of(role.into()), values, trust }
+    }
+
     /// These options, as the other side is to give them.
     pub fn words(&self) -> Vec<String> {
         let mut words = Vec::new();
         push_list(&mut words, "-c", self.circuit.iter().map(|path| path.display()));
         push_list(&mut words, "--owners", self.owners.iter().map(|owner| &owner.name()[..1]));
         push_list(&mut words, "--split", &self.split);
+        push_list(&mut words, "--split-output", &self.split_output);
         push_list(&mut words, "--bit-order", self.bit_order);
         push_list(&mut words, "--cycles", self.cycles);
         words.extend(self.last_cycle.then(|| "--last-cycle".into()));
         for value in &self.public {
             push_list(&mut words, "--public", [value]);
         }
+        push_list(
+            &mut words,
+            "--input-format",
+            self.input_format.filter(|_| !self.public.is_empty()),
+        );
         words
     }
 }

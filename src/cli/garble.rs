@@ -1,10 +1,12 @@
 //! The command `garble`.
 
+use super::inputs::Wanted;
 use super::network::{Network, block_on};
 use super::party::{PartyArgs, check_test, with_function};
 use super::progress;
 use super::protocol::LimitArgs;
 use super::results::{Results, stats_json};
+use crate::values::{Trust, ValueOptions};
 use crate::{Error, Party, Role};
 use anyhow::Result;
 use clap::Args;
@@ -36,7 +38,7 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
     if let Some(path) = &args.input.input_file
         && !path.exists()
     {
-        super::inputs::open(path)?;
+        super::files::open(path)?;
     }
     block_on(async {
         let mut party = Party::new(
@@ -44,7 +46,11 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
             network.connect(&args.peer_command(role, args.input.repeat.unwrap_or(1))).await?,
         );
         let offer = party.hear_private_offer((*limits).into(), &options).await?;
-        let inputs = args.source(role).load(&offer.input_types)?;
+        let values = ValueOptions { format: args.function.input_format, ..ValueOptions::default() };
+        let wanted = Wanted { types: offer.input_types.clone(), values, trust: Trust::PeersTypes };
+        args.source(role).check_table_options(&wanted.types)?;
+        let mut inputs = args.source(role).load(&wanted)?;
+        results.kept = std::mem::take(&mut inputs.kept);
         check_test(&results, &offer.output_types(), &options, role, inputs.runs)?;
         progress::follow(&mut party, inputs.runs);
         party

@@ -1,12 +1,13 @@
 //! The command `id3`.
 
 use super::destination::Destination;
-use super::inputs::{read_table, read_text};
+use super::files::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;
 use super::protocol::AdversaryArgs;
 use super::results::{FileArgs, Files, stats_json};
+use super::table::TableArgs;
 use crate::Party;
 use crate::apps::id3::{self, Schema, Tree};
 use anyhow::Result;
@@ -49,6 +50,8 @@ pub struct Id3Args {
     #[arg(long, value_name = "TABLE", help_heading = "Offline", requires = "tree")]
     pub predict: Option<PathBuf>,
     #[command(flatten)]
+    pub reading: TableArgs,
+    #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]
     pub peer: AdversaryArgs,
@@ -61,11 +64,12 @@ pub fn run(args: &Id3Args) -> Result<()> {
         Id3Args { tree: Some(tree), predict: Some(table), .. } => {
             let tree = read_text(tree, Tree::parse)?;
             let destination = Destination::open(args.files.output.as_deref())?;
-            Ok(destination.finish_with(read_table(table, |table| tree.predict(table))?)?)
+            Ok(destination.finish_with(args.reading.read(table, |table| tree.predict(table))?)?)
         }
         Id3Args { write_schema: Some(path), table: Some(table), class: Some(class), .. } => {
-            Ok(Destination::open(Some(path))?
-                .finish_with(read_table(table, |table| Schema::draft(table, class))?.to_json())?)
+            Ok(Destination::open(Some(path))?.finish_with(
+                args.reading.read(table, |table| Schema::draft(table, class))?.to_json(),
+            )?)
         }
         Id3Args { table: Some(table), schema: Some(schema), .. } => learn(args, table, schema),
         _ => unreachable!("the arguments' rules leave only these three forms"),
@@ -74,7 +78,7 @@ pub fn run(args: &Id3Args) -> Result<()> {
 
 fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
     let schema = read_text(schema_path, Schema::parse)?;
-    let read = || read_table(table, |table| schema.read(table));
+    let read = || args.reading.read(table, |table| schema.read(table));
     let rows = progress::while_busy("reading the table", read)?;
     let network = Network::new(&args.network)?;
     let mut files = Files::open(&args.files)?;

@@ -1,21 +1,21 @@
 //! A party's inputs, from wherever they come. All are checked before any is used.
 
-use super::console;
-use super::progress;
+use super::files::open_table;
+use super::kept::KeptColumn;
+use super::table::{TableArgs, warn_of};
+use super::{console, progress};
 use crate::bits::Bits;
-use crate::text::{self, Lines, counted};
-use crate::values::{InputRows, Table, Type, parse_values};
+use crate::text::counted;
+use crate::values::{
+    Decoding, Gives, InputRows, Origin, RowOptions, Table, Trust, Type, TypedValues, ValueOptions,
+};
 use crate::{Error, Input, Role};
 use anyhow::Result;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use zeroize::Zeroizing;
+use std::path::Path;
+use std::sync::Once;
 
-/// Rows are kept in memory up to this many bits. A longer file is read a second time.
+/// Rows are kept in memory up to this many bits. A longer table is read a second time.
 const KEPT_BITS: usize = 8 << 23;
-
-/// The longest state, schema or tree.
-const MAX_TEXT_BYTES: usize = 1 << 28;
 
 /// Where the options say that the inputs are.
 pub struct Source<'a> {
@@ -23,65 +23,64 @@ pub struct Source<'a> {
     pub values: &'a [String],
     pub file: Option<&'a Path>,
     pub columns: &'a [String],
+    pub keep: &'a [String],
+    /// Whether another table may have the columns of `keep` that this one lacks.
+    pub shares_keep: bool,
+    pub table: &'a TableArgs,
     pub repeat: Option<u64>,
     /// The options that give `values` and `file`, for messages.
     pub value_option: &'static str,
     pub file_option: &'static str,
 }
 
+/// What a function takes of a party.
+pub struct Wanted {
+    pub types: Vec<Type>,
+    pub values: ValueOptions,
+    pub trust: Trust,
+}
+
+/// A table that has been checked, and how.
+struct Checked {
+    origin: Origin,
+    name: String,
+    types: Vec<Type>,
+    options: RowOptions,
+}
+
 enum Store {
-    /// Rows one after another, or one row for all runs.
-    Kept(Bits),
-    File {
-        path: PathBuf,
-        types: Vec<Type>,
-        columns: Vec<String>,
-    },
+    /// Runs one after another, or one for all.
+    Bits(Bits),
+    Table(Box<Checked>),
 }
 
 pub struct Inputs {
     role: Role,
-    width: usize,
+    /// The bits of one run.
+    pub width: usize,
     pub runs: u64,
+    pub kept: Vec<KeptColumn>,
     store: Store,
 }
 
-/// Whether a name reads as a number or as JSON, and so may be a secret that is not to be shown.
-fn is_like_a_value(path: &Path) -> bool {
-    let name = path.to_string_lossy();
-    let is_in_number = |c: char| c.is_ascii_hexdigit() || "xXoO+-_.,' ".contains(c);
-    name.starts_with(['[', '{'])
-        || (name.contains(|c: char| c.is_ascii_digit()) && name.chars().all(is_in_number))
+/// The one that is given of the options that need a table.
+pub fn table_option(
+    columns: &[String],
+    keep: &[String],
+    table: &TableArgs,
+) -> Option<&'static str> {
+    let named =
+        [("--column", columns), ("--keep", keep)].into_iter().find(|(_, names)| !names.is_empty());
+    named.map(|(option, _)| option).or(table.first_given())
 }
 
-/// A file, or stdin for `-`, with its name for messages.
-pub fn open(path: &Path) -> crate::Result<(Box<dyn Read + Send>, String)> {
-    if path == "-" {
-        if console::can_ask() {
-            console::say("reading from the terminal, which shows what you type; end with Ctrl-D");
-        }
-        Ok((Box::new(io::stdin()), "stdin".into()))
-    } else if is_like_a_value(path) && !path.exists() {
-        Err(Error::input("a value stands where the name of a file should")
-            .hint("give values with -i, or with -g and -e; see --help"))
-    } else {
-        Ok((Box::new(text::open(path)?), path.display().to_string()))
-    }
-}
-
-pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> crate::Result<T>) -> crate::Result<T> {
-    let (source, name) = open(path)?;
-    Lines::new(source)
-        .and_then(|lines| parse(&Zeroizing::new(lines.into_string(MAX_TEXT_BYTES)?)))
-        .map_err(|error| error.at(name))
-}
-
-pub fn read_table<T>(
-    path: &Path,
-    read: impl FnOnce(Table) -> crate::Result<T>,
-) -> crate::Result<T> {
-    let (source, name) = open(path)?;
-    Table::new(source).and_then(read).map_err(|error| error.at(name))
+fn warn_of_currency() {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| {
+        tracing::warn!(
+            "currencies are not compared, only the amounts: see that both sides use the same"
+        );
+    });
 }
 
 impl Source<'_> {
@@ -92,51 +91,65 @@ impl Source<'_> {
             })
     }
 
-    pub fn load(&self, types: &[Type]) -> Result<Inputs> {
+    pub fn has_table(&self, types: &[Type]) -> bool {
+        self.file.is_some() || self.reads_stdin(types)
+    }
+
+    /// Refuses an option that only a table could use, if there is none.
+    pub fn check_table_options(&self, types: &[Type]) -> crate::Result<()> {
+        // A side without values has always let --column pass.
+        let columns = if types.is_empty() { &[] } else { self.columns };
+        match table_option(columns, self.keep, self.table) {
+            Some(option) if !self.has_table(types) => {
+                Err(Error::input(format!("{option} picks from a table, and there is none"))
+                    .hint(format!("give one with {}", self.file_option)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn load(&self, wanted: &Wanted) -> Result<Inputs> {
         let role = self.role;
-        let width = types.iter().map(Type::width).sum();
-        let (bits, rows) = match self.file.or(self.reads_stdin(types).then_some(Path::new("-"))) {
-            Some(_) if types.is_empty() => {
+        let mut inputs = match self.has_table(&wanted.types) {
+            true if wanted.types.is_empty() => {
                 return Err(Error::input(format!("the {role} gives no value to this function"))
                     .hint("drop its input; state the number of runs with --repeat")
                     .into());
             }
-            Some(path) => {
-                progress::while_busy("reading the table", || self.read_rows(path, types))?
+            true => progress::while_busy("reading the table", || self.read_table(wanted))?,
+            false if self.values.is_empty() => self.one_run(self.ask(wanted)?),
+            false => {
+                let place = format!("the {role}'s input");
+                let values = TypedValues::read(&wanted.types, self.values, &wanted.values);
+                self.one_run(report(values.map_err(|error| error.at(&place))?, &place))
             }
-            None if self.values.is_empty() && !self.columns.is_empty() && !types.is_empty() => {
-                return Err(Error::input("--column picks from a table, and there is none")
-                    .hint(format!("give one with {}", self.file_option))
-                    .into());
-            }
-            None if self.values.is_empty() => (Some(self.ask(types)?), 1),
-            None => (
-                Some(
-                    parse_values(types, self.values)
-                        .map_err(|error| error.at(format_args!("the {role}'s input")))?,
-                ),
-                1,
-            ),
         };
-        let runs = match self.repeat {
-            Some(repeat) if rows > 1 && repeat != rows => {
+        match self.repeat {
+            Some(repeat) if inputs.runs > 1 && repeat != inputs.runs => {
+                let rows = inputs.runs;
                 return Err(Error::input(format!(
                     "--repeat is {repeat}, but the {role}'s table has {rows} rows"
                 ))
                 .hint("drop --repeat: each row is one run")
                 .into());
             }
-            repeat => repeat.unwrap_or(rows),
-        };
-        let reread = || Store::File {
-            path: self.file.map(Path::to_owned).unwrap_or_default(),
-            types: types.into(),
-            columns: self.columns.into(),
-        };
-        Ok(Inputs { role, width, runs, store: bits.map_or_else(reread, Store::Kept) })
+            Some(repeat) => inputs.runs = repeat,
+            None => {}
+        }
+        Ok(inputs)
     }
 
-    fn ask(&self, types: &[Type]) -> Result<Bits> {
+    fn one_run(&self, bits: Bits) -> Inputs {
+        Inputs {
+            role: self.role,
+            width: bits.len(),
+            runs: 1,
+            kept: Vec::new(),
+            store: Store::Bits(bits),
+        }
+    }
+
+    fn ask(&self, Wanted { types, values: options, .. }: &Wanted) -> Result<Bits> {
         let mut bits = Bits::default();
         for (ty, number) in types.iter().zip(1..) {
             let which = if types.len() == 1 {
@@ -144,80 +157,137 @@ impl Source<'_> {
             } else {
                 format!(" {number} of {}", types.len())
             };
+            let is_json = ty.is_composite() || matches!(ty, Type::Slice(_));
             let question = format!(
                 "The {}'s value{which}, {ty}{}",
                 self.role,
-                if ty.is_composite() { ", as JSON" } else { "" }
+                if is_json { ", as JSON" } else { "" }
             );
-            bits.append(&console::ask(&question, |answer| {
-                parse_values(std::slice::from_ref(ty), &[answer])
-            })?);
+            let read =
+                |answer: &str| TypedValues::read(std::slice::from_ref(ty), &[answer], options);
+            bits.append(&report(console::ask(&question, read)?, "the answer"));
         }
         Ok(bits)
     }
 
-    /// Checks every row. Gives their bits, unless they are better read again, and their number.
-    fn read_rows(&self, path: &Path, types: &[Type]) -> crate::Result<(Option<Bits>, u64)> {
-        let (source, name) = open(path)?;
-        let can_reread = path != "-" && path.is_file();
+    fn row_options(&self, origin: &Origin, wanted: &Wanted) -> RowOptions {
+        // The first release read no text, so only there may a guess take the place of Windows-1252.
+        let reads_text = !self.keep.is_empty() || wanted.types.iter().any(Type::may_be_text);
+        let decoding = if reads_text && wanted.trust == Trust::OwnTypes {
+            Decoding::Guessed
+        } else {
+            Decoding::Western
+        };
+        let table = self.table.options(decoding);
+        let is_here = |name: &&String| {
+            !self.shares_keep
+                || Table::open(origin, &table)
+                    .and_then(|mut table| table.find_header(&[name]))
+                    .is_ok()
+        };
+        let kept = self.keep.iter().filter(is_here).cloned().collect();
+        RowOptions {
+            table,
+            values: wanted.values.clone(),
+            columns: self.columns.into(),
+            kept,
+            trust: wanted.trust,
+        }
+    }
+
+    /// Checks every row.
+    fn read_table(&self, wanted: &Wanted) -> crate::Result<Inputs> {
+        let (origin, name) = open_table(self.file.unwrap_or(Path::new("-")))?;
+        let options = self.row_options(&origin, wanted);
+        let mut rows =
+            InputRows::open(&origin, &wanted.types, &options).map_err(|error| error.at(&name))?;
+        let is_whole = rows.gives != Gives::Run;
+        let mut kept: Vec<_> = options.kept.iter().map(|name| KeptColumn::new(name)).collect();
+        if is_whole && !kept.is_empty() {
+            return Err(Error::input(format!(
+                "--keep needs a run for each row, but all of {name} is one input"
+            ))
+            .hint("drop --keep"));
+        }
         let mut bits = Bits::default();
         let mut count = 0;
-        let mut is_kept = true;
-        let mut rows =
-            InputRows::new(source, types, self.columns).map_err(|error| error.at(&name))?;
+        let mut has_all_bits = true;
         while rows.next_row(&mut bits).map_err(|error| error.at(&name))? {
             count += 1;
-            if can_reread && count > 1 && bits.len() > KEPT_BITS {
-                (bits, is_kept) = (Bits::default(), false);
+            for (column, cell) in kept.iter_mut().zip(rows.kept_cells()) {
+                column.push(cell);
+            }
+            if !is_whole && count > 1 && bits.len() > KEPT_BITS {
+                bits = Bits::default();
+                has_all_bits = false;
             }
         }
-        if count == 0 {
-            let cause = if self.file.is_some() {
-                format!("{name}: it has no rows of values")
-            } else {
-                format!("the {} has no input", self.role)
-            };
-            return Err(Error::input(cause).hint(format!(
-                "give {} with {}, or a table with {}",
-                counted(types.len(), "value"),
-                self.value_option,
-                self.file_option
-            )));
+        if count == 0 && !rows.is_empty_on_purpose() {
+            return Err(self.no_rows(&name, wanted));
         }
-        for notice in rows.notices() {
-            tracing::warn!("{name}: {notice}");
+        warn_of(&name, rows.notices());
+        if rows.has_currency() {
+            warn_of_currency();
         }
         tracing::info!("{name}: {}", counted(count, "row"));
-        Ok((is_kept.then_some(bits), count))
+        if is_whole {
+            return Ok(self.one_run(bits));
+        }
+        let types = wanted.types.clone();
+        let width = types.iter().map(Type::width).sum();
+        let store = if has_all_bits {
+            Store::Bits(bits)
+        } else {
+            Store::Table(Box::new(Checked { origin, name, types, options }))
+        };
+        Ok(Inputs { role: self.role, width, runs: count, kept, store })
     }
+
+    fn no_rows(&self, name: &str, wanted: &Wanted) -> Error {
+        let cause = if self.file.is_some() {
+            format!("{name}: it has no rows of values")
+        } else {
+            format!("the {} has no input", self.role)
+        };
+        Error::input(cause).hint(format!(
+            "give {} with {}, or a table with {}",
+            counted(wanted.types.len(), "value"),
+            self.value_option,
+            self.file_option
+        ))
+    }
+}
+
+/// Says what was noticed of some values, and gives their bits.
+fn report(values: TypedValues, place: &str) -> Bits {
+    warn_of(place, values.notices);
+    if values.has_currency {
+        warn_of_currency();
+    }
+    values.bits
 }
 
 pub type Stream<'a> = Box<dyn Iterator<Item = crate::Result<Input>> + Send + 'a>;
 
 impl Inputs {
-    /// Whether any number of runs would suit it, since it has no values.
-    pub fn is_empty(&self) -> bool {
-        self.width == 0
-    }
-
     pub fn stream(&self) -> crate::Result<Stream<'_>> {
         let role = self.role;
         let width = self.width;
         Ok(match &self.store {
-            Store::Kept(bits) if bits.len() == width => {
+            Store::Bits(bits) if bits.len() == width => {
                 Box::new(std::iter::repeat_with(move || Ok(Input { role, bits: bits.clone() })))
             }
-            Store::Kept(bits) => Box::new(
+            Store::Bits(bits) => Box::new(
                 (0..bits.len())
                     .step_by(width)
                     .map(move |start| Ok(Input { role, bits: bits.slice(start..start + width) })),
             ),
-            Store::File { path, types, columns } => {
-                let changed = |error: Error| {
-                    error.at(format_args!("{}, which changed during the run", path.display()))
+            Store::Table(table) => {
+                let Checked { origin, name, types, options } = &**table;
+                let changed = move |error: Error| {
+                    error.at(format_args!("{name}, which changed during the run"))
                 };
-                let mut rows =
-                    InputRows::new(text::open(path)?, types, columns).map_err(changed)?;
+                let mut rows = InputRows::open(origin, types, options).map_err(changed)?;
                 Box::new(std::iter::from_fn(move || {
                     let mut bits = Bits::with_capacity(width);
                     rows.next_row(&mut bits)

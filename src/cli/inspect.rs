@@ -1,7 +1,7 @@
 //! The command `inspect`.
 
 use super::destination::Destination;
-use super::function::FunctionArgs;
+use super::function::{FunctionArgs, LengthArgs};
 use super::options::ReportFormat;
 use super::progress;
 use super::protocol::{PaddingArgs, ProtocolArgs};
@@ -27,6 +27,8 @@ pub struct InspectArgs {
     pub format: ReportFormat,
     #[command(flatten)]
     pub function: FunctionArgs,
+    #[command(flatten)]
+    pub lengths: LengthArgs,
     #[command(flatten)]
     pub protocol: ProtocolArgs,
     #[command(flatten)]
@@ -183,7 +185,7 @@ fn as_text(report: &Json) -> String {
 }
 
 pub fn run(args: &InspectArgs) -> Result<()> {
-    let function = args.function.load()?;
+    let function = args.lengths.apply_or_assume(args.function.load()?)?;
     if let Err(lack) = function.check_runnable() {
         tracing::warn!("before it can run: {lack}");
     }

@@ -8,11 +8,13 @@ mod console;
 mod convert;
 mod destination;
 mod evaluate;
+mod files;
 mod function;
 mod garble;
 mod id3;
 mod inputs;
 mod inspect;
+mod kept;
 mod list;
 mod local;
 mod manual;
@@ -25,6 +27,7 @@ mod results;
 #[cfg(unix)]
 mod signals;
 mod simulate;
+mod table;
 mod usage;
 
 use crate::{Error, ErrorKind};

@@ -7,8 +7,11 @@ use super::options::push_list;
 use super::progress;
 use super::protocol::ProtocolArgs;
 use super::results::{OutputArgs, Results, stats_json};
+use super::table::TableArgs;
+use crate::function::Lengths;
+use crate::lang::Rereading;
 use crate::protocol::private::PrivateFunction;
-use crate::values::Type;
+use crate::values::{Trust, Type};
 use crate::{Error, Function, Output, Party, Reveal, Role, RunOptions};
 use anyhow::Result;
 use clap::Args;
@@ -22,6 +25,8 @@ pub struct PartyArgs {
     pub network: NetworkArgs,
     #[command(flatten)]
     pub input: InputArgs,
+    #[command(flatten)]
+    pub table: TableArgs,
     #[command(flatten)]
     pub function: FunctionArgs,
     #[command(flatten)]
@@ -43,12 +48,15 @@ pub struct InputArgs {
         conflicts_with = "input_file"
     )]
     pub input: Vec<String>,
-    /// A table with a row for each run; - is stdin
+    /// A table with a row for each run, or for each element of a slice; - is stdin
     #[arg(long, value_name = "FILE")]
     pub input_file: Option<PathBuf>,
     /// Take a value from this column of a wider table; repeat it for several
     #[arg(long, value_name = "NAME", conflicts_with = "input")]
     pub column: Vec<String>,
+    /// Copy this column of the table to the front of each output line. It is never sent
+    #[arg(long, value_name = "COLUMN", conflicts_with = "input")]
+    pub keep: Vec<String>,
     /// Run one input N times, each freshly garbled, as against the peer's N rows
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub repeat: Option<u64>,
@@ -79,6 +87,9 @@ impl PartyArgs {
             values: &input.input,
             file: input.input_file.as_deref(),
             columns: &input.column,
+            keep: &input.keep,
+            shares_keep: false,
+            table: &self.table,
             repeat: input.repeat,
             value_option: "-i",
             file_option: "--input-file",
@@ -121,6 +132,14 @@ pub fn check_test(
     results.check_test(learnt.map(|(output, _)| output).filter(|_| !has_shares), runs)
 }
 
+pub fn check_private(function: &Function) -> crate::Result<()> {
+    if !function.takes_table_of(Role::Garbler) {
+        return Ok(());
+    }
+    Err(Error::input("a private function cannot take a slice of the garbler's")
+        .hint("use an array, or drop --private-function and give both sides the program"))
+}
+
 pub fn route(function: &Function, pad_to: Option<usize>) -> crate::Result<PrivateFunction> {
     progress::while_busy("routing the private function", || PrivateFunction::new(function, pad_to))
 }
@@ -130,7 +149,7 @@ pub fn route(function: &Function, pad_to: Option<usize>) -> crate::Result<Privat
 async fn find_fault(function: &Function) -> Error {
     // A peer that is there already would find this side's interpreter spent.
     tokio::time::sleep(Duration::from_millis(200)).await;
-    for extent in function.program.survey() {
+    for extent in function.program.survey().filter(|_| !function.takes_tables()) {
         if let Err(fault) = extent {
             return fault;
         }
@@ -143,11 +162,22 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
     let network = Network::new(&args.network)?;
     let options = args.protocol.options(role)?;
     let mut results = Results::open(&args.output)?;
-    let function = args.function.load()?;
-    function.check_runnable()?;
+    let mut function = args.function.load_runnable()?;
     check_test(&results, &function.outputs, &options, role, 1)?;
-    let inputs = args.source(role).load(&function.types_of(role.into()))?;
+    let source = args.source(role);
+    let wanted = args.function.wanted(&function, role, Trust::OwnTypes);
+    source.check_table_options(&wanted.types)?;
+    let mut inputs = source.load(&wanted)?;
+    results.kept = std::mem::take(&mut inputs.kept);
     check_test(&results, &function.outputs, &options, role, inputs.runs)?;
+    let lengths = Lengths::of(role, function.rows_in(role, inputs.width), 0);
+    if args.protocol.private_function && function.takes_tables() {
+        check_private(&function)?;
+        function = function.with_lengths(lengths, Rereading::Forbidden)?;
+    } else if function.takes_tables() && !function.takes_table_of(role.peer()) {
+        // All the lengths are known, and so are the faults that depend on them.
+        function.with_lengths(lengths, options.rereading())?;
+    }
     let private = args.protocol.private_function.then(|| route(&function, pad_to)).transpose()?;
     block_on(async {
         let peer_command = args.peer_command(role, inputs.runs);

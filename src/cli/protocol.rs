@@ -1,6 +1,7 @@
 //! The options that choose how a function is run.
 
 use super::options::{named, push_list};
+use crate::protocol::DEFAULT_MAX_ROWS;
 use crate::protocol::terms::Limits;
 use crate::{Adversary, Cipher, Error, Reveal, Role, RunOptions, Scheme};
 use anyhow::Result;
@@ -40,6 +41,9 @@ pub struct ProtocolArgs {
     /// Only the evaluator has the circuit; --reveal then defaults to garbler
     #[arg(long)]
     pub private_function: bool,
+    /// The most rows that this side accepts in the peer's slice
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_ROWS)]
+    pub max_rows: u64,
 }
 
 impl ProtocolArgs {
@@ -54,6 +58,7 @@ impl ProtocolArgs {
             scheme: self.scheme,
             cipher: self.cipher,
             adversary: self.peer.adversary,
+            max_rows: Some(self.max_rows),
             ..RunOptions::default()
         };
         if self.private_function && options.adversary == Adversary::Malicious {

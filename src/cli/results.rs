@@ -1,6 +1,7 @@
 //! Writes the results of runs, and their statistics.
 
 use super::destination::{Destination, Place};
+use super::kept::{KeptColumn, insert_as_json, write_as_csv};
 use super::options::named;
 use crate::net::Phase;
 use crate::values::Type;
@@ -95,6 +96,9 @@ pub struct Results {
     is_test: bool,
     is_false: bool,
     lines: String,
+    pub kept: Vec<KeptColumn>,
+    /// The runs so far.
+    runs: u64,
 }
 
 impl Results {
@@ -105,6 +109,8 @@ impl Results {
             is_test: args.test,
             is_false: false,
             lines: String::new(),
+            kept: Vec::new(),
+            runs: 0,
         })
     }
 
@@ -123,11 +129,21 @@ impl Results {
 
     pub fn write(&mut self, outputs: &[Output]) -> Result<()> {
         self.lines.clear();
-        for output in outputs.iter().filter(|output| !output.is_empty()) {
+        for (output, run) in
+            outputs.iter().zip(self.runs..).filter(|(output, _)| !output.is_empty())
+        {
+            let start = self.lines.len();
+            if self.format != Format::Json {
+                write_as_csv(&mut self.lines, &self.kept, run);
+            }
             output.write(&mut self.lines, self.format).expect("a string takes any text");
+            if self.format == Format::Json {
+                insert_as_json(&mut self.lines, start, &self.kept, run);
+            }
             self.lines.push('\n');
             self.is_false |= self.is_test && !output.bits.bit(0);
         }
+        self.runs += outputs.len() as u64;
         self.files.output.put(self.lines.as_bytes())
     }
 

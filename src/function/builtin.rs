@@ -3,7 +3,7 @@
 use super::operands::{Operands, Typed};
 use crate::circuit::gadgets::{FloatFormat, aes, sha256};
 use crate::circuit::{Circuit, Graph};
-use crate::values::Type;
+use crate::values::{Alternative, Type};
 use crate::{Error, Result};
 
 /// The widest TYPE, and the widest for those whose circuits grow with its square.
@@ -113,11 +113,22 @@ impl Builtin {
     }
 
     /// The types that it takes besides integers.
-    pub fn named_types(&self) -> Vec<Type> {
+    fn named_types(&self) -> Vec<Type> {
         match self.takes {
             Takes::Types { is_named, .. } => NAMED_TYPES.into_iter().filter(is_named).collect(),
             Takes::Bytes(_) => Vec::new(),
         }
+    }
+
+    /// What to try for a value that does not fit, the likeliest first.
+    pub fn alternatives(&self) -> Vec<Alternative> {
+        let named = self.named_types();
+        let integer = (!named.is_empty()).then(|| self.default_type());
+        let alternative = |name, ty: Type| Alternative { function: format!("{name}:{ty}"), ty };
+        // Few built-ins take text, but whoever has text will want to know that one does.
+        let text = (!named.is_empty()).then(|| alternative("eq", Type::Text));
+        let types = integer.into_iter().chain(named).filter(|ty| *ty != Type::Text);
+        types.map(|ty| alternative(self.name, ty)).chain(text).collect()
     }
 
     fn operand_type(&self, text: &str) -> Result<Type> {

@@ -3,6 +3,7 @@
 use super::{BitOrder, Input, Role};
 use crate::bits::Bits;
 use crate::circuit::{Cost, Owner, Program};
+use crate::lang::{Lookahead, Source};
 use crate::values::{Type, parse_values};
 use crate::{Error, Result};
 use std::fmt;
@@ -32,6 +33,9 @@ pub struct Function {
     pub(crate) compiler: Option<u32>,
     /// An option without which it can be inspected, but not run.
     pub(crate) lacking: Option<Error>,
+    pub(crate) has_split_output: bool,
+    /// For a program that takes a slice: what is compiled once its length is known.
+    pub(super) unsized_source: Option<(Source, Lookahead)>,
 }
 
 impl Function {
@@ -60,6 +64,8 @@ impl Function {
             clock: None,
             compiler: None,
             lacking: None,
+            has_split_output: false,
+            unsized_source: None,
         }
     }
 
@@ -67,6 +73,7 @@ impl Function {
     ///
     /// A program of billions of gates is not gone through as it is loaded, so the first call does
     /// that. If it finds a fault, which running the function reports, the count stops there.
+    /// A program that takes a slice has no gates before it has its inputs.
     pub fn and_gates(&self) -> u64 {
         self.cost_before_any_fault().ands
     }
@@ -81,7 +88,7 @@ impl Function {
     }
 
     /// A party's values for one run, each written as on the command line: a number, `true`, a
-    /// variant's name, or JSON for an array or a struct. Numbers of Rust's own types will do.
+    /// variant's name, or JSON for an array, a slice or a struct. Numbers of Rust's own types will do.
     pub fn input(
         &self,
         role: Role,

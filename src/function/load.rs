@@ -2,13 +2,14 @@
 //! say how its wires are to be read.
 
 use super::builtin::Builtin;
+use super::tables::size_public;
 use super::{BitOrder, Function};
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
-use crate::lang::{self, Lookahead, Lowered, Source};
+use crate::lang::{Bindings, Lookahead, Rereading, Source};
 use crate::text::{self, counted};
-use crate::values::{Type, parse_values};
+use crate::values::{InputFormat, Type, TypedValues, ValueOptions};
 use crate::{Error, ErrorKind, Result};
 use std::io::Read;
 use std::path::Path;
@@ -25,6 +26,8 @@ pub struct FunctionOptions {
     pub owners: Vec<Owner>,
     /// Cuts a circuit file's input wires into values of these widths.
     pub split: Vec<usize>,
+    /// Cuts a circuit file's output wires into values of these widths.
+    pub split_output: Vec<usize>,
     /// The bit order of a circuit file.
     pub bit_order: BitOrder,
     /// The clock cycles of a sequential circuit.
@@ -33,6 +36,7 @@ pub struct FunctionOptions {
     pub last_cycle: bool,
     /// The public input values, written as for [`Function::input`].
     pub public: Vec<String>,
+    pub(crate) input_format: Option<InputFormat>,
     pub(crate) lookahead: Lookahead,
 }
 
@@ -42,6 +46,7 @@ impl FunctionOptions {
         let given = [
             ("--owners", !self.owners.is_empty()),
             ("--split", !self.split.is_empty()),
+            ("--split-output", !self.split_output.is_empty()),
             ("--bit-order", self.bit_order != BitOrder::Lsb),
             ("--cycles", self.cycles.is_some_and(|cycles| cycles != 1)),
             ("--last-cycle", self.last_cycle),
@@ -90,10 +95,45 @@ impl FunctionOptions {
             .filter(|(owner, _)| *owner == Owner::Public)
             .map(|(_, ty)| ty.clone())
             .collect();
-        (!self.public.is_empty())
-            .then(|| parse_values(&types, &self.public).map_err(|error| error.at("--public")))
-            .transpose()
+        if self.public.is_empty() {
+            return Ok(None);
+        }
+        let options = ValueOptions { format: self.input_format, ..ValueOptions::default() };
+        let values = TypedValues::read(&types, &self.public, &options)
+            .map_err(|error| error.at("--public"))?;
+        for notice in &values.notices {
+            tracing::warn!("--public: {notice}");
+        }
+        Ok(Some(values.bits))
     }
+
+    /// The widths of the output values of a file that has these.
+    fn output_widths(&self, name: &str, declared: &[usize]) -> Result<Vec<usize>> {
+        if !self.split_output.is_empty() {
+            check_split(
+                "--split-output",
+                &self.split_output,
+                name,
+                declared.iter().sum(),
+                "output wire",
+            )?;
+        }
+        let widths = if self.split_output.is_empty() { declared } else { &self.split_output };
+        Ok(widths.iter().copied().filter(|&width| width > 0).collect())
+    }
+}
+
+fn check_split(option: &str, widths: &[usize], name: &str, wires: usize, noun: &str) -> Result<()> {
+    let total = widths.iter().copied().fold(0, usize::saturating_add);
+    if total == wires {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{option} adds up to {}, but {name} has {}",
+        counted(total, "wire"),
+        counted(wires, noun)
+    ))
+    .hint("give widths that add up to that"))
 }
 
 impl Function {
@@ -183,6 +223,7 @@ impl Function {
             );
         }
         function.bit_order = options.bit_order;
+        function.has_split_output = !options.split_output.is_empty();
         Ok(function)
     }
 
@@ -190,10 +231,10 @@ impl Function {
         let source = Source::check(name, text)?;
         options.allow_only(&[], "a program, whose parameters say who gives what")?;
         let public = options.public_bits(source.inputs())?;
-        let inputs = source.inputs().into();
-        let Lowered { program, outputs } = source.lower(public.clone(), options.lookahead)?;
-        let function = Self::new(name, "program", inputs, outputs, program);
-        Ok(Self { public, compiler: Some(lang::REVISION), ..function })
+        let mut inputs = source.inputs().to_vec();
+        size_public(&mut inputs, public.as_ref())?;
+        let bindings = Bindings { inputs, public, rereading: Rereading::Forbidden };
+        Self::of_source(name, source, bindings, options.lookahead)
     }
 
     fn from_wires(
@@ -204,25 +245,18 @@ impl Function {
         mut owners: Option<Vec<Owner>>,
         options: &FunctionOptions,
     ) -> Result<Self> {
-        options.allow_only(&["--owners", "--split", "--bit-order"], "a circuit without a clock")?;
+        options.allow_only(
+            &["--owners", "--split", "--split-output", "--bit-order"],
+            "a circuit without a clock",
+        )?;
         if !options.split.is_empty() {
-            let total =
-                options.split.iter().fold(0, |sum: usize, &width| sum.saturating_add(width));
-            if total != circuit.inputs {
-                return Err(Error::input(format!(
-                    "--split adds up to {}, but {name} has {}",
-                    counted(total, "wire"),
-                    counted(circuit.inputs, "input wire")
-                ))
-                .hint("give widths that add up to that"));
-            }
+            check_split("--split", &options.split, name, circuit.inputs, "input wire")?;
             owners = owners.and_then(|owners| inherited_owners(&owners, inputs, &options.split));
             inputs = &options.split;
         }
         let inputs = options
             .assign_owners(inputs.iter().map(|&width| Type::Raw(width)).collect(), owners)?;
-        let outputs =
-            outputs.iter().filter(|&&width| width > 0).map(|&width| Type::Raw(width)).collect();
+        let outputs = options.output_widths(name, outputs)?.into_iter().map(Type::Raw).collect();
         let lacking = (format == CircuitFormat::Scd && options.split.is_empty()).then(|| {
             let half = circuit.inputs / 2;
             Error::input(format!(
@@ -281,7 +315,7 @@ impl Function {
         options: &FunctionOptions,
     ) -> Result<Self> {
         options.allow_only(
-            &["--owners", "--bit-order", "--cycles", "--last-cycle"],
+            &["--owners", "--split-output", "--bit-order", "--cycles", "--last-cycle"],
             "a sequential circuit",
         )?;
         let cycles = options.cycles.unwrap_or(1);
@@ -307,12 +341,13 @@ impl Function {
                 .hint("give the clock cycles with --cycles N")
         });
         let public = if lacking.is_some() { None } else { options.public_bits(&inputs)? };
-        let program = circuit.program(cycles, options.last_cycle);
+        let outputs = options.output_widths(name, &[output])?;
+        let program = circuit.program(cycles, options.last_cycle, &outputs);
         let function = Self::new(
             name,
             CircuitFormat::TinyGarble.description(),
             inputs,
-            vec![Type::Raw(output)],
+            outputs.into_iter().map(Type::Raw).collect(),
             program,
         );
         Ok(Self { public, lacking, clock: Some((cycles, options.last_cycle)), ..function })

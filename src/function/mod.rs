@@ -11,6 +11,7 @@ mod role;
 mod run_values;
 pub mod schedule;
 mod simulate;
+mod tables;
 
 pub use bit_order::BitOrder;
 pub use builder::Builder;
@@ -18,3 +19,4 @@ pub use definition::Function;
 pub use load::FunctionOptions;
 pub use role::Role;
 pub use run_values::{Input, Output, OutputLayout, Value};
+pub use tables::Lengths;

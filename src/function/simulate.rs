@@ -1,15 +1,23 @@
 //! Computes a function in the clear.
 
 use super::schedule::next_input;
-use super::{Function, Input, Output, OutputLayout, Role};
+use super::{Function, Input, Lengths, Output, OutputLayout, Role};
 use crate::Result;
 use crate::bits::Bits;
 use crate::circuit::{Owner, Port};
+use crate::lang::Rereading;
 use std::sync::Arc;
 
 impl Function {
     /// The result in the clear, without any cryptography.
     pub fn simulate(&self, garbler: &Input, evaluator: &Input) -> Result<Output> {
+        if self.takes_tables() {
+            let lengths = Lengths {
+                garbler: self.rows_in(Role::Garbler, garbler.bits.len()),
+                evaluator: self.rows_in(Role::Evaluator, evaluator.bits.len()),
+            };
+            return self.with_lengths(lengths, Rereading::Allowed)?.simulate(garbler, evaluator);
+        }
         let mut outputs = Vec::new();
         self.simulate_batch(
             1,

@@ -4,7 +4,7 @@
 //! takes the program's *opening*. If that is the whole program, its stages are kept for every run.
 //! Otherwise the first run carries on from the opening, and each later run interprets it anew.
 
-use super::run::{self, Piece};
+use super::run::{self, Bindings, Piece};
 use super::source::Checked;
 use super::tree::Module;
 use super::{digest, thread};
@@ -44,12 +44,17 @@ impl Lookahead {
     }
 }
 
-/// All that decides a program's stages, and what a message about it needs.
-pub struct Job {
+/// A checked source, and what a message about it needs.
+pub struct CheckedFile {
     pub name: String,
     pub text: String,
     pub module: Module,
-    pub public: Option<Bits>,
+}
+
+/// All that decides a program's stages.
+pub struct Job {
+    pub file: Arc<CheckedFile>,
+    pub bindings: Bindings,
 }
 
 /// A running interpreter, which stops once this is dropped.
@@ -65,7 +70,7 @@ impl Producer {
         let (sender, bursts) = mpsc::sync_channel(BURSTS_AHEAD);
         let interpreted = job.clone();
         let interpret = move || {
-            let Job { module, public, .. } = &*interpreted;
+            let Job { file, bindings } = &*interpreted;
             let mut burst = Vec::new();
             let mut sent_at = 0;
             let mut send = |piece: Piece| {
@@ -77,7 +82,7 @@ impl Producer {
                 sent_at = steps;
                 sender.send(std::mem::take(&mut burst)).is_ok()
             };
-            let last = run::entry(module, public.as_ref(), &mut send);
+            let last = run::entry(&file.module, bindings, &mut send);
             burst.push(last);
             // If nobody listens any more, there is nobody to tell.
             let _ = sender.send(burst);
@@ -97,7 +102,7 @@ impl Producer {
                 ended.and_then(Result::err).expect("only a panic ends early"),
             );
         };
-        piece.map_err(|fault| fault.render(&self.job.name, &self.job.text))
+        piece.map_err(|fault| fault.render(&self.job.file.name, &self.job.file.text))
     }
 
     fn into_stages(self) -> impl Iterator<Item = Result<Arc<Stage>>> {
@@ -165,11 +170,15 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
         return Ok(Lowered { program, outputs });
     }
 
-    thread::on_deep_stack(|| digest::add_module(&mut digest, &job.module))?;
-    digest.update(&job.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
+    thread::on_deep_stack(|| digest::add_module(&mut digest, &job.file.module))?;
+    digest.update(&job.bindings.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
     // The opening need not show how much a run comes to hold, but its inputs and outputs hint at it.
-    let types =
-        job.module.inputs.iter().map(|(_, ty)| ty).chain(job.module.outputs.iter().flatten());
+    let types = job
+        .bindings
+        .inputs
+        .iter()
+        .map(|(_, ty)| ty)
+        .chain(job.file.module.outputs.iter().flatten());
     let wires = wires + types.map(|ty| ty.width()).sum::<usize>();
     let program = |begun| {
         let script = Long { job: job.clone(), begun: Mutex::new(begun) };
@@ -178,7 +187,12 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
 
     // A loop that may be endless is followed until it is refused, rather than garbled.
     let outputs_if_far_enough = |steps, is_in_doubt: bool| {
-        job.module.outputs.as_ref().filter(|_| steps >= lookahead.steps() && !is_in_doubt).cloned()
+        job.file
+            .module
+            .outputs
+            .as_ref()
+            .filter(|_| steps >= lookahead.steps() && !is_in_doubt)
+            .cloned()
     };
     if let Some(outputs) = outputs_if_far_enough(steps, is_in_doubt) {
         return Ok(Lowered { program: program(Some(Begun { opening, producer })), outputs });

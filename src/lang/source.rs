@@ -44,7 +44,12 @@ impl Site {
     }
 
     pub fn fault(self, cause: impl Into<String>, hint: impl Into<String>) -> Fault {
-        Fault(Box::new(vec![Report { site: self, cause: cause.into(), hint: hint.into() }]))
+        Fault(Box::new(vec![Report {
+            site: self,
+            cause: cause.into(),
+            hint: hint.into(),
+            may_depend_on_lengths: false,
+        }]))
     }
 
     /// Refuses Rust that is outside the subset.
@@ -58,6 +63,7 @@ struct Report {
     site: Site,
     cause: String,
     hint: String,
+    may_depend_on_lengths: bool,
 }
 
 /// Why a program is refused. Each reason has its place, its cause and what to write instead.
@@ -75,6 +81,18 @@ impl Fault {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Marks one that public values cause, so that slices of other lengths may be free of it.
+    pub fn of_public_values(mut self) -> Self {
+        for report in self.0.iter_mut() {
+            report.may_depend_on_lengths = true;
+        }
+        self
+    }
+
+    pub fn may_depend_on_lengths(&self) -> bool {
+        self.0.iter().any(|report| report.may_depend_on_lengths)
     }
 
     pub fn add(&mut self, mut other: Self) {

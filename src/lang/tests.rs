@@ -1,9 +1,11 @@
 //! What a program's stages are like. Its answers are tested from outside, against rustc.
 
 use super::operation::{Operation, Scalar};
-use super::{Lookahead, Source};
+use super::{Bindings, Lookahead, Rereading, Source};
+use crate::Owner;
 use crate::circuit::gadgets::{constant, known_value};
 use crate::circuit::{Graph, LANES, Stage};
+use crate::values::Type;
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use std::sync::Arc;
 
@@ -14,8 +16,10 @@ fn stages(parameter: &str, body: &str) -> Vec<Arc<Stage>> {
             let mut total = 0; {body} total
         }}"
     );
-    let program =
-        Source::check("test.rs", &source).unwrap().lower(None, Lookahead::Short).unwrap().program;
+    let source = Source::check("test.rs", &source).unwrap();
+    let bindings =
+        Bindings { inputs: source.inputs().into(), public: None, rereading: Rereading::Forbidden };
+    let program = source.lower(bindings, Lookahead::Short).unwrap().program;
     program.stages().map(Result::unwrap).collect()
 }
 
@@ -71,4 +75,27 @@ fn shortcuts_on_public_values_agree_with_the_circuits() {
             assert_eq!(quick, expected, "{operation:?} of {a:#x} and {b:#x} as {scalar:?}");
         }
     }
+}
+
+#[test]
+fn a_pass_through_a_slice_lets_its_rows_go_only_where_they_may_be_taken_again() {
+    const ROWS: usize = 200_000;
+    let stages = |passes: usize, rereading| -> Vec<Arc<Stage>> {
+        let source = format!(
+            "pub fn circuit(garbler: &[bool]) -> bool {{
+                (0..{passes}).fold(false, |all, _| garbler.iter().fold(all, |all, row| all ^ row)) }}"
+        );
+        let inputs = vec![(Owner::Garbler, Type::Array(Box::new(Type::Bool), ROWS))];
+        let bindings = Bindings { inputs, public: None, rereading };
+        let lowered = Source::check("test.rs", &source).unwrap().lower(bindings, Lookahead::Short);
+        lowered.unwrap().program.stages().map(Result::unwrap).collect()
+    };
+    let taken = |stages: &[Arc<Stage>]| -> usize {
+        stages.iter().flat_map(|stage| &stage.inputs).map(|port| port.span.len as usize).sum()
+    };
+    let once = stages(1, Rereading::Allowed);
+    assert_eq!(taken(&once), ROWS);
+    assert!(once.iter().all(|stage| stage.store < ROWS / 2));
+    assert!((ROWS + 1..=2 * ROWS).contains(&taken(&stages(3, Rereading::Allowed))));
+    assert_eq!(taken(&stages(3, Rereading::Forbidden)), ROWS);
 }

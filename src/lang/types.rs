@@ -333,6 +333,15 @@ impl Types {
         if let Kind::Reference { target, .. } = *self.kind(ty) { Some(target) } else { None }
     }
 
+    /// The element of a slice or a vector, either of which takes a whole table if it is an input.
+    pub fn table_element(&self, ty: Ty) -> Option<Ty> {
+        match self.kind(ty) {
+            Kind::Slice(element) => Some(*element),
+            Kind::Named { arguments, .. } if self.is_vector(ty) => Some(arguments[0]),
+            _ => None,
+        }
+    }
+
     pub fn is_unsized(&self, ty: Ty) -> bool {
         matches!(self.kind(ty), Kind::Slice(_) | Kind::Text)
     }

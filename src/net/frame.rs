@@ -41,7 +41,7 @@ pub enum Kind {
     Tables,
     Decoding,
     Results,
-    // The rest are for authenticated garbling, in the order of its flights.
+    // From here to `GateHash`, they are for authenticated garbling, in the order of its flights.
     Trees,
     Challenge,
     Response,
@@ -54,11 +54,13 @@ pub enum Kind {
     Labels,
     MaskedResults,
     GateHash,
+    /// Public numbers that a run depends on.
+    Figures,
 }
 
 #[cfg(feature = "unstable-internals")]
 impl Kind {
-    pub const ALL: [Self; 23] = {
+    pub const ALL: [Self; 24] = {
         use Kind::*;
         [
             Greeting,
@@ -84,6 +86,7 @@ impl Kind {
             Labels,
             MaskedResults,
             GateHash,
+            Figures,
         ]
     };
 }

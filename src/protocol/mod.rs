@@ -1,6 +1,7 @@
 //! What every protocol needs, a party and its terms, and then a folder for each protocol.
 
 pub mod authenticated;
+mod conference;
 mod options;
 mod party;
 pub mod private;
@@ -9,6 +10,7 @@ pub mod terms;
 mod transfer;
 mod yao;
 
+pub use conference::{DEFAULT_MAX_ROWS, check_rows};
 pub use options::{Adversary, Reveal, RunOptions};
 pub use party::{Party, Statistics};
 pub use tally::Progress;

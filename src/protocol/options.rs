@@ -4,6 +4,7 @@ use super::terms::Setting;
 use crate::crypto::dual_key::Cipher;
 use crate::function::Role;
 use crate::garble::{Method, Scheme};
+use crate::lang::Rereading;
 use crate::text::counted;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -70,6 +71,8 @@ pub struct RunOptions {
     pub cipher: Option<Cipher>,
     /// Whom the run withstands. Both parties must name the same, in every run of a connection.
     pub adversary: Adversary,
+    /// The most rows that this party accepts in the peer's slice, by default ten million.
+    pub max_rows: Option<u64>,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
     pub context: Vec<(String, String)>,
     /// The same, for the applications of this crate.
@@ -88,6 +91,14 @@ impl RunOptions {
                 counted(outputs, "output value")
             ))
             .hint("give one entry for all, or one for each")),
+        }
+    }
+
+    /// A cheater who gave an input twice could give two different ones.
+    pub(crate) fn rereading(&self) -> Rereading {
+        match self.adversary {
+            Adversary::SemiHonest => Rereading::Allowed,
+            Adversary::Malicious => Rereading::Forbidden,
         }
     }
 

@@ -1,9 +1,10 @@
 //! One side of a connection, which runs any number of functions in turn on one OT set-up.
 
 use super::authenticated;
+use super::conference::confer_on_rows;
 use super::options::{Adversary, RunOptions};
 use super::tally::{Observer, Tally};
-use super::terms::{self, Statement, Subject, Terms};
+use super::terms::{self, Statement, Terms};
 use super::yao::session::{Agreed, Opening};
 use super::yao::{self, batch};
 use crate::crypto::Backend;
@@ -11,6 +12,7 @@ use crate::crypto::check::distrust;
 use crate::function::{Function, Input, Output, Role};
 use crate::garble::{Method, Scheme};
 use crate::net::{Connection, Link, Meter, Phase};
+use crate::text::counted;
 use crate::{Error, Result};
 use std::fmt;
 
@@ -91,7 +93,8 @@ impl Party {
 
     /// Computes `function` `runs` times, each freshly garbled. Inputs are drawn as they are needed,
     /// and `deliver` gets the outputs in order, some at a time, so memory does not grow with
-    /// `runs`.
+    /// `runs`. If the function takes a slice, the peer learns its length, which must be the same in
+    /// every run.
     pub async fn run_batch(
         &mut self,
         function: &Function,
@@ -102,26 +105,56 @@ impl Party {
     ) -> Result<()> {
         function.check_runnable()?;
         options.method(self.role)?;
+        options.reveal_each(function.outputs.len())?;
+        let mut inputs = inputs.into_iter().peekable();
+        let sized;
+        let function = if function.takes_tables() {
+            let first = inputs
+                .peek()
+                .filter(|_| runs > 0)
+                .map(|input| input.as_ref().map_err(Error::clone));
+            let width = first.transpose()?.map_or(0, |input| input.bits.len());
+            sized = self.size(function, runs, function.rows_in(self.role, width), options).await?;
+            &sized
+        } else {
+            function
+        };
         let reveal = options.reveal_each(function.outputs.len())?;
-        let terms = Terms::new(self.role, Subject::shared(function), Some(runs), options);
+        let terms = Terms::shared(self.role, function, runs, options);
         match options.adversary {
             Adversary::SemiHonest => {
                 let mut agreed = self.agree(terms).await?;
                 let batch = batch::Batch { function, runs, reveal: &reveal };
-                batch::run(&mut agreed, batch, inputs.into_iter(), deliver).await?;
+                batch::run(&mut agreed, batch, inputs, deliver).await?;
                 agreed.finish().await
             }
             Adversary::Malicious => {
                 self.begin(Adversary::Malicious)?;
                 let batch = authenticated::Batch { function, runs, reveal: &reveal };
-                let outcome =
-                    self.run_authenticated(terms, batch, inputs.into_iter(), deliver).await;
+                let outcome = self.run_authenticated(terms, batch, inputs, deliver).await;
                 if outcome.is_err() {
                     self.link.close();
                 }
                 outcome
             }
         }
+    }
+
+    /// A function of whole tables, for this party's `rows` and those that the peer says it has.
+    async fn size(
+        &mut self,
+        function: &Function,
+        runs: u64,
+        rows: u64,
+        options: &RunOptions,
+    ) -> Result<Function> {
+        self.begin(options.adversary)?;
+        let terms = Terms::shared(self.role, function, runs, options);
+        let lengths = confer_on_rows(&mut self.link, terms, rows, options).await?;
+        tracing::info!("the peer has {}", counted(lengths.of_role(self.role.peer()), "row"));
+        let sized = function.with_lengths(lengths, options.rereading())?;
+        self.is_busy = false;
+        Ok(sized)
     }
 
     async fn run_authenticated(

@@ -27,6 +27,8 @@ impl Notation {
     pub const DECIMAL_COMMA: Self = Self::assuming(Mark::Decimal, Mark::Groups);
     pub const UNKNOWN: Self = Self::assuming(Mark::Unsure, Mark::Unsure);
     pub const UNSURE_OF_COMMAS: Self = Self::assuming(Mark::Unsure, Mark::Decimal);
+    /// Of digits that a program wrote.
+    pub const PLAIN: Self = Self { is_assumed: false, ..Self::DECIMAL_POINT };
 
     const fn assuming(comma: Mark, point: Mark) -> Self {
         Self { comma, point, is_assumed: true }

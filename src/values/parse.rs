@@ -12,42 +12,6 @@ use crate::text::{composed, counted};
 use crate::{Error, Result};
 use serde_json::Value as Json;
 
-/// The bits of one text for each of `types`, or else of one text for each of their scalars.
-pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
-    let targets =
-        if texts.len() == types.len() { types.iter().collect() } else { Type::leaves(types) };
-    if texts.len() != targets.len() {
-        let listed = types.iter().map(Type::to_string).collect::<Vec<_>>().join(", ");
-        let wanted = if types.is_empty() {
-            "no value".into()
-        } else {
-            format!("{} ({listed})", counted(types.len(), "value"))
-        };
-        return Err(Error::input(format!("expected {wanted}, but got {}", texts.len()))
-            .hint("`yaogc inspect` shows who gives which value"));
-    }
-    let mut bits = Bits::default();
-    for (index, (target, text)) in targets.into_iter().zip(texts).enumerate() {
-        parse(
-            target,
-            text.as_ref(),
-            &mut Reading::new(typed_notation(target), InputFormat::Dec),
-            &mut bits,
-        )
-        .map_err(|error| error.at(format_args!("value {}", index + 1)))?;
-    }
-    Ok(bits)
-}
-
-/// A typed `1,234` can only be a grouped integer, but may be either of two fractions.
-fn typed_notation(target: &Type) -> Notation {
-    if matches!(target, Type::Float(_) | Type::Decimal { .. }) {
-        Notation::UNSURE_OF_COMMAS
-    } else {
-        Notation::DECIMAL_POINT
-    }
-}
-
 /// Without either of the marks that keep a spreadsheet from rounding a long number.
 fn unguarded(text: &str) -> &str {
     text.strip_prefix("=\"")
@@ -119,11 +83,12 @@ pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) 
             let json = serde_json::from_str(text).ok().or_else(|| literal::read(text));
             parse_json(target, &json.ok_or_else(|| wrong_shape(target))?, reading, bits)
         }
-        Type::Array(..) | Type::Tuple(_) | Type::Struct(_) => {
+        Type::Array(..) | Type::Slice(_) | Type::Tuple(_) | Type::Struct(_) => {
             let as_debug = |error| {
                 let prints_as_debug =
                     |leaf: &&Type| matches!(leaf, Type::Variants { .. } | Type::Char);
-                let leaves = Type::leaves(std::slice::from_ref(target));
+                let within = if let Type::Slice(element) = target { element } else { target };
+                let leaves = Type::leaves(std::slice::from_ref(within));
                 literal::read(text).filter(|_| leaves.iter().any(prints_as_debug)).ok_or(error)
             };
             let json = serde_json::from_str(text).or_else(as_debug).map_err(|error| {
@@ -137,6 +102,24 @@ pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) 
             parse_json(target, &json, reading, bits)
         }
     }
+}
+
+/// Appends the bits of a value in a file of JSON.
+pub fn parse_json_text(
+    target: &Type,
+    text: &str,
+    reading: &mut Reading,
+    bits: &mut Bits,
+) -> Result<()> {
+    let json = serde_json::from_str(text).map_err(|error| {
+        Error::input(format!(
+            "it is not JSON, from character {} of its line {}",
+            error.column(),
+            error.line()
+        ))
+        .hint("put names and texts in double quotes, and one comma between items")
+    })?;
+    parse_json(target, &json, reading, bits)
 }
 
 fn parse_bytes(count: usize, text: &str, reading: &mut Reading, bits: &mut Bits) -> Result<()> {
@@ -269,6 +252,8 @@ fn parse_variant(
 fn wrong_shape(target: &Type) -> Error {
     let hint = if matches!(target, Type::Variants { .. }) {
         "write a variant as Rust does, as in Some(5) or Circle { radius: 2 }"
+    } else if matches!(target, Type::Slice(_)) {
+        "a slice is a JSON list, as in [1, 2], or a table"
     } else {
         "an array or a tuple is a JSON list of just its length, and a struct an object with just \
          its fields"
@@ -298,7 +283,19 @@ fn parse_json(target: &Type, json: &Json, reading: &mut Reading, bits: &mut Bits
         (Type::Array(_, count), Json::String(text)) if target.is_word() => {
             parse_text_as_bytes(text, *count, bits)
         }
-        (Type::List(_), _) => Err(wrong_shape()),
+        (Type::Slice(element), Json::Array(items)) => {
+            items.iter().zip(1..).try_for_each(|(item, position)| {
+                parse_json(element, item, reading, bits)
+                    .map_err(|error| error.at(format_args!("item {position}")))
+            })
+        }
+        (Type::Slice(element), Json::String(text)) => {
+            let text = composed(text);
+            let count = if **element == Type::Char { text.chars().count() } else { text.len() };
+            let array = Some(Type::Array(element.clone(), count)).filter(Type::is_word);
+            parse_json(&array.ok_or_else(wrong_shape)?, json, reading, bits)
+        }
+        (Type::List(_) | Type::Slice(_), _) => Err(wrong_shape()),
         (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),
         (Type::Struct(fields), Json::Object(object)) if object.len() == fields.len() => {
             fields.iter().try_for_each(|(name, field)| {

@@ -46,6 +46,8 @@ pub enum Type {
     Date,
     /// A digest of a text of any length, which can only be compared with another.
     Text,
+    /// A whole table. It becomes an array once its length is known, and has no wires until then.
+    Slice(Box<Type>),
 }
 
 /// A variant or a struct.
@@ -97,6 +99,7 @@ impl Type {
     /// The number of wires. It saturates, so that a type from the peer can be measured.
     pub fn width(&self) -> usize {
         match self {
+            Self::Slice(_) => 0,
             Self::Bool => 1,
             Self::Char => 32,
             Self::Int { width, .. } | Self::Raw(width) | Self::Decimal { width, .. } => *width,
@@ -129,6 +132,17 @@ impl Type {
         matches!(self, Self::Array(element, _) if **element == byte || **element == Self::Char)
     }
 
+    /// Whether any part of it can be given as free text.
+    pub fn may_be_text(&self) -> bool {
+        match self {
+            Self::Text => true,
+            Self::Array(element, _) | Self::Slice(element) => {
+                self.is_word() || element.may_be_text()
+            }
+            _ => self.parts().any(Self::may_be_text),
+        }
+    }
+
     /// The elements or fields. A scalar has none.
     pub fn parts(&self) -> Box<dyn Iterator<Item = &Type> + '_> {
         match self {
@@ -148,6 +162,16 @@ impl Type {
         }
     }
 
+    /// The one scalar that these types come to, if they do.
+    pub fn only_scalar(types: &[Type]) -> Option<&Type> {
+        match types {
+            [Self::Array(_, 2..)] => None,
+            _ => {
+                Some(Self::leaves(types)).filter(|leaves| leaves.len() == 1).map(|leaves| leaves[0])
+            }
+        }
+    }
+
     pub fn leaves(types: &[Type]) -> Vec<&Type> {
         let mut leaves = Vec::new();
         types.iter().for_each(|each| each.for_each_leaf(&mut |leaf| leaves.push(leaf)));
@@ -162,7 +186,7 @@ impl Type {
     /// Itself and all within it, with every element of an array. `None` if any is malformed.
     fn count_parts(&self) -> Option<usize> {
         let within = match self {
-            Self::Int { width: 0, .. } | Self::Raw(0) | Self::Bytes(0) => None,
+            Self::Int { width: 0, .. } | Self::Raw(0) | Self::Bytes(0) | Self::Slice(_) => None,
             Self::Decimal { .. } if *self != Self::DECIMAL => None,
             Self::Enum(names) if !names.iter().all(|name| is_identifier(name)) => None,
             Self::Struct(fields) if !fields.iter().all(|(name, _)| is_identifier(name)) => None,
@@ -211,6 +235,7 @@ impl fmt::Display for Type {
             Self::Decimal { .. } => f.write_str("decimal"),
             Self::Date => f.write_str("date"),
             Self::Text => f.write_str("text"),
+            Self::Slice(element) => write!(f, "[{element}]"),
             Self::Int { width, signed } => write!(f, "{}{width}", if *signed { 'i' } else { 'u' }),
             Self::Float(format) => write!(f, "f{}", format.width()),
             Self::Raw(width) => f.write_str(&crate::text::counted(width, "bit")),

@@ -98,7 +98,7 @@ fn doubtful_cells_are_refused_by_row_column_and_cause() {
         ),
         ("(u64, u64)", "", "1,2.5\n", "row 1, column 2: it has a fraction"),
         ("(u64, u64)", "", "a,b\n1,2\n,4\n", "row 3, column 1: it is empty"),
-        ("(u64, u64)", "", "1,2\n3\n", "row 2, column 2: it is empty"),
+        ("(u64, u64)", "", "1,2\n3\n", "row 2: it has no column 2"),
         ("(u64, u64)", "", "1,2\n3,4,5\n", "row 2, column 3"),
         ("(u64, u64)", "", "1;1,234\n", "row 1, column 2: it is ambiguous"),
         ("(f64, f64)", "", "1;1.234\n", "row 1, column 2: it is ambiguous"),
@@ -122,7 +122,7 @@ fn doubtful_cells_are_refused_by_row_column_and_cause() {
         ("u8", "--column b", "a,b,c\n1,2\n", "row 2: it has 2 cells"),
         ("u8", "--column b", "a,b,c\nx,1,200,\ny,5,\n", "row 2: it has 4 cells"),
         ("u8", "--column b", "a,b\n\"x,5\ny,6\n\"z\",7\n", "row 2: a quote opens here"),
-        ("u64", "", "USD 500\n600\n", "row 1, column 1"),
+        ("u64", "", "USD 500\nEUR 600\n", "row 2, column 1: its currency"),
         ("f64", "", "x\n1,234\n2,345\n", "row 2, column 2"),
         ("u8", "", "PK\x03\x04", "workbook"),
     ];

@@ -14,6 +14,9 @@ const MAX_COUNTS: usize = 20_000;
 /// So that two parties' counts add up within 32 bits.
 const MAX_ROWS: usize = i32::MAX as usize;
 
+/// In fewer rows than this, a column's values may all differ by chance.
+const FEWEST_TELLING_ROWS: usize = 3;
+
 const FORM: &str = concat!(
     r#"a schema is {"class": "type", "columns": {"type": ["e", "p"], "odor": ["a", "n"]}}"#,
     "; --write-schema drafts one"
@@ -65,6 +68,18 @@ pub fn unknown_value(record: &Record, column: &str, value: &str, known_to: &str)
     ))
 }
 
+fn warn_of_identifiers(names: &[String]) {
+    let (names, differ, them) = match names {
+        [] => return,
+        [only] => (only.clone(), "differs", "it"),
+        [others @ .., last] => (format!("{} and {last}", others.join(", ")), "differ", "them"),
+    };
+    tracing::warn!(
+        "{names} {differ} in every row, so the schema would make those values public, and they would \
+         win every split; take {them} out of the schema before you share it"
+    );
+}
+
 impl Schema {
     fn new(columns: Vec<Column>, class: &str) -> Result<Self> {
         let invalid = |cause: String| Err(Error::input(cause).hint(FORM));
@@ -114,7 +129,7 @@ impl Schema {
 
     /// The values that occur in a table. They are sorted, so that their order says nothing of the
     /// rows.
-    pub fn draft(mut table: Table, class: &str) -> Result<Self> {
+    pub fn draft(table: &mut Table, class: &str) -> Result<Self> {
         let (header, class) = table.find_header(&[class])?;
         let named: Vec<(usize, &str)> =
             header.cells().enumerate().filter(|(_, name)| !name.is_empty()).collect();
@@ -127,8 +142,10 @@ impl Schema {
         }
         let mut seen = vec![BTreeSet::new(); named.len()];
         let mut record = Record::default();
+        let mut rows = 0;
         // No name is shown here. In a table without a header, the names are a row of secret data.
-        while table.next_record(&mut record)? {
+        while table.next_row(&mut record)? {
+            rows += 1;
             for (values, &(column, _)) in seen.iter_mut().zip(&named) {
                 match record.cell(column) {
                     "" => {
@@ -147,9 +164,13 @@ impl Schema {
             }
         }
         if seen.iter().any(BTreeSet::is_empty) {
-            return Err(Error::input("it has no rows below its header")
+            return Err(Error::input("the table has no rows below its header")
                 .hint("check that it is the file you meant"));
         }
+        let identifying = named.iter().zip(&seen).filter(|((column, _), values)| {
+            *column != class[0] && rows >= FEWEST_TELLING_ROWS && values.len() == rows
+        });
+        warn_of_identifiers(&identifying.map(|((_, name), _)| excerpt(name)).collect::<Vec<_>>());
         let columns = named.iter().zip(seen).map(|(&(_, name), values)| Column {
             name: name.into(),
             values: values.into_iter().collect(),
@@ -163,24 +184,28 @@ impl Schema {
 
     /// With a line for each column, to be edited by hand.
     pub fn to_json(&self) -> String {
-        let columns: Vec<String> = self
-            .columns
-            .iter()
-            .map(|column| format!("    {}: {}", json!(column.name), json!(column.values)))
-            .collect();
+        self.json_of(self.columns.iter())
+    }
+
+    fn json_of<'a>(&self, columns: impl Iterator<Item = &'a Column>) -> String {
+        let line =
+            |column: &Column| format!("    {}: {}", json!(column.name), json!(column.values));
         format!(
             "{{\n  \"class\": {},\n  \"columns\": {{\n{}\n  }}\n}}\n",
             json!(self.columns[self.class].name),
-            columns.join(",\n")
+            columns.map(line).collect::<Vec<_>>().join(",\n")
         )
     }
 
+    /// The order of the attributes breaks ties, but the place of the class among them does nothing.
     pub fn digest(&self) -> blake3::Hash {
-        blake3::hash(self.to_json().as_bytes())
+        let (before, from_class) = self.columns.split_at(self.class);
+        let class_last = before.iter().chain(&from_class[1..]).chain(&from_class[..1]);
+        blake3::hash(self.json_of(class_last).as_bytes())
     }
 
     /// Reads the schema's columns of a table, in whatever order it has them.
-    pub fn read(&self, mut table: Table) -> Result<Rows> {
+    pub fn read(&self, table: &mut Table) -> Result<Rows> {
         let (_, places) = table
             .find_header(&self.columns.iter().map(|column| &column.name).collect::<Vec<_>>())?;
         let indexes: Vec<HashMap<&str, u16>> = self
@@ -190,7 +215,7 @@ impl Schema {
             .collect();
         let mut rows = Rows { values: Vec::new().into(), columns: self.columns.len() };
         let mut record = Record::default();
-        while table.next_record(&mut record)? {
+        while table.next_row(&mut record)? {
             for ((column, index), value) in self
                 .columns
                 .iter()

@@ -172,7 +172,7 @@ impl Tree {
     }
 
     /// The class of each row of a table, a line each.
-    pub fn predict(&self, mut table: Table) -> Result<String> {
+    pub fn predict(&self, table: &mut Table) -> Result<String> {
         let tested = self.0.iter().filter_map(|node| {
             if let Node::Split { attribute, .. } = node { Some(attribute) } else { None }
         });
@@ -180,7 +180,7 @@ impl Tree {
         let (_, columns) = table.find_header(&names)?;
         let columns: HashMap<&String, usize> = names.into_iter().zip(columns).collect();
         let (mut lines, mut record) = (String::new(), Record::default());
-        while table.next_record(&mut record)? {
+        while table.next_row(&mut record)? {
             let mut node = &self.0[0];
             while let Node::Split { attribute, branches } = node {
                 let value = record.cell(columns[attribute]);

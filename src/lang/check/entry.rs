@@ -102,10 +102,18 @@ impl Checker {
         for ((parameter, owner), &ty) in signature.inputs.iter().zip(owners(signature)?).zip(types)
         {
             let site = Site::of(parameter);
-            let external =
-                self.types().external(self.types().target(ty).unwrap_or(ty), Setting::Open);
+            let value = self.types().target(ty).unwrap_or(ty);
+            let element = self.types().table_element(value);
+            let external = self.types().external(element.unwrap_or(value), Setting::Open);
             let external = external.map_err(|part| self.not_external(part, "an input", site))?;
-            inputs.push((owner, within_limits(external, site)?));
+            let external = within_limits(external, site)?;
+            if element.is_some() && external.width() == 0 {
+                return Err(site.fault("this slice's elements hold nothing", "give them a field"));
+            }
+            inputs.push((
+                owner,
+                if element.is_some() { Type::Slice(external.into()) } else { external },
+            ));
         }
         Ok(inputs)
     }
@@ -140,7 +148,7 @@ impl Checker {
     fn not_external(&self, part: Ty, role: &str, site: Site) -> crate::lang::source::Fault {
         if self.types().is_vector(part) || self.types().is_unsized(part) {
             return site
-                .unsupported("an input of unknown length", "use an array, such as [u32; 8]");
+                .unsupported("a `str`, or a slice or a `Vec` within an input,", "use an array, such as [u8; 32], which can be given as text; only a whole parameter can be a slice");
         } else if self.types().data(part).is_some_and(|data| data.role == Role::Collection) {
             return site.unsupported(
                 &format!("a map, a set or a queue in {role}"),

@@ -15,7 +15,7 @@ impl<'a> Interpreter<'a> {
         let result = if body.has_return { body.value.facts.layout.cells } else { 0 };
         let locals = base + FLAGS.len() + result;
         let end = locals + body.offsets[body.offsets.len() - 1];
-        if end > MAX_MEMORY {
+        if end > MAX_MEMORY + self.slice_cells {
             return Err(self.fail(site.fault(
                 format!("the variables hold more than the limit of {MAX_MEMORY} scalars"),
                 "use smaller arrays, or pass them by reference",

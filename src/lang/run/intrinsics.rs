@@ -105,10 +105,13 @@ impl<'a> Interpreter<'a> {
             return Err(self.fail(site.unsupported(what, instead)));
         }
         if self.is_certain() {
-            return Err(self.fail(site.fault(
-                format!("Rust would panic here, whatever the secrets are: {reason}"),
-                "correct the program, or the value of --public",
-            )));
+            return Err(self.fail(
+                site.fault(
+                    format!("Rust would panic here, whatever the secrets are: {reason}"),
+                    "correct the program, or the value of --public",
+                )
+                .of_public_values(),
+            ));
         }
         self.store_word(PANICKED, Word::truth(true));
         Err(Stop)

@@ -56,7 +56,10 @@ impl<'a> Interpreter<'a> {
         // The word stands for the same value, so no journal need know of it.
         match *cell {
             Cell::Input { input, first_bit, width } => {
-                *cell = Cell::Word(self.emitter.input(input, first_bit, width));
+                let read = Cell::Word(self.emitter.input(input, first_bit, width));
+                let unread = std::mem::replace(cell, read.clone());
+                self.streaming.note_read(address, unread, &mut self.memory.frames);
+                return read;
             }
             Cell::Fold(ref fold) => *cell = Cell::Word(fold.total(&mut self.emitter)),
             _ => {}

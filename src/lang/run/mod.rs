@@ -8,6 +8,7 @@ mod emit;
 mod evaluate;
 mod fold;
 mod heap;
+mod inputs;
 mod intrinsics;
 mod last_use;
 mod limits;
@@ -26,19 +27,17 @@ mod sequence;
 mod shape;
 mod slices;
 mod state;
+mod streaming;
 mod word;
 
 pub use emit::Piece;
+pub use inputs::{Bindings, Rereading};
 
 use super::source::Checked;
 use super::tree::{Body, Constant, Library, Module};
-use crate::bits::Bits;
-use crate::circuit::Owner;
 use cell::Cell;
 use emit::Sink;
-use location::{Home, Location};
 use state::{Flow, Interpreter};
-use word::Word;
 
 impl<'a> Interpreter<'a> {
     /// Calls `body` on the arguments in the stack, and has `take` take its result from there.
@@ -81,32 +80,12 @@ pub fn constant(
 }
 
 /// Runs `circuit`. It gives the last piece, and `sink` gets those before.
-pub fn entry<'a>(module: &'a Module, public: Option<&Bits>, sink: Sink<'a>) -> Checked<Piece> {
-    let types = &module.library.types;
+pub fn entry<'a>(module: &'a Module, bindings: &Bindings, sink: Sink<'a>) -> Checked<Piece> {
     let body = module.library.body(module.entry);
     let mut interpreter = Interpreter::new(&module.library, body, sink);
     interpreter.last_uses = last_use::last_uses(body);
-    for (input, ((owner, _), &parameter)) in (0..).zip(module.inputs.iter().zip(&body.parameters)) {
-        let known = public.filter(|_| *owner == Owner::Public);
-        let value = types.target(parameter).unwrap_or(parameter);
-        let start = interpreter.stack.len();
-        let mut first_bit = 0;
-        for leaf in types.leaves(value) {
-            let width = types.scalar(leaf).expect("an input holds no reference").width();
-            interpreter.stack.push(match known {
-                Some(bits) => Cell::Word(Word::known(bits.get_wide(first_bit, width.into()))),
-                None => Cell::Input { input, first_bit: first_bit as u32, width },
-            });
-            first_bit += usize::from(width);
-        }
-        if value != parameter {
-            let frames = &mut interpreter.memory.frames;
-            let location = Location::new(frames.len(), types.layout(value).length, Home::Lasting);
-            frames.extend(interpreter.stack.drain(start..).map(|cell| (cell, 0)));
-            let reference = interpreter.references.to(location, types.copyable_cells(parameter));
-            interpreter.references.parameters.push(reference.clone());
-            interpreter.stack.push(reference);
-        }
+    if interpreter.push_inputs(body, bindings).is_err() {
+        return Err(interpreter.fault.take().expect("nothing but a fault stops that"));
     }
 
     let (scalars, outputs) =

@@ -32,10 +32,13 @@ impl Interpreter<'_> {
             output => vec![output],
         };
         if scalars.is_empty() {
-            return Err(self.fail(site.fault(
-                "`circuit` returns nothing: its vectors are always empty",
-                "return something that can depend on the inputs",
-            )));
+            return Err(self.fail(
+                site.fault(
+                    "`circuit` returns nothing: its vectors are always empty",
+                    "return something that can depend on the inputs",
+                )
+                .of_public_values(),
+            ));
         }
         Ok((scalars, types))
     }

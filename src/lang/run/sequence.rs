@@ -108,7 +108,9 @@ impl<'a> Interpreter<'a> {
                 let (of, length) = self.sequence(of)?;
                 let Some(step @ 1..) = self.word(count)?.public() else {
                     let cause = "the step is 0, or secret";
-                    return Err(self.fail(count.site.fault(cause, "step by a public 1 or more")));
+                    return Err(self.fail(
+                        count.site.fault(cause, "step by a public 1 or more").of_public_values(),
+                    ));
                 };
                 let length = match length.public() {
                     Some(length) => Word::known(length.div_ceil(step)),

@@ -84,7 +84,9 @@ impl<'a> Interpreter<'a> {
             && self.is_certain()
         {
             let cause = format!("index {index} is out of range for a length of {}", array.length);
-            return Err(self.fail(element.site.fault(cause, "check the loop's bounds")));
+            return Err(
+                self.fail(element.site.fault(cause, "check the loop's bounds").of_public_values())
+            );
         }
         Ok(self.element(array, index, &element.facts.layout))
     }
@@ -130,7 +132,7 @@ impl<'a> Interpreter<'a> {
             && self.is_certain()
         {
             let cause = format!("{start}..{end} is out of range for a length of {length}");
-            return Err(self.fail(slice.site.fault(cause, "check the bounds")));
+            return Err(self.fail(slice.site.fault(cause, "check the bounds").of_public_values()));
         }
         let types = &self.library.types;
         Ok(self.subslice(array, start, end, types.cells(types.parts(slice.ty)[0])))

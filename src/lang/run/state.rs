@@ -5,6 +5,7 @@ use super::emit::{Emitter, Sink};
 use super::heap::{Block, Memory, Slot};
 use super::last_use::LastUse;
 use super::pace::Gap;
+use super::streaming::Streaming;
 use super::word::Word;
 use crate::lang::operation::Scalar;
 use crate::lang::source::{Fault, Site};
@@ -89,6 +90,9 @@ pub struct Interpreter<'a> {
     pub lately_updated: [usize; LATELY_UPDATED],
     pub references: References,
     pub last_uses: Vec<LastUse<'a>>,
+    pub streaming: Streaming,
+    /// The cells of the slices that are inputs. They have a limit of their own.
+    pub slice_cells: usize,
     /// Whether any path has met a `continue` in this turn of the innermost loop.
     pub has_continued: bool,
 }
@@ -118,6 +122,8 @@ impl<'a> Interpreter<'a> {
             lately_updated: [usize::MAX; _],
             references: References::default(),
             last_uses: Vec::new(),
+            streaming: Streaming::default(),
+            slice_cells: 0,
             has_continued: false,
         }
     }

@@ -142,6 +142,17 @@ impl Terms {
         }
     }
 
+    /// The terms of runs of a function that both parties have.
+    pub fn shared(role: Role, function: &Function, runs: u64, options: &RunOptions) -> Self {
+        let mut terms = Self::new(role, Subject::shared(function), Some(runs), options);
+        if function.has_split_output {
+            terms
+                .context
+                .push(Setting::list(Key::SplitOutput, function.outputs.iter().map(Type::width)));
+        }
+        terms
+    }
+
     /// The settings that protocol 1 cannot express.
     pub fn novelties(&self) -> impl Iterator<Item = &Setting> {
         let compiler = match &self.subject {

@@ -27,6 +27,11 @@ pub enum Key {
     /// The constants that cut a protocol's traffic into messages.
     Layout,
     Adversary,
+    SplitOutput,
+    /// The epoch of a frame that has one.
+    FrameEpoch,
+    /// These terms only lead up to an exchange of the lengths of tables.
+    Tables,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -66,6 +71,9 @@ static NAMES: &[Names] = &[
     new(Key::Compiler, "the compiler revision", "compiler"),
     new(Key::Layout, "the layout of messages", "layout"),
     new(Key::Adversary, "--adversary", "adversary"),
+    new(Key::SplitOutput, "--split-output", "split-output"),
+    new(Key::FrameEpoch, "REF_FRAME_EPOCH", "frame-epoch"),
+    new(Key::Tables, "a function of whole tables", "tables"),
 ];
 
 impl Key {
@@ -84,6 +92,8 @@ impl Key {
     pub fn when_absent(&self) -> &'static str {
         match self {
             Self::Adversary => "semi-honest",
+            Self::Tables => "no",
+            Self::FrameEpoch => "the usual one",
             _ => "not set",
         }
     }

@@ -1,0 +1,49 @@
+//! Opens the files that the user names for reading.
+
+use super::console;
+use crate::text::{self, Lines};
+use crate::values::Origin;
+use crate::{Error, Result};
+use std::io::{self, Read};
+use std::path::Path;
+use zeroize::Zeroizing;
+
+/// The longest state, schema or tree.
+const MAX_TEXT_BYTES: usize = 1 << 28;
+
+/// Whether a name reads as a number or as JSON, and so may be a secret that is not to be shown.
+fn is_like_a_value(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    let is_in_number = |c: char| c.is_ascii_hexdigit() || "xXoO+-_.,' ".contains(c);
+    name.starts_with(['[', '{'])
+        || (name.contains(|c: char| c.is_ascii_digit()) && name.chars().all(is_in_number))
+}
+
+/// A file, or stdin for `-`, with its name for messages.
+pub fn open(path: &Path) -> Result<(Box<dyn Read + Send>, String)> {
+    if path == "-" {
+        if console::can_ask() {
+            console::say("reading from the terminal, which shows what you type; end with Ctrl-D");
+        }
+        Ok((Box::new(io::stdin()), "stdin".into()))
+    } else if is_like_a_value(path) && !path.exists() {
+        Err(Error::input("a value stands where the name of a file should")
+            .hint("give values with -i, or with -g and -e; see --help"))
+    } else {
+        Ok((Box::new(text::open(path)?), path.display().to_string()))
+    }
+}
+
+pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    let (source, name) = open(path)?;
+    Lines::new(source)
+        .and_then(|lines| parse(&Zeroizing::new(lines.into_string(MAX_TEXT_BYTES)?)))
+        .map_err(|error| error.at(name))
+}
+
+/// The same as [`open`], for a table, which may be gone through more than once.
+pub fn open_table(path: &Path) -> Result<(Origin, String)> {
+    let (source, name) = open(path)?;
+    let can_reopen = path != "-" && path.is_file();
+    Ok((if can_reopen { Origin::File(path.into()) } else { Origin::stream(source) }, name))
+}
