@@ -1,10 +1,43 @@
-//! CCSDS messages in their `KEY = value [unit]` form. No message here quotes a number.
+//! CCSDS messages as `KEY = value [unit]` lines or as XML. No message here quotes a number.
 
+use crate::values::xml::{self, Node};
 use crate::{Error, Result};
 use zeroize::Zeroizing;
 
-/// The units that a message may name. Other text in brackets may be a misplaced number.
-const KNOWN_UNITS: [&str; 9] = ["m", "km", "ft", "m/s", "km/s", "ft/s", "m**2", "km**2", "ft**2"];
+/// The units of length that a message may name, in metres.
+const LENGTHS: [(&str, f64); 4] = [("m", 1.0), ("km", 1e3), ("cm", 1e-2), ("ft", 0.3048)];
+
+/// What a number measures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Quantity {
+    Length,
+    Speed,
+    Area,
+}
+
+impl Quantity {
+    /// What follows the unit of length in its unit.
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Length => "",
+            Self::Speed => "/s",
+            Self::Area => "**2",
+        }
+    }
+
+    /// One `unit` in metres and seconds, if it is a unit of this.
+    fn size_of(self, unit: &str) -> Option<f64> {
+        let unit = unit.to_lowercase().replace(' ', "").replace("/sec", "/s");
+        let spellings: &[&str] = match self {
+            Self::Length => &[""],
+            Self::Speed => &["/s", "*s**-1"],
+            Self::Area => &["**2", "^2", "²", "2"],
+        };
+        let length = spellings.iter().find_map(|suffix| unit.strip_suffix(suffix))?;
+        let &(_, metres) = LENGTHS.iter().find(|(name, _)| *name == length)?;
+        Some(if self == Self::Area { metres * metres } else { metres })
+    }
+}
 
 struct Entry {
     key: String,
@@ -29,28 +62,65 @@ impl Entry {
 #[derive(Default)]
 pub struct Section(Vec<Entry>);
 
-/// The part before any `OBJECT` line, then a part for each.
-pub fn sections(text: &str) -> Vec<Section> {
-    let mut sections = vec![Section::default()];
-    for (text, line) in text.lines().zip(1..) {
-        let Some((key, rest)) = text.split_once('=') else { continue };
+fn entries_of_lines(text: &str) -> Vec<Entry> {
+    let entry = |(text, line): (&str, usize)| {
+        let (key, rest) = text.split_once('=')?;
         let (value, unit) = rest.split_once('[').map_or((rest, None), |(value, unit)| {
             (value, Some(unit.trim().trim_end_matches(']').trim().to_owned()))
         });
-        let entry = Entry {
+        // A comment's key keeps the word COMMENT, so it is never looked up.
+        Some(Entry {
             key: key.trim().to_uppercase(),
             value: value.trim().to_uppercase().into(),
             unit,
             line,
-        };
+        })
+    };
+    text.lines().zip(1..).filter_map(entry).collect()
+}
+
+/// An entry for each element that holds no other, and one for the version.
+fn entries_of_xml(text: &str) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    let mut open: Option<Entry> = None;
+    let mut line = 1;
+    let mut counted_to = 0;
+    xml::walk(text.as_bytes(), |node, position| {
+        let passed = text.as_bytes().get(counted_to..position as usize).unwrap_or_default();
+        line += passed.iter().filter(|&&byte| byte == b'\n').count();
+        counted_to += passed.len();
+        let entry = |key: String, unit| Entry { key, value: Zeroizing::default(), unit, line };
+        match node {
+            Node::Open(name, element) => {
+                let key = name.to_uppercase();
+                if key == "CDM" || key == "OPM" {
+                    entries.push(entry(format!("CCSDS_{key}_VERS"), None));
+                }
+                open = Some(entry(key, element.attribute("units").map(Into::into)));
+            }
+            Node::Text(text) if let Some(entry) = &mut open => *entry.value += &text.to_uppercase(),
+            Node::Close(_) if let Some(entry) = open.take() => {
+                entries.push(Entry { value: entry.value.trim().to_owned().into(), ..entry });
+            }
+            _ => {}
+        }
+        Ok(true)
+    })?;
+    Ok(entries)
+}
+
+/// The part before any `OBJECT`, then a part for each.
+pub fn sections(text: &str) -> Result<Vec<Section>> {
+    let is_xml = text.trim_start().starts_with('<');
+    let mut sections = vec![Section::default()];
+    for entry in if is_xml { entries_of_xml(text)? } else { entries_of_lines(text) } {
         if entry.key == "OBJECT" {
             sections.push(Section::default());
         }
-        // A comment's key keeps the word COMMENT, so it is never looked up.
         let last = sections.len() - 1;
         sections[last].0.push(entry);
     }
-    sections
+    Ok(sections)
 }
 
 impl Section {
@@ -88,31 +158,29 @@ impl Section {
         Ok(self.entry(key)?.is_some())
     }
 
-    /// A number in `unit`, which the line may state but not change.
-    pub fn number(&self, key: &str, unit: &str) -> Result<f64> {
+    /// A number in metres and seconds. Unless it states a unit, it is in `length`: `m` or `km`.
+    pub fn number(&self, key: &str, quantity: Quantity, length: &str) -> Result<f64> {
         let entry = self.required(key)?;
         let place = format!("line {}: {key}", entry.line);
-        let stated = entry.unit.as_ref().map(|stated| stated.replace('^', "**").to_lowercase());
-        if let Some(stated) = stated.filter(|stated| stated != unit) {
-            return Err(if KNOWN_UNITS.contains(&&*stated) {
-                Error::input(format!(
-                    "{place} has the unit [{stated}], where the standard has [{unit}]"
-                ))
-                .hint(format!("convert the value to {unit}"))
-            } else {
-                Error::input(format!(
-                    "{place} has something other than the unit [{unit}] in brackets"
-                ))
-                .hint(format!("write one number on the line, as in {key} = 1.5 [{unit}]"))
-            });
-        }
+        let usual = format!("{length}{}", quantity.suffix());
+        // What is not a unit is not shown, since it may be a misplaced number.
+        let size = quantity.size_of(entry.unit.as_ref().unwrap_or(&usual)).ok_or_else(|| {
+            Error::input(format!(
+                "{place} has something other than a unit such as [{usual}] in brackets"
+            ))
+            .hint(format!("write one number on the line, as in {key} = 1.5 [{usual}]"))
+        })?;
         // Fortran writes an exponent with a D.
         let digits = Zeroizing::new(entry.value.replace('D', "E"));
         let number = digits.parse().ok().filter(|number: &f64| number.abs() < 1e30);
-        number.ok_or_else(|| {
+        number.map(|number| size * number).ok_or_else(|| {
             Error::input(format!("{place} is not a number below 1e30"))
                 .hint("write it with a decimal point, as in 6.7e3")
         })
+    }
+
+    pub fn optional_time(&self, key: &str) -> Result<Option<String>> {
+        self.entry(key)?.filter(|entry| !entry.value.is_empty()).map(|_| self.time(key)).transpose()
     }
 
     /// A time, in one form whether it was given by month and day or by the day of the year.

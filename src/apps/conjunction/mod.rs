@@ -4,6 +4,7 @@
 mod ccsds;
 #[cfg(test)]
 mod circuit;
+mod frame;
 mod state;
 
 pub use state::State;
@@ -60,12 +61,14 @@ impl Conjunction {
         // Written straight into the text that `input` wipes.
         let texts = numbers.map(|number| fmt::from_fn(move |out| write!(out, "{number:e}")));
         let input = function.input(role, texts)?;
-        let application = vec![
+        let mut application = vec![
             Setting::new(Key::Command, "conjunction"),
             Setting::new(Key::Time, &state.time),
             Setting::new(Key::Frame, &state.frame),
             Setting::new(Key::Threshold, threshold.as_deref().unwrap_or("none")),
         ];
+        application
+            .extend(state.frame_epoch.iter().map(|epoch| Setting::new(Key::FrameEpoch, epoch)));
         Ok(Self {
             function,
             input,
