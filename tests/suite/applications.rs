@@ -69,8 +69,9 @@ fn faulty_or_differing_states_are_refused_by_name() {
     let (scratch, good) = (Scratch::new(), simple([0.0, 7.0, 0.0]));
     let faults = [
         ("Y_DOT =", "V =", "Y_DOT is missing"),
-        ("[km/s]", "[m/s]", "X_DOT has the unit [m/s]"),
-        ("EME2000", "ITRF2000", "rotates with the Earth"),
+        ("[km/s]", "[km]", "X_DOT has something other than a unit such as [km/s]"),
+        ("COMMENT X = 1", "TIME_SYSTEM = MET", "a mission's own zero"),
+        ("EME2000", "ECEF", "rotates with the Earth"),
         ("CY_X = 0e0", "CY_X = 1", "not positive definite"),
         ("Z = 0e0", "Z = NaN", "Z is not a number"),
         ("-02-01", "-02-30", "EPOCH is not a time"),
@@ -87,6 +88,89 @@ fn faulty_or_differing_states_are_refused_by_name() {
             .iter()
             .for_each(|party| party.assert_failed(3, cause));
     }
+}
+
+#[test]
+fn one_encounter_has_one_probability_in_every_form() {
+    let scratch = Scratch::new();
+    // Along x the cloud is 20 m wide, along y 50 m and along z 10 m. Its object moves along y.
+    let state = |x, velocity, [a, b]: [f64; 2], extra: &str| {
+        opm(
+            [x, 0.0, 0.0],
+            velocity,
+            [a, 0.0, b, 0.0, 0.0, 1e-4],
+            &format!("EPOCH = 2030-02-01T00:00:00\n{extra}"),
+        )
+    };
+    let ours = |speed, variances, extra| state(7000.0, [0.0, speed, 0.0], variances, extra);
+    let theirs = |speed| state(7000.02, [0.0, speed, 7.5], [1e-4, 1e-4], "");
+    let probability = |ours: &str, theirs: &str| -> f64 {
+        agreed(conjunction(&scratch, [ours, theirs], "")).parse().unwrap()
+    };
+    let plain = ours(7.5, [4e-4, 25e-4], "");
+    let expected = probability(&plain, &theirs(0.0));
+
+    let element = |line: &str| {
+        let (key, value) = line.split_once(" = ")?;
+        let (value, unit) = value.split_once(" [").unwrap_or((value, "]"));
+        Some(format!("<n:{key} units=\"{}\">{value}</n:{key}>\n", unit.trim_end_matches(']')))
+    };
+    let xml = format!(
+        "<?xml version=\"1.0\"?>\n<n:opm><body>{}</body></n:opm>",
+        plain.lines().skip(2).filter_map(element).collect::<String>()
+    );
+    let in_metres = plain.replace("7.5e0 [km/s]", "7500 [m/s]").replace("4e-4 [km**2]", "400 [m²]");
+    assert!(in_metres.contains("[m/s]") && in_metres.contains("[m²]"));
+    for form in [
+        xml,
+        in_metres,
+        ours(7.5, [25e-4, 4e-4], "COV_REF_FRAME = TNW"),
+        ours(7.5, [4e-4, 25e-4], "REF_FRAME_EPOCH = 2000-001T12:00:00"),
+    ] {
+        assert!((probability(&form, &theirs(0.0)) / expected - 1.0).abs() < 1e-9, "{form}");
+    }
+    let turning = |x: f64| 7.292115e-5 * x;
+    let fixed = [
+        ours(7.5 - turning(7000.0), [4e-4, 25e-4], "COV_REF_FRAME = RTN"),
+        theirs(-turning(7000.02)),
+    ];
+    let [first, second] = fixed.map(|state| state.replace("EME2000", "ITRF"));
+    assert!((probability(&first, &second) / expected - 1.0).abs() < 1e-9);
+
+    let of_date =
+        |epoch: &str| plain.replace("EME2000", &format!("TOD\nREF_FRAME_EPOCH = {epoch}T00:00:00"));
+    for party in conjunction(&scratch, [&of_date("2030-02-01"), &of_date("2000-01-01")], "") {
+        party.assert_failed(3, "REF_FRAME_EPOCH");
+    }
+}
+
+#[test]
+fn a_draft_warns_of_what_would_mislead_and_the_class_may_be_anywhere() {
+    let scratch = Scratch::new();
+    let draft = |table: &[u8], options: &str| {
+        run(&format!("id3 --table {} --write-schema - --class c {options}", scratch.file(table)))
+    };
+    assert!(
+        draft(b"id,mail,k,c\n1,a,x,y\n2,b,x,n\n3,c,z,n\n", "")
+            .stderr
+            .contains("id and mail differ in every row")
+    );
+    draft(b"k,c\n", "").assert_failed(2, "the table has no rows");
+    let cyrillic = encoding_rs::WINDOWS_1251.encode("k,c\nМосква,y\nКазань,n\n").0;
+    assert!(draft(&cyrillic, "").stderr.contains("--encoding windows-1251"));
+    assert!(draft(&cyrillic, "--encoding windows-1251").output().contains("Казань"));
+
+    let side = |table: &[u8]| {
+        format!(
+            "id3 --table {} --schema {}",
+            scratch.file(table),
+            scratch.file(draft(table, "").output())
+        )
+    };
+    assert_eq!(
+        agreed(pair(&side(b"c,k\ny,a\nn,b\n"), &side(b"k,c\na,y\nb,n\n"))),
+        "k = a: y\nk = b: n"
+    );
 }
 
 #[test]

@@ -71,6 +71,14 @@ impl Ended {
     }
 
     #[track_caller]
+    pub fn assert_warned(&self, output: &str, warning: &str) {
+        assert!(
+            self.output() == output && self.stderr.contains(warning),
+            "expected {warning:?}: {self:?}"
+        );
+    }
+
+    #[track_caller]
     pub fn assert_failed(&self, code: i32, cause: &str) {
         assert!(
             self.code == Some(code) && self.stderr.contains(cause) && self.stdout.is_empty(),
@@ -85,14 +93,14 @@ pub struct Running {
     heard: String,
 }
 
-/// Arguments are split at spaces. A word such as `YAOGC_CODE=x` sets a variable.
+/// Arguments are split at spaces, and `␣` is a space within one. A word such as `YAOGC_CODE=x` sets a variable.
 pub fn start(arguments: &str) -> Running {
     let (variables, words): (Vec<&str>, Vec<&str>) = arguments
         .split_whitespace()
         .partition(|word| word.starts_with("YAOGC_") || word.starts_with("RUST_LOG"));
     let mut command = Command::new(BINARY);
     command
-        .args(words)
+        .args(words.iter().map(|word| word.replace('␣', " ")))
         .current_dir(ROOT)
         .env_remove("YAOGC_CODE")
         .env_remove("RUST_LOG")
