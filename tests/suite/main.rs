@@ -4,8 +4,10 @@
 mod applications;
 mod circuits;
 mod commands;
+mod doubts;
 mod examples;
 mod faults;
+mod headers;
 mod idioms;
 mod language;
 mod layers;
@@ -15,6 +17,7 @@ mod malicious;
 mod network;
 #[cfg(target_os = "linux")]
 mod output_files;
+mod outside_inputs;
 mod private_functions;
 #[cfg(unix)]
 mod prompt;
@@ -26,5 +29,8 @@ mod support;
 mod tables;
 #[cfg(unix)]
 mod transcripts;
+mod value_types;
 mod variants;
 mod versions;
+mod whole_tables;
+mod workbooks;
