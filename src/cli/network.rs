@@ -2,7 +2,8 @@
 
 use super::console;
 use crate::net::Refusal;
-use crate::net::tcp::{self, Address, DEFAULT_PORT, Listener, is_loopback};
+use crate::net::address::{Address, DEFAULT_PORT, is_loopback, own_addresses};
+use crate::net::tcp::{self, Listener};
 use crate::text::{self, Lines};
 use crate::{Code, Connection, Error, Role, Security};
 use anyhow::{Context, Result};
@@ -180,7 +181,7 @@ impl<'a> Network<'a> {
 
 fn announce(address: SocketAddr, command: &[String], options: &[String], has_code: bool) {
     let mut hosts =
-        if address.ip().is_unspecified() { tcp::own_addresses() } else { vec![address.ip()] };
+        if address.ip().is_unspecified() { own_addresses() } else { vec![address.ip()] };
     hosts.retain(|host| host.is_ipv4() || address.is_ipv6());
     let host = hosts.first().copied().unwrap_or(IpAddr::from([127, 0, 0, 1]));
     let target = if address.port() == DEFAULT_PORT {

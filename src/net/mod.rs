@@ -1,5 +1,6 @@
 //! Connections: finding the peer, the pairing code, and framed messages with timeouts.
 
+pub mod address;
 mod code;
 pub mod frame;
 mod handshake;

@@ -1,5 +1,6 @@
 //! Finds the peer over TCP: a listener that outlives strangers, and a connector that retries.
 
+use super::address::is_loopback;
 use super::handshake::{self, MAX_WRONG_CODES};
 use super::refusal::Refusal;
 use super::socket::Socket;
@@ -8,7 +9,7 @@ use crate::{Error, Result};
 use socket2::{Domain, Type};
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
@@ -16,91 +17,12 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{Instant, sleep, timeout};
 
-pub const DEFAULT_PORT: u16 = 7766;
-
 /// The most handshakes under way. A newcomer pushes out the oldest.
 const MAX_PENDING: usize = 256;
 const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 
 /// How many refusals are reported as warnings, so that strangers cannot flood the terminal.
 const MAX_WARNINGS: u32 = 20;
-
-/// A host and a port, as the user wrote them.
-#[derive(Clone, Debug)]
-pub struct Address {
-    /// `None` is every interface.
-    pub host: Option<String>,
-    pub port: u16,
-}
-
-impl Address {
-    /// `HOST:PORT`, `HOST` or `PORT`, with an IPv6 host in brackets if a port follows.
-    pub fn parse(text: &str) -> Result<Self> {
-        let invalid = || {
-            Error::input(format!("{text:?} is not an address")).hint(
-                "write HOST or HOST:PORT, with a port up to 65535 and an IPv6 host in brackets, \
-                 as in [::1]:7766",
-            )
-        };
-        let (host, port) = match text.rsplit_once(':') {
-            _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                ("", Some(text).filter(|port| !port.is_empty()))
-            }
-            Some((host, port)) if !host.contains(':') || host.ends_with(']') => (host, Some(port)),
-            _ => (text, None),
-        };
-        let host = host.strip_prefix('[').and_then(|host| host.strip_suffix(']')).unwrap_or(host);
-        if host.contains(|c: char| c.is_whitespace() || "[]/@".contains(c)) {
-            return Err(invalid());
-        }
-        let port = port.map_or(Ok(DEFAULT_PORT), str::parse).map_err(|_| invalid())?;
-        Ok(Self { host: Some(host.to_owned()).filter(|host| !host.is_empty()), port })
-    }
-
-    /// The socket addresses to try, in order.
-    pub fn resolve(&self) -> Result<Vec<SocketAddr>> {
-        let Some(host) = &self.host else {
-            return Ok(vec![
-                (Ipv6Addr::UNSPECIFIED, self.port).into(),
-                (Ipv4Addr::UNSPECIFIED, self.port).into(),
-            ]);
-        };
-        let found = (&**host, self.port).to_socket_addrs();
-        let mut addresses: Vec<_> = found
-            .map_err(|error| {
-                Error::network(format!("cannot find the host {host}: {error}")).hint(
-                    "check its spelling, or give its IP address; an IPv6 one goes in brackets \
-                     before a port, as in [::1]:7766",
-                )
-            })?
-            .collect();
-        addresses.sort_by_key(SocketAddr::is_ipv6);
-        Ok(addresses)
-    }
-}
-
-pub fn is_loopback(address: &SocketAddr) -> bool {
-    address.ip().to_canonical().is_loopback()
-}
-
-/// The addresses at which other machines may reach this one, the likeliest first.
-pub fn own_addresses() -> Vec<IpAddr> {
-    let mut interfaces = if_addrs::get_if_addrs().unwrap_or_default();
-    interfaces.retain(|interface| {
-        !interface.is_loopback() && (interface.ip().is_ipv4() || !interface.is_link_local())
-    });
-    let is_virtual =
-        |name: &str| ["docker", "virbr", "br-"].iter().any(|prefix| name.starts_with(prefix));
-    interfaces.sort_by_key(|interface| {
-        (
-            !interface.is_oper_up(),
-            is_virtual(&interface.name),
-            interface.is_link_local(),
-            interface.ip().is_ipv6(),
-        )
-    });
-    interfaces.iter().map(if_addrs::Interface::ip).collect()
-}
 
 /// An IPv4 peer of an IPv6 socket, as IPv4.
 fn canonical(peer: SocketAddr) -> SocketAddr {
