@@ -67,6 +67,10 @@ impl Error {
             .hint("the data was damaged on the way, or the peer is faulty; run both sides again")
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     /// Sets the next step.
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());

@@ -19,6 +19,7 @@ use zeroize::Zeroizing;
 const INTERRUPTED: i32 = 130;
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
+static HAS_ASKED: AtomicBool = AtomicBool::new(false);
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Held while output is written, so that Ctrl-C leaves no half line and no half file.
@@ -118,6 +119,10 @@ pub fn can_ask() -> bool {
     io::stdin().is_terminal()
 }
 
+pub fn has_asked() -> bool {
+    HAS_ASKED.load(Ordering::Relaxed)
+}
+
 #[cfg(unix)]
 fn read_hidden(prompt: &str) -> io::Result<String> {
     use std::fs::File;
@@ -146,6 +151,7 @@ fn read_hidden(prompt: &str) -> io::Result<String> {
 /// Asks on the terminal without echo, until `read` accepts the answer. If this gave up, the user's
 /// next try would be typed into the shell, in the clear.
 pub fn ask<T>(question: &str, read: impl Fn(&str) -> crate::Result<T>) -> Result<T> {
+    HAS_ASKED.store(true, Ordering::Relaxed);
     loop {
         let answer = match read_hidden(&format!("{question} (not shown): ")) {
             Ok(answer) => Zeroizing::new(answer),

@@ -1,5 +1,6 @@
 //! The `yaogc` command: arguments, prompts, progress and exit codes.
 
+mod announce;
 mod bench;
 mod both;
 mod commands;

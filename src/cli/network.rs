@@ -1,15 +1,16 @@
 //! From the network options to a connection, which is safe unless both sides ask otherwise.
 
+use super::announce::Announcement;
 use super::console;
-use crate::net::Refusal;
-use crate::net::address::{Address, DEFAULT_PORT, is_loopback, own_addresses};
-use crate::net::tcp::{self, Listener};
+use crate::net::address::{Address, DEFAULT_PORT, is_loopback};
+use crate::net::relay::{Channel, DEFAULT_RELAY_PORT, RelayListener};
+use crate::net::tcp::Listener;
+use crate::net::{Answer, Caller, Dialer, Door, MAX_WRONG_CODES, Refusal};
 use crate::text::{self, Lines};
 use crate::{Code, Connection, Error, Role, Security};
 use anyhow::{Context, Result};
 use clap::Args;
 use std::fs::File;
-use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use zeroize::Zeroizing;
@@ -19,13 +20,19 @@ const CONNECT_WAIT: Duration = Duration::from_secs(30);
 #[derive(Args)]
 #[command(next_help_heading = "Network")]
 pub struct NetworkArgs {
-    /// Wait for the peer at HOST:PORT, HOST or PORT [default: every interface, port 7766]
-    #[arg(long, value_name = "ADDR", num_args = 0..=1)]
-    #[arg(default_missing_value = "", value_parser = Address::parse, conflicts_with = "connect")]
-    pub listen: Option<Address>,
-    /// Connect to the peer at HOST[:PORT], trying again until it appears
-    #[arg(long, value_name = "ADDR", value_parser = Address::parse)]
-    pub connect: Option<Address>,
+    /// Wait for the peer at HOST:PORT, HOST or PORT [default: every interface, port 7766]; or with
+    /// --relay, on a channel [default: a new one]
+    #[arg(long, value_name = "ADDR", num_args = 0..=1, default_missing_value = "", conflicts_with = "connect")]
+    pub listen: Option<String>,
+    /// Connect to the peer at HOST[:PORT], or on its channel, trying again until it appears
+    #[arg(long, value_name = "ADDR")]
+    pub connect: Option<String>,
+    /// Meet the peer at this Magic Wormhole transit relay, so that neither side needs an open port
+    #[arg(long, value_name = "HOST:PORT", conflicts_with = "no_encryption")]
+    pub relay: Option<String>,
+    /// Dial by running this, and speak over its stdin and stdout; %h and %p are the host and port
+    #[arg(long, value_name = "COMMAND")]
+    pub proxy_command: Option<String>,
     /// The shared secret that authenticates and encrypts the connection. YAOGC_CODE sets it too
     #[arg(long, allow_hyphen_values = true, conflicts_with_all = ["code_file", "no_encryption"])]
     pub code: Option<String>,
@@ -59,13 +66,11 @@ fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
 /// The network options, checked.
 pub struct Network<'a> {
     args: &'a NetworkArgs,
+    /// Of the peer, of this listener, or of the relay.
+    address: Address,
+    /// If the address is a relay's.
+    channel: Option<Channel>,
     code: Option<Code>,
-}
-
-fn shell_quoted(word: &str) -> String {
-    let is_safe = !word.is_empty()
-        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,=+@".contains(c));
-    if is_safe { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
 fn read_code(path: &Path) -> crate::Result<Code> {
@@ -76,24 +81,46 @@ fn read_code(path: &Path) -> crate::Result<Code> {
         .map_err(|error| error.at(path.display()))
 }
 
+/// An address that can be dialled.
+fn target(text: &str, option: &str, default_port: u16) -> crate::Result<Address> {
+    let address = Address::parse(text, default_port).map_err(|error| error.at(option))?;
+    if address.host.is_none() || address.port == 0 {
+        return Err(Error::input(format!("{option} needs a host, and a port other than 0"))
+            .hint(format!("write HOST or HOST:PORT, as in {option} localhost:{default_port}")));
+    }
+    Ok(address)
+}
+
+impl NetworkArgs {
+    fn way(&self) -> crate::Result<(Address, Option<Channel>)> {
+        let relay = self
+            .relay
+            .as_ref()
+            .map(|relay| target(relay, "--relay", DEFAULT_RELAY_PORT))
+            .transpose()?;
+        match (self.listen.as_deref(), self.connect.as_deref(), relay) {
+            (None, None, _) => Err(Error::input("neither --listen nor --connect is given")
+                .hint("one side passes --listen, and the other --connect HOST; `yaogc local` runs both here")),
+            (Some(""), _, Some(relay)) => Ok((relay, Some(Channel::generate()))),
+            (_, Some(""), Some(_)) => Err(Error::input("--connect needs a channel").hint("give the one that the listener printed")),
+            (Some(name), _, Some(relay)) | (_, Some(name), Some(relay)) => Ok((relay, Some(Channel::named(name)))),
+            (Some(_), _, None) if self.proxy_command.is_some() => {
+                Err(Error::input("--proxy-command dials, and a listener dials nothing but a --relay")
+                    .hint("give it to the side that connects"))
+            }
+            (Some(address), _, None) => Ok((Address::parse(address, DEFAULT_PORT).map_err(|error| error.at("--listen"))?, None)),
+            (_, Some(address), None) => Ok((target(address, "--connect", DEFAULT_PORT)?, None)),
+        }
+    }
+}
+
+fn ask_for_code() -> Result<Security> {
+    console::ask("The code that the listener printed", str::parse).map(Security::Code)
+}
+
 impl<'a> Network<'a> {
     pub fn new(args: &'a NetworkArgs) -> Result<Self> {
-        match (&args.listen, &args.connect) {
-            (None, None) => {
-                return Err(Error::input("neither --listen nor --connect is given")
-                    .hint(
-                        "one side passes --listen, and the other --connect HOST; `yaogc local` \
-                         runs both here",
-                    )
-                    .into());
-            }
-            (_, Some(address)) if address.host.is_none() || address.port == 0 => {
-                return Err(Error::input("--connect needs a host, and a port other than 0")
-                    .hint("write HOST or HOST:PORT, as in --connect localhost:7766")
-                    .into());
-            }
-            _ => {}
-        }
+        let (address, channel) = args.way()?;
         let code = match (&args.code, &args.code_file) {
             (Some(code), _) => Some(code.parse()?),
             (_, Some(path)) => Some(read_code(path)?),
@@ -110,7 +137,27 @@ impl<'a> Network<'a> {
                     .map_err(|error| error.at("YAOGC_CODE"))?,
             },
         };
-        Ok(Self { args, code })
+        let network = Self { args, address, channel, code };
+        network.check_relay()?;
+        Ok(network)
+    }
+
+    fn check_relay(&self) -> crate::Result<()> {
+        let Some(channel) = &self.channel else { return Ok(()) };
+        let is_channel = |code: &Code| {
+            channel.to_string().parse::<Code>().is_ok_and(|name| name.as_str() == code.as_str())
+        };
+        match &self.code {
+            Some(code) if is_channel(code) => {
+                Err(Error::input("the channel is the code, but a channel's name is public")
+                    .hint("choose another, or let the listener make one up"))
+            }
+            None if !self.listens() && !console::can_ask() => {
+                Err(Error::input("--relay needs a code")
+                    .hint("pass the code that the listener has or printed, with --code"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn listens(&self) -> bool {
@@ -119,99 +166,83 @@ impl<'a> Network<'a> {
 
     /// `command` is what the other side is to run, apart from its network options.
     pub async fn connect(self, command: &[String]) -> Result<Connection> {
-        let NetworkArgs { listen, connect, no_encryption, wait, timeout, .. } = self.args;
-        let addresses = listen
-            .as_ref()
-            .or(connect.as_ref())
-            .expect("one of them is checked to be given")
-            .resolve()?;
-        let may_be_plain = *no_encryption || addresses.iter().all(is_loopback);
-        let security = self.code.map(Security::Code).or(may_be_plain.then_some(Security::Plain));
-        if listen.is_none() {
-            let dial = async |security: Option<&Security>| {
-                let connecting =
-                    tcp::connect(&addresses, security, wait.unwrap_or(CONNECT_WAIT), *timeout);
-                tokio::pin!(connecting);
-                if let Ok(connection) =
-                    tokio::time::timeout(Duration::from_secs(2), &mut connecting).await
-                {
-                    return connection;
-                }
-                console::say_unless_quiet(format_args!("waiting for the peer at {}", addresses[0]));
-                connecting.await
-            };
-            if security.is_some() || !console::can_ask() {
-                // A listener on every interface wants its code even from this machine.
-                let mut connection = dial(security.as_ref()).await?;
-                let may_ask = console::can_ask()
-                    && !no_encryption
-                    && matches!(security, Some(Security::Plain));
-                if !(may_ask && connection.0.is_refused_as(Refusal::NeedsCode).await?) {
-                    return Ok(connection);
-                }
-            }
-            return Ok(dial(Some(&Security::Code(console::ask(
-                "The code that the listener printed",
-                str::parse,
-            )?)))
-            .await?);
+        let dialer = Dialer::new(&self.address, self.args.proxy_command.as_deref())?;
+        let stays_here = self.channel.is_none()
+            && matches!(&dialer, Dialer::Direct(all) if all.iter().all(is_loopback));
+        let plain = (self.args.no_encryption || stays_here).then_some(Security::Plain);
+        let security = self.code.clone().map(Security::Code).or(plain);
+        if self.listens() {
+            Ok(self.listen(&dialer, security, command).await?)
+        } else {
+            self.call(&dialer, security).await
         }
+    }
 
-        let listener = Listener::bind(&addresses)?;
-        let (security, options) = match security {
-            Some(Security::Plain) => (
-                Security::Plain,
-                if is_loopback(&listener.address) {
-                    vec![]
-                } else {
-                    vec!["--no-encryption".into()]
-                },
-            ),
-            // A code that the user gave is never printed.
-            Some(security) => (security, vec![]),
-            None => {
-                let code = Code::generate();
-                (Security::Code(code.clone()), vec!["--code".into(), code.as_str().into()])
-            }
+    async fn listen(
+        &self,
+        dialer: &Dialer,
+        security: Option<Security>,
+        command: &[String],
+    ) -> crate::Result<Connection> {
+        let is_code_made_up = security.is_none();
+        let security = security.unwrap_or_else(|| Security::Code(Code::generate()));
+        let announcement = Announcement { command, security: &security, is_code_made_up };
+        let door = Door::new(security.clone(), self.args.timeout);
+        let Some(channel) = &self.channel else {
+            let listener = Listener::bind(&self.address.resolve()?)?;
+            announcement.at_address(listener.address);
+            return listener.accept(&door, self.args.wait).await;
         };
-        announce(listener.address, command, &options, matches!(security, Security::Code(_)));
-        Ok(listener.accept(&security, *wait, *timeout).await?)
+        let listener = RelayListener::reach(dialer, channel, self.args.wait).await?;
+        announcement.at_relay(&self.address, channel);
+        listener.accept(&door, self.args.wait).await
     }
-}
 
-fn announce(address: SocketAddr, command: &[String], options: &[String], has_code: bool) {
-    let mut hosts =
-        if address.ip().is_unspecified() { own_addresses() } else { vec![address.ip()] };
-    hosts.retain(|host| host.is_ipv4() || address.is_ipv6());
-    let host = hosts.first().copied().unwrap_or(IpAddr::from([127, 0, 0, 1]));
-    let target = if address.port() == DEFAULT_PORT {
-        host.to_string()
-    } else {
-        SocketAddr::new(host, address.port()).to_string()
-    };
-    let words = ["yaogc", &command[0], "--connect", &target]
-        .into_iter()
-        .chain(options.iter().chain(&command[1..]).map(String::as_str));
-    let with_code = if has_code && options.is_empty() { ", with the same code" } else { "" };
-    let mut advice = format!(
-        "the other side runs{with_code}:\n  {}",
-        words.map(shell_quoted).collect::<Vec<_>>().join(" ")
-    );
-    if let [_, others @ ..] = &hosts[..]
-        && !others.is_empty()
-    {
-        advice += &format!(
-            "\nthis machine's other addresses: {}",
-            others.iter().take(4).map(IpAddr::to_string).collect::<Vec<_>>().join(", ")
-        );
+    async fn call(&self, dialer: &Dialer, mut security: Option<Security>) -> Result<Connection> {
+        // A listener on every interface wants its code even from this machine.
+        let may_ask = console::can_ask() && !self.args.no_encryption;
+        let caller = Caller {
+            dialer,
+            channel: self.channel.as_ref(),
+            wait: self.args.wait.unwrap_or(CONNECT_WAIT),
+            silence: self.args.timeout,
+            awaits_answer: may_ask,
+        };
+        let mut wrong_codes = 0;
+        if security.is_none() && may_ask {
+            security = Some(ask_for_code()?);
+        }
+        loop {
+            let (refusal, error) = match self.saying_if_slow(caller.call(security.as_ref())).await?
+            {
+                Answer::Accepted(connection) => return Ok(connection),
+                Answer::Refused(refusal, error) => (refusal, error),
+            };
+            wrong_codes += u32::from(refusal == Refusal::WrongCode);
+            match refusal {
+                Refusal::NeedsCode if may_ask && matches!(security, Some(Security::Plain)) => {}
+                // Only someone who has typed an answer is known to be there, and would lose it.
+                Refusal::WrongCode if console::has_asked() && wrong_codes < MAX_WRONG_CODES => {
+                    console::say(error)
+                }
+                _ => return Err(error.into()),
+            }
+            security = Some(ask_for_code()?);
+        }
     }
-    // Scripts read the port from the first line, and nobody can connect without a code that was
-    // made up.
-    console::say(format_args!("listening on {address}"));
-    if has_code && !options.is_empty() {
-        console::say(advice)
-    } else {
-        console::say_unless_quiet(advice)
+
+    async fn saying_if_slow<T>(&self, calling: impl Future<Output = T>) -> T {
+        tokio::pin!(calling);
+        if let Ok(answer) = tokio::time::timeout(Duration::from_secs(2), &mut calling).await {
+            return answer;
+        }
+        let channel = self.channel.as_ref().map(|channel| format!("on channel {channel} "));
+        console::say_unless_quiet(format_args!(
+            "waiting for the peer {}at {}",
+            channel.unwrap_or_default(),
+            self.address
+        ));
+        calling.await
     }
 }
 

@@ -1,6 +1,7 @@
 //! Addresses as users write them, and those of this machine.
 
 use crate::{Error, Result};
+use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 
 pub const DEFAULT_PORT: u16 = 7766;
@@ -15,9 +16,10 @@ pub struct Address {
 
 impl Address {
     /// `HOST:PORT`, `HOST` or `PORT`, with an IPv6 host in brackets if a port follows.
-    pub fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str, default_port: u16) -> Result<Self> {
+        // It is not quoted, since it may be a secret that lacks its option.
         let invalid = || {
-            Error::input(format!("{text:?} is not an address")).hint(
+            Error::input("it is not an address").hint(
                 "write HOST or HOST:PORT, with a port up to 65535 and an IPv6 host in brackets, \
                  as in [::1]:7766",
             )
@@ -33,7 +35,7 @@ impl Address {
         if host.contains(|c: char| c.is_whitespace() || "[]/@".contains(c)) {
             return Err(invalid());
         }
-        let port = port.map_or(Ok(DEFAULT_PORT), str::parse).map_err(|_| invalid())?;
+        let port = port.map_or(Ok(default_port), str::parse).map_err(|_| invalid())?;
         Ok(Self { host: Some(host.to_owned()).filter(|host| !host.is_empty()), port })
     }
 
@@ -56,6 +58,25 @@ impl Address {
             .collect();
         addresses.sort_by_key(SocketAddr::is_ipv6);
         Ok(addresses)
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.host.as_deref().unwrap_or_default() {
+            host if host.contains(':') => write!(f, "[{host}]:{}", self.port),
+            host => write!(f, "{host}:{}", self.port),
+        }
+    }
+}
+
+/// Whether only its own network can reach it. That includes the range that carriers share out.
+pub fn is_private(address: IpAddr) -> bool {
+    match address.to_canonical() {
+        IpAddr::V4(v4) => {
+            v4.is_private() || v4.is_link_local() || matches!(v4.octets(), [100, 64..128, ..])
+        }
+        IpAddr::V6(v6) => v6.is_unique_local() || v6.is_unicast_link_local(),
     }
 }
 

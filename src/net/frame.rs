@@ -204,9 +204,9 @@ pub fn body_length(header_bytes: &[u8], limit: usize, is_encrypted: bool) -> Res
     Ok(length as usize)
 }
 
-/// Whether a plain frame is of this kind, with this first byte of payload.
-pub fn begins_with(frame: &[u8], kind: Kind, first: u8) -> bool {
-    (frame[HEADER], frame[PLAIN_OVERHEAD]) == (kind as u8, first)
+/// Whether a plain frame is of this kind.
+pub fn is_of_kind(frame: &[u8], kind: Kind) -> bool {
+    frame[HEADER] == kind as u8
 }
 
 /// Decrypts a body into `text`, and gives its place there.

@@ -41,6 +41,8 @@ pub struct Link {
     has_heard: bool,
     /// Until the peer has this side's terms, it has no cause to send keep-alives.
     pub takes_keep_alives: bool,
+    /// Why the acceptor turned this side away, if it did.
+    pub refusal: Option<Refusal>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,6 +72,7 @@ impl Link {
             is_encrypted: false,
             has_heard: false,
             takes_keep_alives: false,
+            refusal: None,
         }
     }
 
@@ -310,6 +313,8 @@ impl Link {
             let payload = body.start + skipped..body.end;
             // Only a peer that has not stated its terms can refuse the connection.
             if found == Kind::Refusal as u8 && self.heartbeat.is_none() {
+                self.refusal =
+                    text[payload.clone()].first().and_then(|&reason| Refusal::numbered(reason));
                 return Err(refused(&text[payload], &self.peer));
             } else if found == kind as u8 && payload.len() <= limit {
                 (self.has_heard, outbox.activity.has_received) = (true, true);
@@ -327,11 +332,17 @@ impl Link {
         }
     }
 
-    /// Waits for the first answer on a plain link, and says whether it is this refusal. It takes
-    /// nothing.
-    pub async fn is_refused_as(&mut self, refusal: Refusal) -> Result<bool> {
-        self.fill(frame::PLAIN_OVERHEAD + 1).await?;
-        Ok(frame::begins_with(&self.inbox[self.start..], Kind::Refusal, refusal as u8))
+    /// Waits for the first answer on a plain link, and takes it only if it is a refusal.
+    pub async fn await_first_answer(&mut self) -> Result<()> {
+        self.fill(frame::PLAIN_OVERHEAD).await?;
+        if frame::is_of_kind(&self.inbox[self.start..], Kind::Refusal) {
+            self.receive(Kind::Greeting, 0).await?;
+        }
+        Ok(())
+    }
+
+    pub fn has_heard(&self) -> bool {
+        self.has_heard
     }
 
     fn unless_a_stranger(&self, error: Error) -> Error {

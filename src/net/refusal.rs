@@ -16,6 +16,11 @@ pub enum Refusal {
 }
 
 impl Refusal {
+    pub fn numbered(number: u8) -> Option<Self> {
+        let all = [Self::OtherVersion, Self::NeedsCode, Self::HasNoCode, Self::WrongCode];
+        all.into_iter().find(|&refusal| refusal as u8 == number)
+    }
+
     /// What it means to the acceptor.
     pub fn error(self, peer: &str) -> Error {
         let (cause, hint) = match self {

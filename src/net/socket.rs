@@ -1,4 +1,4 @@
-//! A TCP stream that can be written while its runtime's only thread is held up.
+//! A socket that can be written while its runtime's only thread is held up.
 
 use socket2::SockRef;
 use std::io::{self, IoSlice};
@@ -11,21 +11,27 @@ use tokio::net::TcpStream;
 /// Once a write has found a socket full, Tokio tries no other until its reactor has run.
 /// Keep-alives are written just when it does not run, so from any thread but its owner's this asks
 /// the system itself.
-pub struct Socket {
-    stream: TcpStream,
+pub struct Socket<S> {
+    stream: S,
     owner: ThreadId,
 }
 
-impl Socket {
-    pub fn new(stream: TcpStream) -> Self {
-        // Frames are written whole, so delaying them gains nothing. Failing to say so only costs
-        // time.
-        let _ = stream.set_nodelay(true);
+impl<S> Socket<S> {
+    pub fn new(stream: S) -> Self {
         Self { stream, owner: thread::current().id() }
     }
 }
 
-impl AsyncRead for Socket {
+impl Socket<TcpStream> {
+    pub fn of_tcp(stream: TcpStream) -> Self {
+        // Frames are written whole, so delaying them gains nothing. Failing to say so only costs
+        // time.
+        let _ = stream.set_nodelay(true);
+        Self::new(stream)
+    }
+}
+
+impl<S: AsyncRead + Unpin> AsyncRead for Socket<S> {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context,
@@ -35,7 +41,10 @@ impl AsyncRead for Socket {
     }
 }
 
-impl AsyncWrite for Socket {
+impl<S: AsyncWrite + Unpin> AsyncWrite for Socket<S>
+where
+    for<'a> SockRef<'a>: From<&'a S>,
+{
     fn poll_write(
         self: Pin<&mut Self>,
         context: &mut Context,

@@ -1,17 +1,14 @@
 //! Finds the peer over TCP: a listener that outlives strangers, and a connector that retries.
 
 use super::address::is_loopback;
-use super::handshake::{self, MAX_WRONG_CODES};
-use super::refusal::Refusal;
+use super::door::Door;
 use super::socket::Socket;
-use super::{Connection, Link, Security};
+use super::{Connection, Link};
 use crate::{Error, Result};
 use socket2::{Domain, Type};
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, JoinSet};
@@ -19,18 +16,10 @@ use tokio::time::{Instant, sleep, timeout};
 
 /// The most handshakes under way. A newcomer pushes out the oldest.
 const MAX_PENDING: usize = 256;
-const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
-
-/// How many refusals are reported as warnings, so that strangers cannot flood the terminal.
-const MAX_WARNINGS: u32 = 20;
 
 /// An IPv4 peer of an IPv6 socket, as IPv4.
 fn canonical(peer: SocketAddr) -> SocketAddr {
     SocketAddr::new(peer.ip().to_canonical(), peer.port())
-}
-
-fn link(stream: TcpStream, peer: SocketAddr, silence: Duration) -> Link {
-    Link::new(Socket::new(stream), silence, format!("the peer at {}", canonical(peer)))
 }
 
 fn bind_one(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
@@ -84,13 +73,8 @@ impl Listener {
 
     /// Waits for the one peer, for at most `wait`. Handshakes run side by side, so none delays
     /// another.
-    pub async fn accept(
-        self,
-        security: &Security,
-        wait: Option<Duration>,
-        silence: Duration,
-    ) -> Result<Connection> {
-        let Some(wait) = wait else { return self.serve(security, silence).await };
+    pub async fn accept(self, door: &Door, wait: Option<Duration>) -> Result<Connection> {
+        let Some(wait) = wait else { return self.serve(door).await };
         let nobody = || {
             Error::network(format!(
                 "no peer came to {} within {} s",
@@ -99,101 +83,46 @@ impl Listener {
             ))
             .hint("start the other side with --connect, or raise --wait")
         };
-        timeout(wait, self.serve(security, silence)).await.map_err(|_| nobody())?
+        timeout(wait, self.serve(door)).await.map_err(|_| nobody())?
     }
 
-    async fn serve(&self, security: &Security, silence: Duration) -> Result<Connection> {
-        let (mut handshakes, mut pending) = (JoinSet::new(), VecDeque::<AbortHandle>::new());
-        let (wrong_codes, mut warnings) = (Arc::new(AtomicU32::new(0)), 0);
-        // The handshakes do the counting, since one may be cut off between a guess and its end.
-        while wrong_codes.load(Ordering::SeqCst) < MAX_WRONG_CODES {
-            let event = tokio::select! {
+    async fn serve(&self, door: &Door) -> Result<Connection> {
+        let mut handshakes = JoinSet::new();
+        let mut pending = VecDeque::<AbortHandle>::new();
+        loop {
+            door.check_open()?;
+            let accepted = tokio::select! {
                 biased;
-                Some(ended) = handshakes.join_next() => Event::Greeted(ended.unwrap_or(Greeted::Stranger)),
-                accepted = self.socket.accept() => Event::Accepted(accepted),
+                Some(ended) = handshakes.join_next() => match ended {
+                    Ok(Some(connection)) => return Ok(connection),
+                    _ => continue,
+                },
+                accepted = self.socket.accept() => accepted,
             };
-            match event {
-                Event::Accepted(accepted) => {
-                    pending.retain(|handshake| !handshake.is_finished());
-                    if pending.len() >= MAX_PENDING || accepted.is_err() {
-                        pending.pop_front().inspect(AbortHandle::abort);
-                    }
-                    match accepted {
-                        Ok((stream, peer)) => pending.push_back(handshakes.spawn(greet(
-                            stream,
-                            peer,
-                            security.clone(),
-                            wrong_codes.clone(),
-                        ))),
-                        // Most likely there are no file descriptors left, until that handshake is
-                        // gone.
-                        Err(_) => sleep(Duration::from_millis(1)).await,
-                    }
-                }
-                Event::Greeted(Greeted::Peer(mut link)) => {
-                    link.timeout = silence;
-                    return Ok(Connection(*link));
-                }
-                Event::Greeted(Greeted::Refused(refusal, report)) => {
-                    warnings += 1;
-                    if warnings <= MAX_WARNINGS || refusal == Refusal::WrongCode {
-                        tracing::warn!("{report}")
-                    } else {
-                        tracing::info!("{report}")
-                    }
-                }
-                Event::Greeted(Greeted::Stranger) => {}
+            pending.retain(|handshake| !handshake.is_finished());
+            if pending.len() >= MAX_PENDING || accepted.is_err() {
+                pending.pop_front().inspect(AbortHandle::abort);
             }
+            let Ok((stream, caller)) = accepted else {
+                // Most likely there are no file descriptors left, until that handshake is gone.
+                sleep(Duration::from_millis(1)).await;
+                continue;
+            };
+            let caller = canonical(caller).to_string();
+            let link =
+                Link::new(Socket::of_tcp(stream), Duration::ZERO, format!("the peer at {caller}"));
+            pending.push_back(handshakes.spawn(door.clone().greet(link, caller)));
         }
-        Err(Error::mismatch("gave up after three wrong codes")
-            .hint("someone may be guessing: start again with a new code"))
     }
 }
 
-enum Event {
-    Accepted(io::Result<(TcpStream, SocketAddr)>),
-    Greeted(Greeted),
-}
-
-enum Greeted {
-    Peer(Box<Link>),
-    Refused(Refusal, Error),
-    Stranger,
-}
-
-async fn greet(
-    stream: TcpStream,
-    peer: SocketAddr,
-    security: Security,
-    wrong_codes: Arc<AtomicU32>,
-) -> Greeted {
-    let (mut link, peer) = (link(stream, peer, HANDSHAKE_TIME), canonical(peer));
-    match timeout(HANDSHAKE_TIME, handshake::accept(&mut link, &security, &wrong_codes)).await {
-        Ok(Ok(None)) => {
-            tracing::info!("connected to {peer}");
-            return Greeted::Peer(Box::new(link));
-        }
-        Ok(Ok(Some(refusal))) => {
-            link.linger().await;
-            return Greeted::Refused(refusal, refusal.error(&format!("turned away {peer}, which")));
-        }
-        Ok(Err(error)) => tracing::info!(
-            "ignored {peer}: {}",
-            error.to_string().lines().next().unwrap_or_default()
-        ),
-        Err(_) => tracing::info!("ignored {peer}: its handshake took too long"),
-    }
-    Greeted::Stranger
-}
-
-/// Connects to one of `addresses`, trying again for `wait`.
-pub async fn connect(
+/// Connects to one of `addresses`, trying again until `wait` has passed since `started`.
+pub async fn dial(
     addresses: &[SocketAddr],
-    security: Option<&Security>,
+    started: Instant,
     wait: Duration,
-    silence: Duration,
-) -> Result<Connection> {
-    let (started, mut pause) = (Instant::now(), Duration::ZERO);
+) -> Result<(TcpStream, SocketAddr)> {
+    let mut pause = Duration::ZERO;
     let mut failure = None;
     loop {
         for &address in addresses {
@@ -211,10 +140,7 @@ pub async fn connect(
                 }
                 Ok(stream) => {
                     tracing::info!("connected to {address}");
-                    let mut link = link(stream, address, silence);
-                    return handshake::initiate(&mut link, security)
-                        .await
-                        .map(|()| Connection(link));
+                    return Ok((stream, canonical(address)));
                 }
                 Err(error)
                     if failure.is_none()
@@ -243,7 +169,7 @@ pub async fn connect(
             "nothing listens there: start the other side with --listen, and check that it is not \
              bound to loopback only"
         }
-        _ => "check the address, and that no firewall blocks the port",
+        _ => "check the address, and that no firewall blocks the port; --relay needs no open port",
     };
     Err(Error::network(format!(
         "cannot connect to {address} within {} s: {error}",
