@@ -32,12 +32,13 @@ struct Details {
     kind: ErrorKind,
     cause: String,
     hint: Option<String>,
+    is_cheating: bool,
 }
 
 impl Error {
     /// An error of your own, for the iterators and callbacks that this crate calls.
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), hint: None }))
+        Self(Box::new(Details { kind, cause: cause.into(), hint: None, is_cheating: false }))
     }
 
     /// Where the failure comes from.
@@ -90,6 +91,16 @@ impl Error {
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.cause = format!("{place}: {}", self.0.cause);
         self
+    }
+
+    /// Marks it as the failure of a check that only a cheat or a faulty peer can fail.
+    pub(crate) fn caught_cheating(mut self) -> Self {
+        self.0.is_cheating = true;
+        self
+    }
+
+    pub(crate) fn is_cheating(&self) -> bool {
+        self.0.is_cheating
     }
 
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {

@@ -5,6 +5,7 @@ use super::inputs::{Inputs, Source, table_option};
 use super::party::check_private;
 use super::protocol::{LimitArgs, PaddingArgs, ProtocolArgs};
 use super::results::{OutputArgs, Results};
+use super::resume::Job;
 use super::table::TableArgs;
 use crate::function::Lengths;
 use crate::lang::Rereading;
@@ -173,6 +174,8 @@ pub struct Setup {
     pub garbler: Inputs,
     pub evaluator: Inputs,
     pub results: Results,
+    /// The runs that an earlier command has finished.
+    pub finished: u64,
 }
 
 impl Setup {
@@ -210,6 +213,9 @@ impl Setup {
             };
             function = function.with_lengths(lengths, rereading)?;
         }
-        Ok(Self { function, options, reveal, garbler, evaluator, results })
+        let job = || Job::new("local", &options).with_function(&function);
+        results.identify(job, &[&garbler, &evaluator])?;
+        let finished = results.files.go_on()?;
+        Ok(Self { function, options, reveal, garbler, evaluator, results, finished })
     }
 }

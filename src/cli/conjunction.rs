@@ -6,6 +6,7 @@ use super::options::push_list;
 use super::progress;
 use super::protocol::AdversaryArgs;
 use super::results::{FileArgs, Files, stats_json};
+use super::resume::Job;
 use crate::apps::conjunction::{Conjunction, State, Verdict};
 use crate::{Error, Party};
 use anyhow::Result;
@@ -29,7 +30,7 @@ pub struct ConjunctionArgs {
     #[arg(long, value_name = "P", value_parser = probability)]
     pub threshold: Option<f64>,
     /// With --threshold: exit 0 if it is exceeded, and 1 if it is not
-    #[arg(long, requires = "threshold")]
+    #[arg(long, requires = "threshold", conflicts_with = "resume")]
     pub test: bool,
     #[command(flatten)]
     pub network: NetworkArgs,
@@ -64,29 +65,45 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
         args.threshold.map(|threshold| format!("{threshold:e}")),
     );
     args.peer.push_to(&mut command);
+    args.files.push_to(&mut command);
     let conjunction = Conjunction::new(role, &state, *radius, args.threshold, args.peer.adversary)?;
+    files.identify(|| {
+        let Conjunction { function, input, options } = &conjunction;
+        Ok(Job::new(format_args!("conjunction as {role}"), options)
+            .with_function(function)
+            .with("time", Some(&state.time))
+            .with_digest("inputs", input.bits.to_bytes()))
+    })?;
     block_on(async {
         let mut party = Party::new(role, network.connect(&command).await?);
         progress::follow(&mut party, 1);
-        let verdict = conjunction.run(&mut party).await?;
-        let undefined = || {
-            Error::input(
+        let mut outcome = Ok(None);
+        if files.confer(&mut party, &conjunction.options, 1).await? && files.go_on()? == 0 {
+            outcome = conjunction.run(&mut party).await.map(Some);
+        }
+        if let (Ok(Some(verdict)), Some(resume)) = (&outcome, &mut files.resume) {
+            resume.store([&*verdict.to_string()])?;
+        }
+        let verdict = files.conclude(&mut party, outcome).await?;
+        if let Some(Verdict::Undefined) = verdict {
+            let undefined = Error::input(
                 "the probability is undefined: the objects have the same velocity, or no spread \
                  across it",
             )
-            .hint("check that the two sides did not give the same object")
-        };
-        let line = match verdict {
-            Verdict::Probability(probability) => format!("{probability:e}\n"),
-            Verdict::Exceeds(exceeds) => format!("{exceeds}\n"),
-            Verdict::Undefined if args.test => return Err(undefined().into()),
-            Verdict::Undefined => {
-                tracing::warn!("{}", undefined());
-                "undefined\n".into()
+            .hint("check that the two sides did not give the same object");
+            if args.test {
+                return Err(undefined.into());
             }
-        };
-        files.output.put(line.as_bytes())?;
+            tracing::warn!("{undefined}");
+        }
+        let mut put = |line: &str| files.output.put(format!("{line}\n").as_bytes());
+        match (&verdict, &files.resume) {
+            (Some(verdict), _) => put(&verdict.to_string())?,
+            (None, stored) => {
+                stored.iter().try_for_each(|stored| stored.for_each_result(&mut put))?
+            }
+        }
         files.commit(stats_json(&party.statistics()))?;
-        Ok(ExitCode::from(u8::from(args.test && matches!(verdict, Verdict::Exceeds(false)))))
+        Ok(ExitCode::from(u8::from(args.test && matches!(verdict, Some(Verdict::Exceeds(false))))))
     })
 }

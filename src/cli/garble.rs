@@ -1,13 +1,15 @@
 //! The command `garble`.
 
-use super::inputs::Wanted;
+use super::inputs::{Inputs, Wanted};
 use super::network::{Network, block_on};
 use super::party::{PartyArgs, check_test, with_function};
 use super::progress;
 use super::protocol::LimitArgs;
 use super::results::{Results, stats_json};
+use super::resume::Job;
+use crate::protocol::private::{LEAD, PrivateOffer};
 use crate::values::{Trust, ValueOptions};
-use crate::{Error, Party, Role};
+use crate::{Error, Output, Party, Role, RunOptions};
 use anyhow::Result;
 use clap::Args;
 use std::process::ExitCode;
@@ -45,19 +47,42 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
             role,
             network.connect(&args.peer_command(role, args.input.repeat.unwrap_or(1))).await?,
         );
+        if !results.files.confer(&mut party, &options, LEAD).await? {
+            // Without the peer's types, nothing can show that the stored results are of these inputs.
+            let cause = "the peer has left the batch, so the inputs cannot be checked against it";
+            return Err(Error::mismatch(cause)
+                .hint("the partial file has every result, each after a checksum")
+                .into());
+        }
         let offer = party.hear_private_offer((*limits).into(), &options).await?;
-        let values = ValueOptions { format: args.function.input_format, ..ValueOptions::default() };
-        let wanted = Wanted { types: offer.input_types.clone(), values, trust: Trust::PeersTypes };
-        args.source(role).check_table_options(&wanted.types)?;
-        let mut inputs = args.source(role).load(&wanted)?;
-        results.kept = std::mem::take(&mut inputs.kept);
-        check_test(&results, &offer.output_types(), &options, role, inputs.runs)?;
-        progress::follow(&mut party, inputs.runs);
-        party
-            .garble_private(offer, inputs.runs, inputs.stream()?, &options, |outputs| {
-                results.write(outputs)
-            })
-            .await?;
+        let inputs = load(args, &offer, &options, &mut results)?;
+        let finished = results.files.go_on()?;
+        let runs = inputs.runs - finished;
+        progress::follow(&mut party, runs);
+        let deliver = |outputs: &[Output]| results.write(outputs);
+        let outcome = party
+            .garble_private(offer, runs, inputs.stream_from(finished)?, &options, deliver)
+            .await;
+        results.files.conclude(&mut party, outcome).await?;
         results.finish(stats_json(&party.statistics()))
     })
+}
+
+/// Reads the inputs of a private function, as the types that the peer has offered.
+fn load(
+    args: &PartyArgs,
+    offer: &PrivateOffer,
+    options: &RunOptions,
+    results: &mut Results,
+) -> Result<Inputs> {
+    let role = Role::Garbler;
+    let values = ValueOptions { format: args.function.input_format, ..ValueOptions::default() };
+    let wanted = Wanted { types: offer.input_types.clone(), values, trust: Trust::PeersTypes };
+    args.source(role).check_table_options(&wanted.types)?;
+    let mut inputs = args.source(role).load(&wanted)?;
+    results.kept = std::mem::take(&mut inputs.kept);
+    check_test(results, &offer.output_types(), options, role, inputs.runs)?;
+    let job = || Job::new(role, options).with("--private-function", Some(true));
+    results.identify(|| job().with_digest("function", offer.description()), &[&inputs])?;
+    Ok(inputs)
 }

@@ -7,11 +7,13 @@ use super::options::push_list;
 use super::progress;
 use super::protocol::AdversaryArgs;
 use super::results::{FileArgs, Files, stats_json};
+use super::resume::Job;
 use super::table::TableArgs;
 use crate::Party;
-use crate::apps::id3::{self, Schema, Tree};
+use crate::apps::id3::{self, Journal, Schema, Tree};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -44,7 +46,7 @@ pub struct Id3Args {
     pub class: Option<String>,
     /// A tree that was saved with --format json
     #[arg(long, value_name = "FILE", help_heading = "Offline")]
-    #[arg(requires = "predict", conflicts_with_all = ["table", "listen", "connect", "stats"])]
+    #[arg(requires = "predict", conflicts_with_all = ["table", "listen", "connect", "stats", "resume"])]
     pub tree: Option<PathBuf>,
     /// Print the class that --tree gives each row of this table
     #[arg(long, value_name = "TABLE", help_heading = "Offline", requires = "tree")]
@@ -87,10 +89,35 @@ fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
         .to_vec();
     push_list(&mut command, "--max-depth", args.max_depth);
     args.peer.push_to(&mut command);
+    args.files.push_to(&mut command);
+    let role = role(&network);
+    let options = id3::options(&schema, args.max_depth, args.peer.adversary);
+    files.identify(|| {
+        Ok(Job::new(format_args!("id3 as {role}"), &options)
+            .with_digest("schema", schema.to_json())
+            .with("--max-depth", args.max_depth)
+            .with("inputs", Some(rows.digest())))
+    })?;
     block_on(async {
-        let mut party = Party::new(role(&network), network.connect(&command).await?);
-        let tree =
-            id3::learn(&mut party, &schema, &rows, args.max_depth, args.peer.adversary).await?;
+        let mut party = Party::new(role, network.connect(&command).await?);
+        if files.confer(&mut party, &options, id3::lead(&schema)).await? {
+            files.go_on()?;
+        }
+        let mut finished = VecDeque::new();
+        if let Some(resume) = &files.resume {
+            resume.for_each_result(|result| {
+                finished.push_back(result.parse().unwrap_or(usize::MAX));
+                Ok(())
+            })?;
+        }
+        let store = &mut |result: usize| {
+            files.resume.as_mut().map_or(Ok(()), |resume| resume.store([&*result.to_string()]))
+        };
+        let journal = Journal { finished, store };
+        let outcome =
+            id3::learn(&mut party, &schema, &rows, args.max_depth, args.peer.adversary, journal)
+                .await;
+        let tree = files.conclude(&mut party, outcome).await?;
         let text = match args.format {
             TreeFormat::Text => tree.to_text(),
             TreeFormat::Json => tree.to_json(),

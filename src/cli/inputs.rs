@@ -270,7 +270,18 @@ fn report(values: TypedValues, place: &str) -> Bits {
 pub type Stream<'a> = Box<dyn Iterator<Item = crate::Result<Input>> + Send + 'a>;
 
 impl Inputs {
-    pub fn stream(&self) -> crate::Result<Stream<'_>> {
+    /// Of the values alone, however they were written.
+    pub fn digest(&self) -> crate::Result<blake3::Hash> {
+        let is_repeated = matches!(&self.store, Store::Bits(bits) if bits.len() == self.width);
+        let mut digest = blake3::Hasher::new();
+        for input in self.stream_from(0)?.take(if is_repeated { 1 } else { self.runs as usize }) {
+            digest.update(&input?.bits.to_bytes());
+        }
+        Ok(digest.finalize())
+    }
+
+    /// The inputs of all but the first `finished` runs.
+    pub fn stream_from(&self, finished: u64) -> crate::Result<Stream<'_>> {
         let role = self.role;
         let width = self.width;
         Ok(match &self.store {
@@ -278,7 +289,7 @@ impl Inputs {
                 Box::new(std::iter::repeat_with(move || Ok(Input { role, bits: bits.clone() })))
             }
             Store::Bits(bits) => Box::new(
-                (0..bits.len())
+                (finished as usize * width..bits.len())
                     .step_by(width)
                     .map(move |start| Ok(Input { role, bits: bits.slice(start..start + width) })),
             ),
@@ -288,6 +299,9 @@ impl Inputs {
                     error.at(format_args!("{name}, which changed during the run"))
                 };
                 let mut rows = InputRows::open(origin, types, options).map_err(changed)?;
+                for _ in 0..finished {
+                    rows.next_row(&mut Bits::default()).map_err(changed)?;
+                }
                 Box::new(std::iter::from_fn(move || {
                     let mut bits = Bits::with_capacity(width);
                     rows.next_row(&mut bits)

@@ -1,5 +1,6 @@
 //! The columns of `--keep`, which go from this side's table to its output and nowhere else.
 
+use crate::Format;
 use crate::values::write_cell;
 use serde_json::Value as Json;
 use zeroize::Zeroizing;
@@ -28,19 +29,34 @@ impl KeptColumn {
     }
 }
 
-/// Appends a run's cells, each with a comma after it.
-pub fn write_as_csv(line: &mut String, kept: &[KeptColumn], run: u64) {
-    for column in kept {
-        write_cell(line, column.cell(run));
-        line.push(',');
+/// Appends the line of a run's result, with its kept cells in front. If this side learns nothing,
+/// there is none.
+pub fn write_line(lines: &mut String, kept: &[KeptColumn], run: u64, result: &str, format: Format) {
+    match result.strip_prefix('{') {
+        _ if result.is_empty() => return,
+        Some(fields) if format == Format::Json && !kept.is_empty() => {
+            let cells: Json =
+                kept.iter().map(|column| (column.name.clone(), column.cell(run))).collect();
+            *lines += &format!("{{\"kept\":{cells},{fields}");
+        }
+        _ => {
+            for column in kept {
+                write_cell(lines, column.cell(run));
+                lines.push(',');
+            }
+            *lines += result;
+        }
     }
+    lines.push('\n');
 }
 
-/// Puts a run's cells at the front of the JSON object that starts at `start`.
-pub fn insert_as_json(line: &mut String, start: usize, kept: &[KeptColumn], run: u64) {
-    if !kept.is_empty() {
-        let cells: Json =
-            kept.iter().map(|column| (column.name.clone(), column.cell(run))).collect();
-        line.insert_str(start + 1, &format!("\"kept\":{cells},"));
+pub fn digest(kept: &[KeptColumn]) -> blake3::Hash {
+    let mut digest = blake3::Hasher::new();
+    for column in kept {
+        let cells = (0..column.ends.len() as u64).map(|run| column.cell(run));
+        for text in std::iter::once(&*column.name).chain(cells) {
+            digest.update(&(text.len() as u64).to_le_bytes()).update(text.as_bytes());
+        }
     }
+    digest.finalize()
 }

@@ -72,7 +72,8 @@ fn combine(
 }
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, options, reveal, garbler, evaluator, mut results } = Setup::new(args)?;
+    let Setup { function, options, reveal, garbler, evaluator, mut results, finished } =
+        Setup::new(args)?;
     let private = args
         .protocol
         .private_function
@@ -106,6 +107,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
                     &function,
                     private.as_ref(),
                     &evaluator,
+                    finished,
                     &options,
                     forward,
                 )
@@ -114,14 +116,21 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
         });
         let garbled = block_on(async {
             let mut party = join(Role::Garbler, near).await?;
-            progress::follow(&mut party, garbler.runs);
+            progress::follow(&mut party, garbler.runs - finished);
             if private.is_some() {
                 let offer = party.hear_private_offer(args.limits.into(), &options).await?;
                 party
-                    .garble_private(offer, garbler.runs, garbler.stream()?, &options, deliver)
+                    .garble_private(
+                        offer,
+                        garbler.runs - finished,
+                        garbler.stream_from(finished)?,
+                        &options,
+                        deliver,
+                    )
                     .await?;
             } else {
-                run_known(&mut party, &function, None, &garbler, &options, deliver).await?;
+                run_known(&mut party, &function, None, &garbler, finished, &options, deliver)
+                    .await?;
             }
             Ok(party.statistics())
         });

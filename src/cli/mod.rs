@@ -25,6 +25,7 @@ mod party;
 mod progress;
 mod protocol;
 mod results;
+mod resume;
 #[cfg(unix)]
 mod signals;
 mod simulate;

@@ -7,10 +7,12 @@ use super::options::push_list;
 use super::progress;
 use super::protocol::ProtocolArgs;
 use super::results::{OutputArgs, Results, stats_json};
+use super::resume::Job;
 use super::table::TableArgs;
 use crate::function::Lengths;
 use crate::lang::Rereading;
-use crate::protocol::private::PrivateFunction;
+use crate::protocol::private::{LEAD, PrivateFunction};
+use crate::protocol::resume::lead;
 use crate::values::{Trust, Type};
 use crate::{Error, Function, Output, Party, Reveal, Role, RunOptions};
 use anyhow::Result;
@@ -62,20 +64,22 @@ pub struct InputArgs {
     pub repeat: Option<u64>,
 }
 
-/// Runs a party that has the function: as it is, or as the evaluator's `private` one.
+/// Runs a party that has the function: as it is, or as the evaluator's `private` one. It leaves
+/// out the first `finished` runs.
 pub async fn run_known(
     party: &mut Party,
     function: &Function,
     private: Option<&PrivateFunction>,
     inputs: &Inputs,
+    finished: u64,
     options: &RunOptions,
     deliver: impl FnMut(&[Output]) -> crate::Result<()>,
 ) -> crate::Result<()> {
+    let runs = inputs.runs - finished;
+    let inputs = inputs.stream_from(finished)?;
     match private {
-        Some(private) => {
-            party.evaluate_private(private, inputs.runs, inputs.stream()?, options, deliver).await
-        }
-        None => party.run_batch(function, inputs.runs, inputs.stream()?, options, deliver).await,
+        Some(private) => party.evaluate_private(private, runs, inputs, options, deliver).await,
+        None => party.run_batch(function, runs, inputs, options, deliver).await,
     }
 }
 
@@ -109,6 +113,7 @@ impl PartyArgs {
         self.protocol.peer.push_to(&mut words);
         push_list(&mut words, "--repeat", Some(runs).filter(|&runs| runs > 1));
         push_list(&mut words, "--reveal", &self.protocol.reveal);
+        self.output.files.push_to(&mut words);
         if role == Role::Evaluator {
             push_list(&mut words, "--scheme", self.protocol.scheme);
             push_list(&mut words, "--cipher", self.protocol.cipher);
@@ -179,6 +184,13 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
         function.with_lengths(lengths, options.rereading())?;
     }
     let private = args.protocol.private_function.then(|| route(&function, pad_to)).transpose()?;
+    let job =
+        || Job::new(role, &options).with("--private-function", private.as_ref().map(|_| true));
+    results.identify(|| job().with_function(&function), &[&inputs])?;
+    let lead = match private {
+        None if args.output.files.resume => lead(&function, inputs.runs, &options)?,
+        _ => LEAD,
+    };
     block_on(async {
         let peer_command = args.peer_command(role, inputs.runs);
         let connection = tokio::select! {
@@ -187,11 +199,23 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
             fault = find_fault(&function) => return Err(fault.into()),
         };
         let mut party = Party::new(role, connection);
-        progress::follow(&mut party, inputs.runs);
-        run_known(&mut party, &function, private.as_ref(), &inputs, &options, |outputs| {
-            results.write(outputs)
-        })
-        .await?;
+        let mut outcome = Ok(());
+        if results.files.confer(&mut party, &options, lead).await? {
+            let finished = results.files.go_on()?;
+            progress::follow(&mut party, inputs.runs - finished);
+            let deliver = |outputs: &[Output]| results.write(outputs);
+            outcome = run_known(
+                &mut party,
+                &function,
+                private.as_ref(),
+                &inputs,
+                finished,
+                &options,
+                deliver,
+            )
+            .await;
+        }
+        results.files.conclude(&mut party, outcome).await?;
         results.finish(stats_json(&party.statistics()))
     })
 }

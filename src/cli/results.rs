@@ -1,11 +1,13 @@
 //! Writes the results of runs, and their statistics.
 
 use super::destination::{Destination, Place};
-use super::kept::{KeptColumn, insert_as_json, write_as_csv};
+use super::inputs::Inputs;
+use super::kept::{KeptColumn, digest, write_line};
 use super::options::named;
+use super::resume::{Job, Resume};
 use crate::net::Phase;
 use crate::values::Type;
-use crate::{Cipher, Error, Format, Output, Result, Statistics};
+use crate::{Cipher, Error, Format, Output, Party, Result, RunOptions, Statistics};
 use clap::Args;
 use serde_json::{Map, Value as Json, json};
 use std::path::PathBuf;
@@ -17,6 +19,9 @@ pub struct FileArgs {
     /// Write to this file, whole or not at all, in place of stdout
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Keep finished results in FILE.partial, and go on from them after a break. Give it on both sides
+    #[arg(long, requires = "output")]
+    pub resume: bool,
     /// Write bytes, gates and times to this file, as JSON
     #[arg(long, value_name = "FILE")]
     pub stats: Option<PathBuf>,
@@ -29,16 +34,26 @@ pub struct OutputArgs {
     #[arg(long, default_value = "auto", ignore_case = true, value_parser = named!(Format))]
     pub format: Format,
     /// For one Boolean result: exit 0 if it is true, and 1 if it is false
-    #[arg(long)]
+    #[arg(long, conflicts_with = "resume")]
     pub test: bool,
     #[command(flatten)]
     pub files: FileArgs,
+}
+
+impl FileArgs {
+    /// Adds what the peer must give as well.
+    pub fn push_to(&self, words: &mut Vec<String>) {
+        if self.resume {
+            words.extend(["-o", "FILE", "--resume"].map(String::from));
+        }
+    }
 }
 
 /// The files of `-o` and `--stats`, known to be writable.
 pub struct Files {
     pub output: Destination,
     stats: Option<Destination>,
+    pub resume: Option<Resume>,
 }
 
 impl Files {
@@ -50,12 +65,53 @@ impl Files {
         {
             return Err(Error::input("-o and --stats name the same file").hint("give each its own"));
         }
-        Ok(Self { output: output.open()?, stats: stats.map(Place::open).transpose()? })
+        if args.resume && !output.is_regular_file() {
+            return Err(Error::input("--resume needs a regular file for -o")
+                .hint("name one, as in -o results.csv"));
+        }
+        Ok(Self {
+            output: output.open()?,
+            stats: stats.map(Place::open).transpose()?,
+            resume: args.output.as_deref().filter(|_| args.resume).map(Resume::open).transpose()?,
+        })
+    }
+
+    /// With `--resume`, refuses a job other than the one that was begun.
+    pub fn identify(&mut self, job: impl FnOnce() -> Result<Job>) -> Result<()> {
+        self.resume.as_mut().map_or(Ok(()), |resume| resume.identify(job()?))
+    }
+
+    /// With `--resume`, agrees with the peer where to go on from. Says whether anything is left to run.
+    pub async fn confer(
+        &mut self,
+        party: &mut Party,
+        options: &RunOptions,
+        lead: u64,
+    ) -> Result<bool> {
+        match &mut self.resume {
+            Some(resume) => resume.confer(party, options, lead).await,
+            None => Ok(true),
+        }
+    }
+
+    /// The runs that need not be run again.
+    pub fn go_on(&mut self) -> Result<u64> {
+        self.resume.as_mut().map_or(Ok(0), Resume::go_on)
+    }
+
+    pub async fn conclude<T>(&mut self, party: &mut Party, outcome: Result<T>) -> Result<T> {
+        match &mut self.resume {
+            Some(resume) => resume.conclude(party, outcome).await,
+            None => outcome,
+        }
     }
 
     pub fn commit(self, stats: Json) -> Result<()> {
         super::console::end_progress();
         self.output.commit()?;
+        if let Some(resume) = self.resume {
+            resume.discard();
+        }
         self.stats.map_or(Ok(()), |file| file.finish_with(format!("{stats:#}\n")))
     }
 }
@@ -91,7 +147,7 @@ pub fn stats_json(stats: &Statistics) -> Json {
 }
 
 pub struct Results {
-    files: Files,
+    pub files: Files,
     format: Format,
     is_test: bool,
     is_false: bool,
@@ -127,27 +183,54 @@ impl Results {
             .hint("use it on one run of a comparison, such as -c gt, or read the output instead"))
     }
 
-    pub fn write(&mut self, outputs: &[Output]) -> Result<()> {
-        self.lines.clear();
-        for (output, run) in
-            outputs.iter().zip(self.runs..).filter(|(output, _)| !output.is_empty())
-        {
-            let start = self.lines.len();
-            if self.format != Format::Json {
-                write_as_csv(&mut self.lines, &self.kept, run);
-            }
-            output.write(&mut self.lines, self.format).expect("a string takes any text");
-            if self.format == Format::Json {
-                insert_as_json(&mut self.lines, start, &self.kept, run);
-            }
-            self.lines.push('\n');
-            self.is_false |= self.is_test && !output.bits.bit(0);
-        }
-        self.runs += outputs.len() as u64;
-        self.files.output.put(self.lines.as_bytes())
+    /// With `--resume`, refuses other options or inputs than those that were begun with.
+    pub fn identify(&mut self, job: impl FnOnce() -> Job, inputs: &[&Inputs]) -> Result<()> {
+        self.files.identify(|| {
+            let digests = inputs.iter().map(|inputs| Ok(*inputs.digest()?.as_bytes()));
+            let digests = digests.collect::<Result<Vec<_>>>()?;
+            Ok(job()
+                .with_digest("inputs", digests.concat())
+                .with("number of runs", Some(inputs[0].runs))
+                .with("--format", Some(self.format).filter(|&format| format != Format::Auto))
+                .with("--keep", (!self.kept.is_empty()).then(|| digest(&self.kept))))
+        })
     }
 
-    pub fn finish(self, stats: Json) -> anyhow::Result<ExitCode> {
+    pub fn write(&mut self, outputs: &[Output]) -> Result<()> {
+        let results = &mut self.lines;
+        results.clear();
+        for output in outputs {
+            if !output.is_empty() {
+                output.write(results, self.format).expect("a string takes any text");
+                self.is_false |= self.is_test && !output.bits.bit(0);
+            }
+            results.push('\n');
+        }
+        if let Some(resume) = &mut self.files.resume {
+            return resume.store(results.lines());
+        }
+        let mut lines = String::with_capacity(results.len());
+        for result in results.lines() {
+            write_line(&mut lines, &self.kept, self.runs, result, self.format);
+            self.runs += 1;
+        }
+        self.files.output.put(lines.as_bytes())
+    }
+
+    pub fn finish(mut self, stats: Json) -> anyhow::Result<ExitCode> {
+        if let Some(resume) = &self.files.resume {
+            let mut lines = String::new();
+            resume.for_each_result(|result| {
+                write_line(&mut lines, &self.kept, self.runs, result, self.format);
+                self.runs += 1;
+                if lines.len() < 1 << 16 {
+                    Ok(())
+                } else {
+                    self.files.output.put(std::mem::take(&mut lines).as_bytes())
+                }
+            })?;
+            self.files.output.put(lines.as_bytes())?;
+        }
         self.files.commit(stats)?;
         Ok(ExitCode::from(u8::from(self.is_false)))
     }

@@ -8,10 +8,10 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, garbler, evaluator, mut results, .. } = Setup::new(args)?;
+    let Setup { function, garbler, evaluator, mut results, finished, .. } = Setup::new(args)?;
     let started = Instant::now();
-    let runs = garbler.runs;
-    let inputs = [garbler.stream()?, evaluator.stream()?];
+    let runs = garbler.runs - finished;
+    let inputs = [garbler.stream_from(finished)?, evaluator.stream_from(finished)?];
     progress::while_going_through("simulating", &function, || {
         function.simulate_batch(runs, inputs, |outputs| results.write(outputs))
     })?;

@@ -52,9 +52,9 @@ impl Check {
 /// Gives a fault of the peer's the next step that is right when it may be cheating.
 pub fn distrust(error: Error) -> Error {
     match error.kind() {
-        ErrorKind::Peer => {
-            error.hint("do not give this peer another run: a cheater gets a new try with each one")
-        }
+        ErrorKind::Peer => error
+            .caught_cheating()
+            .hint("do not give this peer another run: a cheater gets a new try with each one"),
         ErrorKind::Network => error.hint(
             "find out why before you run again: a cheater about to be caught would also hang up \
              or fall silent, and gets a new try with each run",

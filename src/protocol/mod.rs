@@ -5,6 +5,7 @@ mod conference;
 mod options;
 mod party;
 pub mod private;
+pub mod resume;
 mod tally;
 pub mod terms;
 mod transfer;

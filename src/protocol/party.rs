@@ -153,7 +153,7 @@ impl Party {
         let lengths = confer_on_rows(&mut self.link, terms, rows, options).await?;
         tracing::info!("the peer has {}", counted(lengths.of_role(self.role.peer()), "row"));
         let sized = function.with_lengths(lengths, options.rereading())?;
-        self.is_busy = false;
+        self.end();
         Ok(sized)
     }
 
@@ -201,7 +201,7 @@ impl Party {
         self.link.stop_keeping_alive();
         self.link.flush().await?;
         self.authenticated = Some(session);
-        self.is_busy = false;
+        self.end();
         Ok(())
     }
 
@@ -254,6 +254,10 @@ impl Party {
         }
         self.link.enter(Phase::Agreement);
         Ok(())
+    }
+
+    pub(super) fn end(&mut self) {
+        self.is_busy = false;
     }
 
     pub(super) async fn agree(&mut self, terms: Terms) -> Result<Agreed<'_>> {

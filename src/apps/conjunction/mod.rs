@@ -31,10 +31,20 @@ pub enum Verdict {
     Undefined,
 }
 
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Probability(probability) => write!(f, "{probability:e}"),
+            Self::Exceeds(exceeds) => write!(f, "{exceeds}"),
+            Self::Undefined => f.write_str("undefined"),
+        }
+    }
+}
+
 pub struct Conjunction {
-    function: Function,
-    input: Input,
-    options: RunOptions,
+    pub function: Function,
+    pub input: Input,
+    pub options: RunOptions,
 }
 
 impl Conjunction {

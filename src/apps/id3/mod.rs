@@ -4,15 +4,16 @@
 //! which class; another, which attribute to split on. Nothing else is revealed.
 
 pub mod group;
+mod journal;
 mod schema;
 mod tree;
 
+pub use journal::Journal;
 pub use schema::{Rows, Schema};
 pub use tree::Tree;
 
-use crate::crypto::check::distrust;
 use crate::protocol::terms::{Key, Setting};
-use crate::{Adversary, Error, Function, FunctionOptions, Output, Party, Result, RunOptions};
+use crate::{Adversary, Function, FunctionOptions, Party, Result, RunOptions};
 use group::Group;
 use std::collections::HashMap;
 use tree::Node;
@@ -33,6 +34,7 @@ struct Open<'a> {
 }
 
 struct Learner<'a> {
+    journal: Journal<'a>,
     party: &'a mut Party,
     schema: &'a Schema,
     max_depth: usize,
@@ -54,35 +56,41 @@ fn compile(constants: String, source: &str, public: Option<bool>) -> Result<Func
     Function::from_bytes("id3", constants + source, &options)
 }
 
-/// An output as an index. An honest peer's counts cannot make it too large.
-fn index(output: &Output, bound: usize) -> Result<usize> {
-    let index =
-        output.get(0).and_then(|value| value.to_u128()).filter(|&index| index < bound as u128);
-    index
-        .map(|index| index as usize)
-        .ok_or_else(|| distrust(Error::peer_sent("tables that give an impossible result")))
+fn depth_limit(schema: &Schema, max_depth: Option<usize>) -> usize {
+    max_depth.unwrap_or(usize::MAX).min(schema.columns.len() - 1)
 }
 
-pub async fn learn(
-    party: &mut Party,
-    schema: &Schema,
-    rows: &Rows,
-    max_depth: Option<usize>,
-    adversary: Adversary,
-) -> Result<Tree> {
-    let attributes: Vec<usize> =
-        (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
-    let max_depth = max_depth.unwrap_or(usize::MAX).min(attributes.len());
+pub fn options(schema: &Schema, max_depth: Option<usize>, adversary: Adversary) -> RunOptions {
     let application = vec![
         Setting::new(Key::Command, "id3"),
         Setting::new(Key::Schema, format!("digest {:.24}", schema.digest().to_hex())),
-        Setting::new(Key::MaxDepth, max_depth),
+        Setting::new(Key::MaxDepth, depth_limit(schema, max_depth)),
     ];
-    let options = RunOptions { adversary, application, ..RunOptions::default() };
+    RunOptions { adversary, application, ..RunOptions::default() }
+}
+
+/// The most runs by which one side can be ahead: those of one node's branches.
+pub fn lead(schema: &Schema) -> u64 {
+    schema.columns.iter().map(|column| column.values.len() as u64).max().unwrap_or(1)
+}
+
+pub async fn learn<'a>(
+    party: &'a mut Party,
+    schema: &'a Schema,
+    rows: &'a Rows,
+    max_depth: Option<usize>,
+    adversary: Adversary,
+    journal: Journal<'a>,
+) -> Result<Tree> {
+    let attributes: Vec<usize> =
+        (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
+    let options = options(schema, max_depth, adversary);
+    let max_depth = depth_limit(schema, max_depth);
     let [may_split, must_stop] = [false, true].map(|stop| {
         compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))
     });
     let mut learner = Learner {
+        journal,
         party,
         schema,
         max_depth,
@@ -114,20 +122,12 @@ impl<'a> Learner<'a> {
         let parent = parent.class_counts();
         let function = &self.leaf_functions
             [usize::from(self.schema.columns.len() - 1 - attributes.len() == self.max_depth)];
-        let inputs: Vec<_> = groups
-            .iter()
-            .map(|rows| {
-                function.input(self.party.role(), rows.class_counts().iter().chain(parent.iter()))
-            })
-            .collect();
-        let mut verdicts = Vec::new();
-        let note = |outputs: &[Output]| {
-            outputs.iter().try_for_each(|output| {
-                index(output, classes.len() + usize::from(!attributes.is_empty()))
-                    .map(|verdict| verdicts.push(verdict))
-            })
+        let input = |rows: &Group| {
+            function.input(self.party.role(), rows.class_counts().iter().chain(parent.iter()))
         };
-        self.party.run_batch(function, groups.len() as u64, inputs, &self.options, note).await?;
+        let inputs = groups.iter().map(input).collect::<Result<_>>()?;
+        let bound = classes.len() + usize::from(!attributes.is_empty());
+        let verdicts = self.journal.run(self.party, function, inputs, &self.options, bound).await?;
         for (rows, verdict) in groups.into_iter().zip(verdicts) {
             if verdict == classes.len() {
                 self.open.push(Open {
@@ -162,11 +162,10 @@ impl<'a> Learner<'a> {
             self.split_functions.insert(sizes.clone(), compile(constants, SPLIT, None)?);
         }
         let function = &self.split_functions[&sizes];
-        let output = self
-            .party
-            .run(function, &function.input(self.party.role(), counts.iter())?, &self.options)
-            .await?;
-        let column = attributes.remove(index(&output, sizes.len())?);
+        let input = function.input(self.party.role(), counts.iter())?;
+        let best =
+            self.journal.run(self.party, function, vec![input], &self.options, sizes.len()).await?;
+        let column = attributes.remove(best[0]);
         tracing::info!("split on {}", crate::text::excerpt(&columns[column].name));
 
         let branches = columns[column].values.iter().cloned().zip(self.nodes.len()..).collect();

@@ -44,6 +44,10 @@ impl Rows {
         self.values.len() / self.columns
     }
 
+    pub fn digest(&self) -> blake3::Hash {
+        blake3::hash(bytemuck::cast_slice(&self.values))
+    }
+
     pub fn value(&self, row: u32, column: usize) -> usize {
         self.values[row as usize * self.columns + column].into()
     }

@@ -49,6 +49,10 @@ impl<'a> Place<'a> {
         matches!((&self.target, &other.target), (Some(one), Some(other)) if one.is_same_file(other))
     }
 
+    pub fn is_regular_file(&self) -> bool {
+        matches!(self.target, Some(Target::File(_)))
+    }
+
     /// Fails now if the file could not be written later.
     pub fn open(self) -> Result<Destination> {
         let Some(target) = self.target else { return Ok(Destination::Stdout) };

@@ -37,6 +37,16 @@ pub fn layout() -> Setting {
     Setting::list(Key::Layout, [&units[..], &[ands, wires, weight], &frames].concat())
 }
 
+/// The most runs that one party can have finished and the other not: those of a segment.
+pub fn lead(batch: Batch) -> u64 {
+    let stretches =
+        segments(batch).take(2).map_while(Result::ok).flat_map(|segment| segment.stretches);
+    let ended = stretches
+        .flat_map(|stretch| stretch.pieces)
+        .filter(|piece| piece.ends && piece.unit.stage.is_last);
+    ended.map(|piece| piece.unit.lanes as u64).sum::<u64>() + LANES as u64
+}
+
 /// The size of a stretch's frame: its rows, then each p.
 fn table_bytes(stretch: &Stretch) -> usize {
     stretch.ands * ROW_BYTES + stretch.ands.div_ceil(8)

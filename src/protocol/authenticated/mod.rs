@@ -46,7 +46,7 @@ mod triples;
 mod values;
 mod walk;
 
-pub use batch::{layout, run};
+pub use batch::{layout, lead, run};
 pub use price::price;
 pub use segment::Batch;
 pub use session::{Opening, Session};

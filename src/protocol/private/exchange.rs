@@ -33,6 +33,9 @@ const WINDOW: usize = 32;
 const GATES_PER_FRAME: usize = 4096;
 pub const GATE_BYTES: usize = 48;
 
+/// The most runs by which one side can be ahead of the other.
+pub const LEAD: u64 = 1;
+
 /// A function, routed and ready to be evaluated without being shown.
 pub struct PrivateFunction {
     circuit: NandCircuit,
@@ -122,6 +125,13 @@ pub struct PrivateOffer {
 impl PrivateOffer {
     pub fn output_types(&self) -> Vec<Type> {
         self.sizes.output_widths.iter().map(|&width| Type::Raw(width)).collect()
+    }
+
+    /// All that the garbler knows of the function.
+    pub fn description(&self) -> String {
+        let types: Vec<String> = self.input_types.iter().map(Type::to_string).collect();
+        let Sizes { evaluator_bits, gates, output_widths, .. } = &self.sizes;
+        format!("{};{evaluator_bits};{gates};{output_widths:?}", types.join(","))
     }
 
     /// Checks that a shape from the peer could be a circuit's.

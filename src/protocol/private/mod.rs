@@ -11,6 +11,6 @@ mod nand;
 mod network;
 
 pub use count::wirings;
-pub use exchange::{GATE_BYTES, PrivateFunction};
+pub use exchange::{GATE_BYTES, LEAD, PrivateFunction, PrivateOffer};
 pub use nand::{MAX_GATES, NandCircuit};
 pub use network::switch_count;

@@ -49,6 +49,7 @@ pub enum Subject {
     Shared(Box<Shared>),
     PrivateFunction(Shape),
     PrivateData(Limits),
+    /// Plain oblivious transfers, or whatever else has no function.
     Transfers,
 }
 
@@ -80,13 +81,13 @@ fn public_values(function: &Function) -> String {
     text
 }
 
-impl Subject {
-    pub fn shared(function: &Function) -> Self {
+impl Shared {
+    pub fn new(function: &Function) -> Self {
         let inputs = || function.inputs.iter();
         let all_types = || inputs().map(|input| &input.ty).chain(&function.outputs);
         let has_types = !all_types().all(|ty| matches!(ty, Type::Raw(_)));
         let (cycles, last_cycle) = function.clock.unwrap_or((1, false));
-        Self::Shared(Box::new(Shared {
+        Self {
             circuit: function.digest().into(),
             and_gates: function.program.known_extent().map(|extent| extent.cost.ands),
             types: has_types.then(|| Setting::list(Key::Types, all_types())),
@@ -99,7 +100,27 @@ impl Subject {
                 Setting::list(Key::InputWidths, inputs().map(|input| input.ty.width())),
                 Setting::new(Key::BitOrder, function.bit_order),
             ],
-        }))
+        }
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.types.iter().chain(&self.compiler).chain(&self.options)
+    }
+
+    /// One digest of all that the parties compare. Partial files hold it, so it may not change.
+    pub fn fingerprint(&self) -> blake3::Hash {
+        let mut digest = blake3::Hasher::new_derive_key("yaogc function and options");
+        digest.update(&self.circuit);
+        for setting in self.settings() {
+            digest.update(&setting.digest);
+        }
+        digest.finalize()
+    }
+}
+
+impl Subject {
+    pub fn shared(function: &Function) -> Self {
+        Self::Shared(Box::new(Shared::new(function)))
     }
 
     pub fn describe(&self) -> &'static str {

@@ -10,6 +10,6 @@ mod setting;
 mod tests;
 
 pub use agreement::{Agreement, Statement, agree, sound_out};
-pub use content::{Limits, Shape, Subject, Terms};
+pub use content::{Limits, Shape, Shared, Subject, Terms};
 pub use protocol_2::NEWEST as NEWEST_PROTOCOL;
 pub use setting::{Key, Setting};

@@ -18,6 +18,9 @@ pub const VERSION: u8 = 2;
 /// The newest protocol that this release speaks.
 pub const NEWEST: u32 = 2;
 
+/// Stands for the digest in the terms of an exchange that has no function.
+const NO_CIRCUIT: &str = "none";
+
 const UPGRADE: &str = "install the same version of yaogc on both sides; see `yaogc --version`";
 
 /// The protocols in which a side is ready to do this run. It is done in the highest that both are.
@@ -65,24 +68,30 @@ impl SentValue {
 }
 
 pub fn encode(terms: &Terms) -> Result<Vec<u8>> {
-    let Subject::Shared(shared) = &terms.subject else {
-        let options: Vec<&str> = terms.novelties().map(|setting| setting.key.label()).collect();
-        let cause = format!("{} does not go with {}", options.join(", "), terms.subject.describe());
-        return Err(Error::input(cause).hint("drop one of them"));
+    let shared = match &terms.subject {
+        Subject::Shared(shared) => Some(shared),
+        Subject::Transfers => None,
+        private => {
+            let options: Vec<&str> = terms.novelties().map(|setting| setting.key.label()).collect();
+            let cause = format!("{} does not go with {}", options.join(", "), private.describe());
+            return Err(Error::input(cause).hint("drop one of them"));
+        }
     };
     let mut fields = json!({
         "versions": Versions { lowest: VERSION.into(), highest: NEWEST },
         "role": terms.role.name(),
         "runs": terms.runs,
-        "circuit": hex(&shared.circuit),
-        "and-gates": shared.and_gates,
+        "circuit": shared.map_or(NO_CIRCUIT.into(), |shared| hex(&shared.circuit)),
+        "and-gates": shared.and_then(|shared| shared.and_gates),
         "scheme": terms.scheme.map(|scheme| scheme.name()),
         "cipher": terms.cipher.map(|cipher| cipher.name()),
         "timeout-ms": terms.timeout_ms,
     });
     let mut custom = Vec::new();
-    let settings = [&terms.layout, &shared.types, &shared.compiler].into_iter().flatten();
-    for setting in settings.chain([&terms.reveal]).chain(&shared.options).chain(&terms.context) {
+    let of_function = shared.into_iter().flat_map(|shared| shared.settings());
+    for setting in
+        terms.layout.iter().chain([&terms.reveal]).chain(of_function).chain(&terms.context)
+    {
         match setting.key.field() {
             Some(field) => fields[field] = json!(SentValue::of(setting)),
             None => custom.push((setting.key.label(), SentValue::of(setting))),
@@ -125,6 +134,31 @@ impl Fields {
         self.take_setting(key)?.ok_or_else(unreadable)
     }
 
+    fn take_subject(&mut self) -> Result<Subject> {
+        let circuit: String = self.take("circuit")?;
+        if circuit == NO_CIRCUIT {
+            return Ok(Subject::Transfers);
+        }
+        let options = [
+            Key::Cycles,
+            Key::LastCycle,
+            Key::Public,
+            Key::Owners,
+            Key::InputWidths,
+            Key::BitOrder,
+        ];
+        Ok(Subject::Shared(Box::new(Shared {
+            circuit: from_hex(&circuit)?,
+            and_gates: self.take("and-gates")?,
+            types: self.take_setting(Key::Types)?,
+            compiler: self.take_setting(Key::Compiler)?,
+            options: options
+                .into_iter()
+                .map(|key| self.take_required(key))
+                .collect::<Result<_>>()?,
+        })))
+    }
+
     fn refuse_unknown(&self) -> Result<()> {
         const PLAIN: [&str; 12] = [
             "versions",
@@ -160,18 +194,10 @@ pub fn decode(bytes: &[u8]) -> Result<Terms> {
         .hint(UPGRADE));
     }
 
-    let options =
-        [Key::Cycles, Key::LastCycle, Key::Public, Key::Owners, Key::InputWidths, Key::BitOrder];
-    let shared = Shared {
-        circuit: fields.take_bytes("circuit")?,
-        and_gates: fields.take("and-gates")?,
-        types: fields.take_setting(Key::Types)?,
-        compiler: fields.take_setting(Key::Compiler)?,
-        options: options.into_iter().map(|key| fields.take_required(key)).collect::<Result<_>>()?,
-    };
+    let subject = fields.take_subject()?;
     let mut terms = Terms {
         role: fields.take_choice("role")?.ok_or_else(unreadable)?,
-        subject: Subject::Shared(Box::new(shared)),
+        subject,
         runs: Some(fields.take("runs")?),
         reveal: fields.take_required(Key::Reveal)?,
         scheme: fields.take_choice("scheme")?,

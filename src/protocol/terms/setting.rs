@@ -32,6 +32,8 @@ pub enum Key {
     FrameEpoch,
     /// These terms only lead up to an exchange of the lengths of tables.
     Tables,
+    /// These terms only lead up to an exchange of how far each side has got.
+    Resume,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -74,6 +76,7 @@ static NAMES: &[Names] = &[
     new(Key::SplitOutput, "--split-output", "split-output"),
     new(Key::FrameEpoch, "REF_FRAME_EPOCH", "frame-epoch"),
     new(Key::Tables, "a function of whole tables", "tables"),
+    new(Key::Resume, "--resume", "resume"),
 ];
 
 impl Key {
@@ -92,7 +95,7 @@ impl Key {
     pub fn when_absent(&self) -> &'static str {
         match self {
             Self::Adversary => "semi-honest",
-            Self::Tables => "no",
+            Self::Tables | Self::Resume => "no",
             Self::FrameEpoch => "the usual one",
             _ => "not set",
         }

@@ -6,7 +6,7 @@ use crate::circuit::{Cost, LANES, Owner, STAGE_WIRES, Stage, Tariff};
 use crate::crypto::{Block, SecretBuffer};
 use crate::function::Function;
 use crate::function::schedule::{SIDE_BY_SIDE_WIRES, Unit};
-use crate::garble::{Engine, Method};
+use crate::garble::{Engine, Method, Scheme};
 use crate::net::frame::MAX_PAYLOAD;
 use crate::ot::MAX_BATCH;
 use crate::protocol::terms::{Key, Setting};
@@ -114,6 +114,17 @@ impl Iterator for Chunks<'_> {
         self.next = self.gather();
         Some(chunk)
     }
+}
+
+/// The most runs of a batch that the evaluator can have finished and the garbler not, under any scheme.
+pub fn lead(function: &Function, runs: u64) -> u64 {
+    let lightest = Method::new(Scheme::ThreeHalves, None).expect("it needs no cipher");
+    let chunks = Chunks::new(function, lightest, runs);
+    // Another scheme cuts its chunks elsewhere.
+    let under_way = chunks.window + 2;
+    let units = chunks.take(under_way).flat_map(|chunk| chunk.units);
+    units.filter(|unit| unit.stage.is_last).map(|unit| unit.lanes as u64).sum::<u64>()
+        + LANES as u64
 }
 
 /// Starts units on an engine, and puts their input labels in place.

@@ -7,5 +7,5 @@ pub mod scoreboard;
 pub mod session;
 mod steps;
 
-pub use chunks::layout;
+pub use chunks::{layout, lead};
 pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};

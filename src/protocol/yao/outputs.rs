@@ -129,6 +129,7 @@ impl Outputs {
                 ErrorKind::Peer,
                 "the output that the peer returned is not authentic, so it is withheld",
             )
+            .caught_cheating()
             .hint("the peer is faulty or cheating; do not trust it with another run"));
         }
         values[Reveal::Shares as usize].xor_with(&self.masks);
