@@ -12,7 +12,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-/// `yaogc local`, waiting for the garbler's value.
+/// A command that is waiting for a value.
 struct Asking {
     child: Child,
     keyboard: File,
@@ -22,6 +22,10 @@ struct Asking {
 impl Asking {
     /// `signals` has options for `env`. Nothing if the test must be skipped.
     fn start(signals: &str) -> Option<Self> {
+        Self::start_command(signals, "local -c add -e 2")
+    }
+
+    fn start_command(signals: &str, arguments: &str) -> Option<Self> {
         // The tests may be run with signals ignored, and in their own session the question would
         // go to the terminal of whoever runs them.
         let script = format!("ulimit -c 0; exec env --default-signal {signals} setsid \"$@\"");
@@ -33,7 +37,8 @@ impl Asking {
         let pair = nix::pty::openpty(None, None).unwrap();
         let child = Command::new("sh")
             .args(shell)
-            .args([BINARY, "local", "-c", "add", "-e", "2"])
+            .arg(BINARY)
+            .args(arguments.split(' '))
             .stdin(pair.slave.try_clone().unwrap())
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
@@ -133,6 +138,24 @@ fn a_signal_that_the_parent_ignores_stays_ignored() {
     let Some(asking) = Asking::start("--ignore-signal=HUP") else { return };
     kill(asking.pid(), Signal::SIGHUP).unwrap();
     asking.answer();
+}
+
+#[test]
+fn a_mistyped_code_is_asked_for_again_and_the_secret_is_not() {
+    let (mut listener, address) = crate::support::listen("garble -c add -i 2 --code right");
+    let Some(mut asking) =
+        Asking::start_command("", &format!("evaluate -c add --connect {address}"))
+    else {
+        return;
+    };
+    for (typed, heard) in [("40\r", "gave no code yet"), ("rihgt\r", "wrong code")] {
+        asking.keyboard.write_all(typed.as_bytes()).unwrap();
+        listener.wait_for(heard);
+        asking.wait_until_hidden();
+    }
+    asking.keyboard.write_all(b"right\r").unwrap();
+    let ended = listener.end();
+    assert!(ended.output() == "42" && ended.stderr.matches("turned away").count() == 1);
 }
 
 #[test]
