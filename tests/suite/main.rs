@@ -22,13 +22,18 @@ mod private_functions;
 #[cfg(unix)]
 mod prompt;
 mod protocol_1;
+#[cfg(unix)]
+mod proxy;
 mod random_programs;
 mod relay;
+#[cfg(unix)]
+mod resume;
 mod secrets;
 mod support;
 mod tables;
 #[cfg(unix)]
 mod transcripts;
+mod transit;
 mod value_types;
 mod variants;
 mod versions;
