@@ -125,10 +125,11 @@ impl Builtin {
         let named = self.named_types();
         let integer = (!named.is_empty()).then(|| self.default_type());
         let alternative = |name, ty: Type| Alternative { function: format!("{name}:{ty}"), ty };
-        // Few built-ins take text, but whoever has text will want to know that one does.
-        let text = (!named.is_empty()).then(|| alternative("eq", Type::Text));
-        let types = integer.into_iter().chain(named).filter(|ty| *ty != Type::Text);
-        types.map(|ty| alternative(self.name, ty)).chain(text).collect()
+        // Not all take dates or text, but whoever has those will want to know of one that does.
+        let others =
+            [("lt", Type::Date), ("eq", Type::Text)].into_iter().filter(|_| !named.is_empty());
+        let own = integer.into_iter().chain(named.iter().cloned()).map(|ty| (self.name, ty));
+        own.chain(others).map(|(name, ty)| alternative(name, ty)).collect()
     }
 
     fn operand_type(&self, text: &str) -> Result<Type> {

@@ -44,6 +44,14 @@ impl<'a> Amount<'a> {
                 has_sign = true;
                 amount.is_negative = is_negative;
                 after
+            } else if let Some(whole) =
+                [".-", ".–", ",-", ",–"].iter().find_map(|dash| rest.strip_suffix(dash))
+            {
+                whole
+            } else if !has_sign && let Some(before) = rest.strip_suffix('-') {
+                has_sign = true;
+                amount.is_negative = true;
+                before
             } else if !has_unit && let Some((currency, after)) = Currency::split_off_front(rest) {
                 amount.currency = Some(currency);
                 amount.is_in_english_form = true;
@@ -78,8 +86,11 @@ impl<'a> Amount<'a> {
             return notation;
         }
         let has_point = self.currency.map(Currency::is_written_with_a_point);
+        // The Dutch put € first too, but save their tables with semicolons, which leave points in doubt.
+        let is_english =
+            self.is_in_english_form && (has_point.is_none() || notation.point != Mark::Unsure);
         if notation.comma == Mark::Unsure
-            && (self.is_in_english_form || has_point == Some(true))
+            && (is_english || has_point == Some(true))
             && !self.currency.is_some_and(Currency::has_three_places)
         {
             notation.comma = Mark::Groups;

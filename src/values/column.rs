@@ -2,6 +2,7 @@
 
 use super::Type;
 use super::date::DateOrder;
+use super::integer::split_radix;
 use super::number::Notation;
 use super::parse::{parse, parse_json_text};
 use super::reading::{InputFormat, Reading};
@@ -38,7 +39,7 @@ impl ValueOptions {
 }
 
 fn fits(ty: &Type, text: &str, mut reading: Reading) -> bool {
-    reading.date_order = Some(DateOrder::DayFirst);
+    reading.date_orders.fill(Some(DateOrder::DayFirst));
     parse(ty, text, &mut reading, &mut Bits::default()).is_ok()
 }
 
@@ -115,7 +116,14 @@ impl Column {
             ty => matches!(ty, Type::Float(_)),
         };
         let Content::Number { stored, currency } = record.content(index) else {
-            return self.read(exact_cell(record, index)?, options, bits);
+            let text = exact_cell(record, index)?;
+            // In a table of hex, 0b is the first byte of a number and no prefix.
+            let is_hex = options.format == Some(InputFormat::Hex)
+                && matches!(self.ty, Type::Int { .. } | Type::Raw(_) | Type::Bytes(_));
+            if is_hex && matches!(split_radix(text), Some((2, _))) {
+                return self.read(&format!("0x{text}"), options, bits);
+            }
+            return self.read(text, options, bits);
         };
         self.reading.note_currency(currency)?;
         let of_text = std::mem::replace(&mut self.reading.notation, Notation::PLAIN);
@@ -161,14 +169,16 @@ pub fn exact_cell(record: &Record, index: usize) -> Result<&str> {
 /// Adds a hint if `text` would fit in another radix, or as another type.
 pub fn advise(mut error: Error, ty: &Type, text: &str, options: &ValueOptions) -> Error {
     let is_integer = |ty: &Type| matches!(ty, Type::Int { .. } | Type::Raw(_));
-    let is_wordy = text.contains('@') || text.chars().filter(|c| c.is_alphabetic()).count() >= 3;
+    let count = |class: fn(&char) -> bool| text.chars().filter(class).count();
+    let is_wordy = text.contains('@')
+        || count(|c| c.is_alphabetic()) >= (2 * count(char::is_ascii_digit)).max(3);
     // An integer that is only too large has a hint of its own.
     let is_too_large =
         is_integer(ty) && options.fits(&Type::Int { width: 1024, signed: true }, text);
     let is_worth_trying =
         |other: &Type| other != ty && !is_too_large && (*other != Type::Text || is_wordy);
     // What fails only beside the other values of its column is of the right type.
-    if options.fits(ty, text) {
+    if options.fits(ty, text) || options.format.is_some_and(|format| format != InputFormat::Dec) {
         return error;
     }
     let mut others = options.alternatives.iter().filter(|other| is_worth_trying(&other.ty));

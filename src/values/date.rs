@@ -136,29 +136,39 @@ fn read(text: &str) -> Result<Written> {
     }))
 }
 
+/// The marks between the numbers of a date. Those with one say nothing of those with another.
+const SEPARATORS: [u8; 3] = *b"/.-";
+
+/// For each of the separators, the order that other dates have settled.
+pub type DateOrders = [Option<DateOrder>; SEPARATORS.len()];
+
+fn separator(text: &str) -> Option<usize> {
+    text.bytes().take(3).find_map(|byte| SEPARATORS.iter().position(|&each| each == byte))
+}
+
 impl DateOrder {
-    /// The order that `text` can only be in, if it is such a date.
-    pub fn shown_by(text: &str) -> Option<Self> {
-        if !(8..=30).contains(&text.len())
-            || !text.bytes().take(3).any(|byte| b"/.-".contains(&byte))
-        {
-            return None;
-        }
+    /// The separator of `text`, and the order that it can only be in, if it is such a date.
+    pub fn shown_by(text: &str) -> Option<(usize, Self)> {
+        let separator = separator(text).filter(|_| (8..=30).contains(&text.len()))?;
         match read(text.split(' ').next().filter(|date| date.len() >= 8).unwrap_or(text)) {
-            Ok(Written::YearLast { first: 13..=31, second: 1..=12, .. }) => Some(Self::DayFirst),
-            Ok(Written::YearLast { first: 1..=12, second: 13..=31, .. }) => Some(Self::MonthFirst),
+            Ok(Written::YearLast { first: 13..=31, second: 1..=12, .. }) => {
+                Some((separator, Self::DayFirst))
+            }
+            Ok(Written::YearLast { first: 1..=12, second: 13..=31, .. }) => {
+                Some((separator, Self::MonthFirst))
+            }
             _ => None,
         }
     }
 }
 
-pub fn parse_date(text: &str, order: Option<DateOrder>) -> Result<i32> {
+pub fn parse_date(text: &str, orders: DateOrders) -> Result<i32> {
     let date = match read(text)? {
         Written::Settled(date) => date,
         Written::YearLast { first, second, year } => {
             let day_first = NaiveDate::from_ymd_opt(year, second, first);
             let month_first = NaiveDate::from_ymd_opt(year, first, second);
-            match order {
+            match orders[separator(text).unwrap_or(0)] {
                 _ if day_first.is_none() || month_first.is_none() || first == second => {
                     day_first.or(month_first)
                 }
@@ -166,7 +176,7 @@ pub fn parse_date(text: &str, order: Option<DateOrder>) -> Result<i32> {
                 Some(DateOrder::MonthFirst) => month_first,
                 None => {
                     return Err(Error::input(
-                        "it is ambiguous: the day or the month may come first, and no other date settles which",
+                        "it is ambiguous: the day or the month may come first, and the other dates do not settle which",
                     )
                     .hint("write the year first, as in 2026-04-03, or the month's name"));
                 }

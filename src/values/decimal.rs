@@ -19,7 +19,10 @@ const FIRST_ROUNDED_EXPONENT: i32 = 11;
 /// The number of billionths.
 pub fn parse_decimal(text: &str, reading: &mut Reading) -> Result<i128> {
     let (amount, notation) = reading.amount(text)?;
-    let number = Digits::read(amount.digits, notation)?;
+    let number = Digits::read(amount.digits, notation).map_err(|error| {
+        error
+            .hint("write it as in 1200.50 or -0.125; if it has three places, add a zero after them")
+    })?;
     let fraction = number.fraction.unwrap_or("");
     if number
         .exponent

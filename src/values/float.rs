@@ -12,9 +12,8 @@ pub fn parse_float(format: FloatFormat, text: &str, reading: &mut Reading) -> Re
     let plain = if is_named {
         amount.digits.to_owned()
     } else {
-        let number = Digits::read(amount.digits, notation).map_err(|error| {
-            error.hint("write a float as in 0.25, -3 or 1.5e-7, without grouping")
-        })?;
+        let number = Digits::read(amount.digits, notation)
+            .map_err(|error| error.hint("write a float as in 0.25, -3 or 1.5e-7"))?;
         let exponent = number.power_of_ten(amount.is_percentage);
         format!("0{}.{}e{exponent}", number.whole, number.fraction.unwrap_or(""))
     };

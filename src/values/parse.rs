@@ -6,11 +6,12 @@ use super::float::parse_float;
 use super::integer::{parse_integer, split_radix};
 use super::number::{Notation, without_spacers};
 use super::reading::{InputFormat, Reading};
+use super::table::letters;
 use super::{Fields, Type, literal};
 use crate::bits::Bits;
 use crate::text::{composed, counted};
 use crate::{Error, Result};
-use serde_json::Value as Json;
+use serde_json::{Map, Value as Json};
 
 /// Without either of the marks that keep a spreadsheet from rounding a long number.
 fn unguarded(text: &str) -> &str {
@@ -54,7 +55,7 @@ pub fn parse(target: &Type, text: &str, reading: &mut Reading, bits: &mut Bits) 
             parse_decimal(text, reading).map(|units| bits.push_wide(units as u128, width))
         }
         Type::Date => {
-            parse_date(text, reading.date_order).map(|days| bits.push(days as u64, target.width()))
+            parse_date(text, reading.date_orders).map(|days| bits.push(days as u64, target.width()))
         }
         Type::Text => {
             let digest = blake3::derive_key("yaogc text", composed(text).as_bytes());
@@ -208,6 +209,17 @@ fn push_variant(
     Ok(())
 }
 
+/// A field's value. As in a header, its key may differ in letter case and spacing.
+fn member<'a>(object: &'a Map<String, Json>, name: &str) -> Result<&'a Json> {
+    let mut similar =
+        object.iter().filter(|(key, _)| letters(key) == letters(name)).map(|(_, value)| value);
+    let found = object.get(name).or_else(|| similar.next().filter(|_| similar.next().is_none()));
+    found.ok_or_else(|| {
+        Error::input(format!("it has no one key for the field {name}"))
+            .hint("give each field its value")
+    })
+}
+
 /// The name and the value of an object of one field.
 fn only_entry(json: &Json) -> Option<(&String, &Json)> {
     json.as_object().filter(|object| object.len() == 1)?.iter().next()
@@ -255,7 +267,7 @@ fn wrong_shape(target: &Type) -> Error {
     } else if matches!(target, Type::Slice(_)) {
         "a slice is a JSON list, as in [1, 2], or a table"
     } else {
-        "an array or a tuple is a JSON list of just its length, and a struct an object with just \
+        "an array or a tuple is a JSON list of just its length, and a struct an object with \
          its fields"
     };
     Error::input(format!("it does not have the shape of {target}")).hint(hint)
@@ -297,9 +309,9 @@ fn parse_json(target: &Type, json: &Json, reading: &mut Reading, bits: &mut Bits
         }
         (Type::List(_) | Type::Slice(_), _) => Err(wrong_shape()),
         (Type::Tuple(unit), Json::Null) if unit.is_empty() => Ok(()),
-        (Type::Struct(fields), Json::Object(object)) if object.len() == fields.len() => {
+        (Type::Struct(fields), Json::Object(object)) => {
             fields.iter().try_for_each(|(name, field)| {
-                parse_json(field, object.get(name).ok_or_else(wrong_shape)?, reading, bits)
+                parse_json(field, member(object, name)?, reading, bits)
                     .map_err(|error| error.at(format_args!("field {name}")))
             })
         }

@@ -2,7 +2,7 @@
 
 use super::amount::Amount;
 use super::currency::Currency;
-use super::date::DateOrder;
+use super::date::DateOrders;
 use super::number::Notation;
 use crate::{Error, Result};
 
@@ -21,15 +21,14 @@ names!(InputFormat, "input format": Dec = "dec", Hex = "hex", Bin = "bin");
 pub struct Reading {
     pub notation: Notation,
     pub format: InputFormat,
-    /// If other dates have settled it.
-    pub date_order: Option<DateOrder>,
+    pub date_orders: DateOrders,
     /// Of the amounts so far.
     pub currency: Option<Currency>,
 }
 
 impl Reading {
     pub fn new(notation: Notation, format: InputFormat) -> Self {
-        Self { notation, format, date_order: None, currency: None }
+        Self { notation, format, date_orders: DateOrders::default(), currency: None }
     }
 
     /// Takes a number apart, and gives the notation of its digits.

@@ -17,6 +17,9 @@ fn a_last_row_that_looks_like_a_total_is_read_and_named() {
     doubled("name,pay\nAda,520\nBen,615\n,1135\n", "")
         .assert_warned("1040\n1230\n2270", "--rows 1-2");
     doubled("name,pay\nAda,1\nBen,5\nTotal,\n", "").assert_failed(2, "--rows 1-2");
+    doubled("name,pay\nAda,1\nBen,2\n,3\n", "").assert_warned("2\n4\n6", "--rows 1-2");
+    doubled("name,pay\nAda,1\nSubtotal,1\nBen,5\n", "")
+        .assert_warned("2\n2\n10", "row 3 looks like a total");
     for (table, options) in [(labelled, "--rows 1-2"), ("name,pay\nAda,1\nBen,2\nSum Lee,3\n", "")]
     {
         assert_eq!(doubled(table, options).stderr, "");

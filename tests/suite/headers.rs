@@ -22,7 +22,7 @@ fn headers_find_fields_whatever_their_case_spacing_or_unit() {
         "Exported on 5 January 2026, 10:00\n\nweight,unit_price\n1.5,100\n",
         "\"Weight\n(kg)\",unit price\n1.5,100\n",
         "first,second\n100,1.5\n",
-        "[\n  {\"weight\": 1.5,\n \"unit_price\": 100}\n]\n",
+        "[\n  {\"Weight\": 1.5, \"id\": 3,\n \"unit_price\": 100}\n]\n",
     ];
     for table in tables {
         assert_eq!(echo("Parcel", "", table).output(), "100.0,1.5", "{table}");
@@ -38,11 +38,23 @@ fn headers_find_fields_whatever_their_case_spacing_or_unit() {
 #[test]
 fn a_header_out_of_order_is_never_read_by_position() {
     echo("Parcel", "", "weight,cost\n1.5,100\n")
-        .assert_failed(2, "has no one column for `unit_price`");
+        .assert_failed(2, "no column is named just `unit_price`");
     echo("Parcel", "", "weight (kg),weight (lb),unit price\n1,2,3\n")
+        .assert_failed(2, "out of its order");
+    echo("Parcel", "", "Weight in kg,unit_price_eur\n1.5,100\n")
         .assert_failed(2, "out of its order");
     echo("Line", "", "y,x,y,x\n1,2,3,4\n").assert_failed(2, "out of its order");
     echo("Parcel", "", "1,2\nweight,unit price\n1.5,100\n").assert_failed(2, "row 2");
+}
+
+#[test]
+fn a_heading_is_not_taken_for_money_or_text_nor_a_bad_byte_for_text() {
+    assert_eq!(echo("(u8, u8)", "", "TOP10,try1\n5,6\n").output(), "5,6");
+    assert_eq!(echo("u8", "", "TRY 1\nTRY 5\n").output(), "1\n5");
+    assert_eq!(echo("[u8; 3]", "", "key\n[1,2,3]\n").output(), "1,2,3");
+    assert_eq!(echo("[u8; 3]", "", "ab\nc\n").output(), "97,98,0\n99,0,0");
+    echo("[u8; 3]", "", "1\n2\n-4\n").assert_failed(2, "row 3");
+    assert_eq!(echo("u32", "--input-format hex", "0b11\n0a11\n").output(), "2833\n2577");
 }
 
 #[test]

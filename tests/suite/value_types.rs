@@ -39,6 +39,8 @@ fn amounts_are_read_as_people_write_them() {
             "9999999999999999999999999999.999999999",
         ),
         ("decimal", "-0.0", "0"),
+        ("decimal", "1.200,50-", "-1200.5"),
+        ("decimal", "CHF 5.-", "5"),
         ("i64", "$52,000.00", "52000"),
         ("i64", "(1,200)", "-1200"),
         ("u8", "12 EUR", "12"),
@@ -122,6 +124,9 @@ fn a_cell_far_down_settles_how_the_others_are_read() {
     echo_table("date", "v\n13/4/2026\n4/13/2026\n3/4/2026\n").assert_failed(2, "row 4");
     assert_eq!(echo_table("date", "born,v\n25/12/1990,3/4/2026\n").output(), "2026-04-03");
 
+    echo_table("date", "v\n3.4.2026\n4/13/2026\n").assert_failed(2, "ambiguous");
+    echo_table("decimal", "k;v\nx;€ 1,859\n").assert_failed(2, "ambiguous");
+    echo_table("decimal", "v\tw\n1.234\t2,50\n").assert_failed(2, "ambiguous");
     let amounts = format!("k,v\n{}x,\"2,5\"\n", "x,\"1,234\"\n".repeat(300));
     assert!(echo_table("decimal", amounts).output().starts_with("1.234\n"));
     assert_eq!(echo_table("decimal", "v\n1200,50\n950\n").output(), "1200.5\n950");

@@ -18,7 +18,7 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
     gzip.finish().unwrap()
 }
 
-/// Style 1 is a date, 2 dollars and 3 euros. String 0 is `v`, and 1 is `A & B`.
+/// Style 1 is a date, 2 dollars, 3 euros, 4 five digits and 5 hours. String 0 is `v`, and 1 is `A & B`.
 fn xlsx(properties: &str, sheets: [&str; 2]) -> Vec<u8> {
     let targets = [
         ("a", "worksheet", "a.xml"),
@@ -33,9 +33,11 @@ fn xlsx(properties: &str, sheets: [&str; 2]) -> Vec<u8> {
         sheets.map(|rows| format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
     let listed = r#"<sheets><sheet name="One" r:id="a"/><sheet name="Two" r:id="b"/></sheets>"#;
     let styles = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="d\-mmm\-yy"/>
-        <numFmt numFmtId="165" formatCode="&quot;$&quot;#,##0;[Red]0"/><numFmt numFmtId="166" formatCode="0\ [$€-407]"/></numFmts>
+        <numFmt numFmtId="165" formatCode="&quot;$&quot;#,##0;[Red]0"/><numFmt numFmtId="166" formatCode="0\ [$€-407]"/>
+        <numFmt numFmtId="167" formatCode="00000"/></numFmts>
         <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
-        <cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/></cellXfs></styleSheet>"#;
+        <cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/>
+        <xf numFmtId="167"/><xf numFmtId="46"/></cellXfs></styleSheet>"#;
     let strings = "<sst><si><t>v</t></si><si><r><t>A &amp;</t></r><r><t>_x0020_B</t></r><rPh><t>x</t></rPh></si></sst>";
     zipped(&[
         ("xl/workbook.xml", &format!("<workbook>{properties}{listed}</workbook>")),
@@ -111,6 +113,15 @@ fn a_workbooks_cells_are_what_a_spreadsheet_shows() {
         ],
     );
     assert_eq!(echo("u8", texts, "--keep v --column 7").output(), "A & B,5");
+
+    let formatted = xlsx(
+        "",
+        [
+            r#"<row><c t="s"><v>0</v></c><c><v>7</v></c></row><row><c s="5"><v>1.5</v></c><c s="4"><v>12</v></c></row>"#,
+            "",
+        ],
+    );
+    assert_eq!(echo("u8", formatted, "--keep v --keep 7 --column 7").output(), "36:00:00,00012,12");
 
     let cells = [
         r#"o:value-type="percentage" o:value="0.3"><x:p>30%</x:p>"#,

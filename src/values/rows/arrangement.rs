@@ -43,8 +43,13 @@ pub fn arrange(table: &mut Table, types: &[Type], options: &RowOptions) -> Resul
     // Counted before the types can have changed how rows are cut.
     let untyped_headings = match options.trust {
         Trust::PeersTypes if !has_names => {
-            let judge = Judge { slots: &[], first_column: 0, options: &options.values };
-            Some(judge.count_headings(&table.sample()?).unwrap_or(0))
+            let judge = Judge {
+                slots: &[],
+                first_column: 0,
+                options: &options.values,
+                sample: &table.sample()?,
+            };
+            Some(judge.count_headings().unwrap_or(0))
         }
         _ => None,
     };
@@ -95,29 +100,39 @@ fn columns_of(slot: &Slot, header: &Record) -> Vec<usize> {
     found.into_iter().find(|columns| !columns.is_empty()).unwrap_or_default()
 }
 
-/// Refuses to read by position under a header that puts a field elsewhere.
+/// Refuses to read by position under a header that seems to put a field elsewhere.
 fn check_order(spread: &Spread, columns: &[usize], header: &Record) -> Result<()> {
-    for (slot, column) in spread.slots.iter().zip(columns) {
+    let places = |slot: &Slot| {
         let named = columns_of(slot, header);
-        if named.is_empty() || named.contains(column) {
-            continue;
+        if named.is_empty() {
+            slot.path.last().map_or(named, |name| header.columns_mentioning(name))
+        } else {
+            named
         }
-        let lacks_column = |slot: &&Slot| columns_of(slot, header).len() != 1;
-        let lack = match spread.slots.iter().find(lacks_column) {
-            Some(other) if !other.path.is_empty() => {
-                format!(", and has no one column for `{}`", other.path.join("."))
-            }
-            _ => String::new(),
-        };
-        return Err(Error::input(format!(
-            "row {}: the header has the field `{}` in column {}, out of its order{lack}",
-            header.row,
-            slot.path.join("."),
-            named[0] + 1
-        ))
-        .hint("name a column after each field, or give --column once for each value, in order"));
-    }
-    Ok(())
+    };
+    let is_misplaced = |(slot, column): &(&Slot, &usize)| {
+        let places = places(slot);
+        !places.is_empty() && !places.contains(column)
+    };
+    let Some((misplaced, _)) = spread.slots.iter().zip(columns).find(is_misplaced) else {
+        return Ok(());
+    };
+    let unmatched = spread.slots.iter().map(|slot| (slot, columns_of(slot, header).len()));
+    let lack = match unmatched
+        .filter(|(slot, count)| !slot.path.is_empty() && *count != 1)
+        .max_by_key(|&(_, count)| count)
+    {
+        Some((slot, 0)) => format!("no column is named just `{}`, and ", slot.path.join(".")),
+        Some((slot, count)) => format!("{count} columns are named `{}`, and ", slot.path.join(".")),
+        None => String::new(),
+    };
+    Err(Error::input(format!(
+        "row {}: {lack}the header has `{}` in column {}, out of its order",
+        header.row,
+        misplaced.path.join("."),
+        places(misplaced)[0] + 1
+    ))
+    .hint("name a column after each field, or give --column once for each value, in order"))
 }
 
 struct Chooser<'a> {
@@ -132,13 +147,9 @@ impl Chooser<'_> {
             |row: &Record| columns.iter().any(|&column| row.cell(column).starts_with(['[', '{']));
         let grain = if sample.last().is_some_and(is_json) { Grain::Whole } else { Grain::Scalars };
         // A column of numbers is the elements of an array of bytes, and not a text for each run.
-        let is_numeric = |row: &Record| {
-            columns.iter().all(|&column| row.cell(column).bytes().all(|byte| byte.is_ascii_digit()))
-        };
         let is_small =
-            |row: &Record| columns.iter().all(|&column| row.cell(column).parse::<u8>().is_ok());
-        let below_header = sample.get(1..).filter(|rest| !rest.is_empty()).unwrap_or(sample);
-        let has_bytes = below_header.iter().all(is_numeric) && sample.iter().any(is_small);
+            |row: &&Record| columns.iter().all(|&column| row.cell(column).parse::<u8>().is_ok());
+        let has_bytes = 2 * sample.iter().filter(is_small).count() >= sample.len().max(1);
         let mut ways = Vec::new();
         for &row in &self.row_types {
             let is_all_one_word = matches!(row.types, [only] if only.is_word());
@@ -281,7 +292,12 @@ impl Chooser<'_> {
     fn unaided(&self, table: &mut Table) -> Result<Arrangement> {
         let sample = table.sample()?;
         let (spread, first_column) = self.in_order(table, &sample);
-        let judge = Judge { slots: &spread.slots, first_column, options: &self.options.values };
+        let judge = Judge {
+            slots: &spread.slots,
+            first_column,
+            options: &self.options.values,
+            sample: &sample,
+        };
         let mut skip = |count| (0..count).map(|_| table.skip_heading()).collect::<Result<Vec<_>>>();
 
         let may_be_heading =
@@ -295,19 +311,15 @@ impl Chooser<'_> {
             let headings = skip(count)?;
             return Ok(Self::by_fields(table, fields, &headings));
         }
-        let count = match (judge.count_headings(&sample), sample.first(), spread.slots.first()) {
+        let count = match (judge.count_headings(), sample.first(), spread.slots.first()) {
             (None, Some(row), Some(slot)) => return Err(self.no_values(row, first_column, slot)),
             (count, ..) => count.unwrap_or(0),
         };
         let headings = skip(count)?;
-        let is_text = |slot: &Slot| slot.ty == Type::Text || slot.ty.is_word();
         let may_be_header =
             |row: &&Record| !row.cells().any(|cell| is_like_a_value(cell) || cell.contains('@'));
-        let doubt = sample
-            .first()
-            .filter(|_| spread.slots.iter().all(is_text))
-            .filter(may_be_header)
-            .map(|row| {
+        let doubt =
+            sample.first().filter(|_| judge.has_only_text()).filter(may_be_header).map(|row| {
                 format!(
                     "row {} is taken for a text; if it is a header, name its column with --column",
                     row.row

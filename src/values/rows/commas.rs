@@ -51,6 +51,7 @@ pub fn settle_commas(table: &mut Table, types: &[Type], options: &RowOptions) ->
         ([], Some(Type::Decimal { .. } | Type::Date | Type::Text)) if has_one_heading => {
             Commas::AreWithinValues
         }
+        ([], Some(Type::Date)) if options.values.fits(&Type::Date, last) => Commas::AreWithinValues,
         ([], Some(Type::Decimal { .. })) if group_digits(&lines) => Commas::GroupDigits,
         _ if types.len() == 1 && last.starts_with(['[', '{']) => Commas::AreWithinValues,
         _ => Commas::Delimit,

@@ -2,6 +2,7 @@
 
 use super::slots::Slot;
 use crate::values::Type;
+use crate::values::amount::Amount;
 use crate::values::column::ValueOptions;
 use crate::values::integer::split_radix;
 use crate::values::number::split_sign;
@@ -38,43 +39,63 @@ fn is_prose(cell: &str) -> bool {
         || (cell.contains(' ') && cell.split(|c: char| !c.is_alphabetic()).any(is_word))
 }
 
+fn is_text(ty: &Type) -> bool {
+    *ty == Type::Text || ty.is_word()
+}
+
 /// Judges cells by their looks, and by the types of their columns if there are `slots`.
 pub struct Judge<'a> {
     pub slots: &'a [Slot],
     /// The column of the first slot.
     pub first_column: usize,
     pub options: &'a ValueOptions,
+    pub sample: &'a [Record],
 }
 
 impl Judge<'_> {
+    fn type_of(&self, column: usize) -> Option<&Type> {
+        Some(&self.slots.get(column.checked_sub(self.first_column)?)?.ty)
+    }
+
+    /// "TOP10" is money only in a column of money.
+    fn is_lone_code(&self, column: usize, cell: &str) -> bool {
+        let has_currency = |cell: &str| Amount::read(cell).currency.is_some();
+        cell.contains(char::is_alphabetic)
+            && has_currency(cell)
+            && self.sample.len() > 1
+            && self.sample.iter().filter(|row| has_currency(row.cell(column))).count() < 2
+    }
+
+    /// Anything fits a text, so that says something only if there is no other column to go by.
+    pub fn has_only_text(&self) -> bool {
+        let is_list = |row: &Record| row.cell(self.first_column).starts_with('[');
+        self.slots.iter().all(|slot| is_text(&slot.ty)) && !self.sample.last().is_some_and(is_list)
+    }
+
     fn fits(&self, column: usize, cell: &str) -> bool {
-        let Some(Slot { ty, .. }) =
-            column.checked_sub(self.first_column).and_then(|index| self.slots.get(index))
-        else {
-            // Without types, these words must count as well.
-            let is_bool = self.options.fits(&Type::Bool, cell);
-            return self.slots.is_empty() && (is_bool || self.options.fits(&Type::DECIMAL, cell));
-        };
-        // Anything fits a text, so that says something only if there is no other column to go by.
-        let is_text = |ty: &Type| *ty == Type::Text || ty.is_word();
-        match ty {
-            // These begin headings more often than amounts.
-            _ if cell.is_empty()
-                || ["top ", "all "].iter().any(|word| cell.to_lowercase().starts_with(word)) =>
-            {
-                false
+        match self.type_of(column) {
+            _ if cell.is_empty() => false,
+            Some(ty) if is_text(ty) => cell.starts_with('[') || self.has_only_text(),
+            Some(ty @ Type::Enum(_)) => self.options.fits(ty, cell),
+            _ if self.is_lone_code(column, cell) => false,
+            Some(ty) => self.options.fits(ty, cell),
+            // Without types, these must count whatever the types are.
+            None => {
+                self.slots.is_empty()
+                    && [Type::Bool, Type::DECIMAL].iter().any(|ty| self.options.fits(ty, cell))
             }
-            _ if is_text(ty) => {
-                cell.starts_with('[') || self.slots.iter().all(|slot| is_text(&slot.ty))
-            }
-            Type::Date => cell.chars().filter(char::is_ascii_digit).count() > 2,
-            _ => self.options.fits(ty, cell),
         }
+    }
+
+    fn is_value(&self, column: usize, cell: &str) -> bool {
+        let may_be_date = self.type_of(column) == Some(&Type::Date)
+            && cell.chars().filter(char::is_ascii_digit).count() > 2;
+        is_like_a_value(cell) || may_be_date || self.fits(column, cell)
     }
 
     fn values_in(&self, record: &Record) -> usize {
         let cells = record.cells().enumerate();
-        cells.filter(|&(column, cell)| is_like_a_value(cell) || self.fits(column, cell)).count()
+        cells.filter(|&(column, cell)| self.is_value(column, cell)).count()
     }
 
     /// A title such as "Bids, 2024" has a number in it, but a header below it shows what it is.
@@ -86,7 +107,8 @@ impl Judge<'_> {
 
     /// How many of the first rows are titles and a header. Nothing, if no row of values follows
     /// them, since they were then meant as data.
-    pub fn count_headings(&self, sample: &[Record]) -> Option<usize> {
+    pub fn count_headings(&self) -> Option<usize> {
+        let sample = self.sample;
         let width = match self.slots.len() {
             0 => sample.iter().map(Record::filled).max().unwrap_or(0),
             slots => self.first_column + slots,

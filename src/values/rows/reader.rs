@@ -31,6 +31,8 @@ pub struct InputRows {
     record: Record,
     spare: Record,
     count: u64,
+    /// The first row that is labelled as a total.
+    first_total: Option<u64>,
 }
 
 impl InputRows {
@@ -49,7 +51,7 @@ impl InputRows {
         let notation = survey.notation(&table, commas);
         let place = |(slot, index): (Slot, usize)| {
             let mut column = Column::new(slot.ty, notation, &options.values);
-            column.reading.date_order = survey.date_order();
+            column.reading.date_orders = survey.date_orders();
             Placed { column, index, sum: RunningSum::default() }
         };
         Ok(Self {
@@ -63,6 +65,7 @@ impl InputRows {
             record: Record::default(),
             spare: Record::default(),
             count: 0,
+            first_total: None,
         })
     }
 
@@ -76,6 +79,12 @@ impl InputRows {
         self.check_width()?;
         self.read_cells(bits).map_err(|error| self.suspecting_a_total(error, &self.record))?;
         self.count += 1;
+        if self.first_total.is_none()
+            && self.record.mentions("otal")
+            && is_labelled_as_total(&self.record)
+        {
+            self.first_total = Some(self.record.row);
+        }
         Ok(true)
     }
 
@@ -159,8 +168,9 @@ impl InputRows {
 
     /// Once all rows are read: the range that leaves the last out, if that looks like a total.
     pub fn range_without_total(&self) -> Option<RowRange> {
+        let has_gap = self.record.cells().any(str::is_empty);
         let is_total = is_labelled_as_total(&self.record)
-            || self.columns.iter().any(|placed| placed.sum.ends_with_its_total());
+            || self.columns.iter().any(|placed| placed.sum.ends_with_its_total(has_gap));
         self.range_without_last().filter(|_| is_total && self.table.range().last.is_none())
     }
 
@@ -186,8 +196,12 @@ impl InputRows {
         let total = self.range_without_total().map(|range| {
             format!("row {}, the last, looks like a total, but is read as data; --rows {range} leaves it out", self.record.row)
         });
+        let subtotal = self
+            .first_total
+            .filter(|&row| row != self.record.row)
+            .map(|row| format!("row {row} looks like a total, but is read as data"));
         let notices = self.heading_notice.iter().cloned().chain(self.table.notices());
-        notices.chain(self.columns.iter().find_map(doubt)).chain(total).collect()
+        notices.chain(self.columns.iter().find_map(doubt)).chain(subtotal).chain(total).collect()
     }
 }
 

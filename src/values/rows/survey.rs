@@ -2,8 +2,8 @@
 
 use super::commas::Commas;
 use crate::values::amount::Amount;
-use crate::values::date::DateOrder;
-use crate::values::number::Notation;
+use crate::values::date::{DateOrder, DateOrders};
+use crate::values::number::{Mark, Notation};
 use crate::values::table::{Content, Form, Record, Table};
 
 /// What the cases that are clear have shown.
@@ -29,7 +29,9 @@ pub struct Survey {
     /// The columns whose numbers count.
     columns: Vec<usize>,
     notation: Evidence<Notation>,
-    date_order: Evidence<DateOrder>,
+    /// Of the numbers in any column.
+    notation_nearby: Evidence<Notation>,
+    date_orders: [Evidence<DateOrder>; 3],
     has_quotes: bool,
 }
 
@@ -38,7 +40,8 @@ impl Survey {
         let mut survey = Self {
             columns: columns.into(),
             notation: Evidence::None,
-            date_order: Evidence::None,
+            notation_nearby: Evidence::None,
+            date_orders: [Evidence::None; 3],
             has_quotes: false,
         };
         for record in sample {
@@ -54,13 +57,22 @@ impl Survey {
         {
             self.notation.add(Amount::read(record.cell(column)).shown_notation());
         }
-        for cell in record.cells() {
-            self.date_order.add(DateOrder::shown_by(cell));
+        for (separator, order) in record.cells().filter_map(DateOrder::shown_by) {
+            self.date_orders[separator].add(Some(order));
         }
     }
 
     /// Sees all the rows that `table` has left, up to any fault, which is for their reader to report.
     pub fn extend(&mut self, mut table: Table) {
+        for record in table.sample().unwrap_or_default() {
+            for (_, cell) in record
+                .cells()
+                .enumerate()
+                .filter(|&(column, _)| record.content(column) == Content::Text)
+            {
+                self.notation_nearby.add(Amount::read(cell).shown_notation());
+            }
+        }
         let mut record = Record::default();
         while table.next_record(&mut record).unwrap_or(false) {
             self.see(&record);
@@ -75,6 +87,14 @@ impl Survey {
             (Evidence::Conflicting, _) => {
                 return Notation { is_assumed: false, ..Notation::UNKNOWN };
             }
+            // Another column's decimal commas are cause for doubt, but no proof.
+            _ if matches!(
+                self.notation_nearby,
+                Evidence::For(Notation { comma: Mark::Decimal, .. }) | Evidence::Conflicting
+            ) =>
+            {
+                return Notation::UNKNOWN;
+            }
             (Evidence::None, Form::Workbook(_)) => return Notation::UNKNOWN,
             (Evidence::None, Form::Delimited(text)) => {
                 text.delimiter.filter(|_| !text.is_one_column)
@@ -88,7 +108,8 @@ impl Survey {
         }
     }
 
-    pub fn date_order(&self) -> Option<DateOrder> {
-        if let Evidence::For(order) = self.date_order { Some(order) } else { None }
+    pub fn date_orders(&self) -> DateOrders {
+        self.date_orders
+            .map(|evidence| if let Evidence::For(order) = evidence { Some(order) } else { None })
     }
 }

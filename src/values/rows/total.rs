@@ -69,10 +69,10 @@ impl RunningSum {
         self.before_last += std::mem::replace(&mut self.last, value);
     }
 
-    /// Small numbers add up by chance, as in 1, 2, 3.
-    pub fn ends_with_its_total(self) -> bool {
+    /// Small numbers add up by chance, as in 1, 2, 3, so they count only if the last row `has_gap`.
+    pub fn ends_with_its_total(self, has_gap: bool) -> bool {
         let is_telling = self.terms >= 2
-            && (self.terms >= 4 || self.last.abs() >= 100.0 || self.last.fract() != 0.0);
+            && (has_gap || self.terms >= 4 || self.last.abs() >= 100.0 || self.last.fract() != 0.0);
         is_telling && self.last != 0.0 && (self.before_last / self.last - 1.0).abs() < 1e-9
     }
 }

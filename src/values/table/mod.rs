@@ -13,7 +13,7 @@ mod workbook;
 
 pub use encoding::{Decoding, encoding_named};
 pub use json::JsonRows;
-pub use names::Spelling;
+pub use names::{Spelling, letters};
 pub use origin::Origin;
 pub use range::RowRange;
 pub use record::{Content, Record};

@@ -29,7 +29,7 @@ pub enum Spelling {
     Loose,
 }
 
-fn letters(name: &str) -> String {
+pub fn letters(name: &str) -> String {
     name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
@@ -38,6 +38,18 @@ fn without_unit(name: &str) -> &str {
 }
 
 impl Record {
+    /// The columns of this header that have `name` among their words, as "Weight in kg" has weight.
+    pub fn columns_mentioning(&self, name: &str) -> Vec<usize> {
+        let name = letters(name);
+        let mentions = |cell: &str| {
+            let words: Vec<String> =
+                cell.split(|c: char| !c.is_alphanumeric()).take(20).map(letters).collect();
+            (0..words.len())
+                .any(|first| (first..words.len()).any(|last| words[first..=last].concat() == name))
+        };
+        (0..self.width()).filter(|&index| !name.is_empty() && mentions(self.cell(index))).collect()
+    }
+
     /// The columns of this header that come nearest to `name`.
     pub fn columns_named(&self, name: &str, spelling: Spelling) -> Vec<usize> {
         let name = composed(name.trim());

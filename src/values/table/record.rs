@@ -81,6 +81,11 @@ impl Record {
         (0..self.width()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// A quick test of all the cells at once.
+    pub fn mentions(&self, text: &str) -> bool {
+        self.text.contains(text)
+    }
+
     pub fn has_quotes(&self) -> bool {
         self.has_quotes
     }

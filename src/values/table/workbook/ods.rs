@@ -19,8 +19,8 @@ struct OpenCell {
     text: String,
     content: Content,
     repeats: u64,
-    /// Whether its paragraphs are its value, and not only how that is shown.
-    takes_paragraphs: bool,
+    /// Its paragraphs. They are its value if its attributes give none.
+    shown: String,
     is_in_paragraph: bool,
 }
 
@@ -31,7 +31,7 @@ impl OpenCell {
         let text = match &*value("value-type") {
             _ if element.attributes("value-type").any(|kind| kind == "error") => {
                 content = Content::Error;
-                "#ERROR!".into()
+                String::new()
             }
             "float" | "percentage" | "currency" => {
                 let shown;
@@ -44,32 +44,32 @@ impl OpenCell {
             _ => value("string-value").into(),
         };
         let repeats = count(element, "number-columns-repeated");
-        Ok(Self {
-            takes_paragraphs: text.is_empty(),
-            text,
-            content,
-            repeats,
-            is_in_paragraph: false,
-        })
+        Ok(Self { shown: String::new(), text, content, repeats, is_in_paragraph: false })
+    }
+
+    fn text(&self) -> &str {
+        // A code such as a ZIP is a number that is shown with zeros in front.
+        let is_padded =
+            self.shown.starts_with('0') && self.shown.trim_start_matches('0') == self.text;
+        if self.text.is_empty() || is_padded { &self.shown } else { &self.text }
     }
 
     fn see(&mut self, node: &Node) -> Result<()> {
         match node {
-            _ if !self.takes_paragraphs => {}
             Node::Open("p", _) => {
                 self.is_in_paragraph = true;
-                self.text += if self.text.is_empty() { "" } else { "\n" };
+                self.shown += if self.shown.is_empty() { "" } else { "\n" };
             }
             Node::Close("p") => self.is_in_paragraph = false,
             Node::Open("s", element) => {
-                self.text += &" ".repeat(count(element, "c").min(MAX_ROW_BYTES as u64) as usize);
+                self.shown += &" ".repeat(count(element, "c").min(MAX_ROW_BYTES as u64) as usize);
             }
-            Node::Open("tab", _) => self.text.push('\t'),
-            Node::Open("line-break", _) => self.text.push('\n'),
-            Node::Text(text) if self.is_in_paragraph => self.text += text,
+            Node::Open("tab", _) => self.shown.push('\t'),
+            Node::Open("line-break", _) => self.shown.push('\n'),
+            Node::Text(text) if self.is_in_paragraph => self.shown += text,
             _ => {}
         }
-        if self.text.len() > MAX_ROW_BYTES { Err(row_is_too_long()) } else { Ok(()) }
+        if self.shown.len() > MAX_ROW_BYTES { Err(row_is_too_long()) } else { Ok(()) }
     }
 }
 
@@ -149,7 +149,7 @@ pub fn read(archive: &mut Archive, wanted: Option<&str>, mut grid: Grid) -> Resu
                 cell = Some(OpenCell::new(&element)?)
             }
             Node::Close("table-cell" | "covered-table-cell") if let Some(cell) = cell.take() => {
-                grid.put(column, cell.repeats, &cell.text, cell.content)?;
+                grid.put(column, cell.repeats, cell.text(), cell.content)?;
                 column = column.saturating_add(cell.repeats);
             }
             Node::Close("table-row") => {

@@ -1,7 +1,7 @@
 //! Office Open XML workbooks (ECMA-376).
 
 use super::archive::{Archive, SheetName, choose_sheet, damaged};
-use super::formats::{Meaning, moment};
+use super::formats::{Meaning, clock, moment};
 use super::grid::Grid;
 use super::number::number_cell;
 use crate::Result;
@@ -168,6 +168,15 @@ impl Shared {
             "d" => saved.strip_suffix("T00:00:00").unwrap_or(&saved).into(),
             _ => match self.meanings.get(cell.style).unwrap_or(&Meaning::Number(None)) {
                 Meaning::Number(currency) => return number_cell(&saved, *currency),
+                &Meaning::Padded(width) => {
+                    let (shown, content) = number_cell(&saved, None)?;
+                    let is_code = shown.bytes().all(|byte| byte.is_ascii_digit());
+                    return Ok((
+                        if is_code { format!("{shown:0>width$}") } else { shown },
+                        content,
+                    ));
+                }
+                Meaning::Clock => saved.trim().parse().map_or(saved.clone(), clock),
                 Meaning::Moment => {
                     match saved
                         .trim()
