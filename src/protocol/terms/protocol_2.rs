@@ -88,9 +88,16 @@ pub fn encode(terms: &Terms) -> Result<Vec<u8>> {
         "timeout-ms": terms.timeout_ms,
     });
     let mut custom = Vec::new();
-    let of_function = shared.into_iter().flat_map(|shared| shared.settings());
-    for setting in
-        terms.layout.iter().chain([&terms.reveal]).chain(of_function).chain(&terms.context)
+    let of_language =
+        shared.into_iter().flat_map(|shared| shared.types.iter().chain(&shared.compiler));
+    let of_wires = shared.into_iter().flat_map(|shared| &shared.options);
+    for setting in terms
+        .layout
+        .iter()
+        .chain(of_language)
+        .chain([&terms.reveal])
+        .chain(of_wires)
+        .chain(&terms.context)
     {
         match setting.key.field() {
             Some(field) => fields[field] = json!(SentValue::of(setting)),
