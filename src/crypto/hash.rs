@@ -109,7 +109,7 @@ pub struct QuadHash<'a, Q> {
 
 /// Doubles each word in GF(2^64).
 #[inline(always)]
-pub(super) fn sigma<Q: Quad>(y: Q) -> Q {
+pub fn sigma<Q: Quad>(y: Q) -> Q {
     y.shift_words_left(1) ^ (y.shift_words_right(63).negate_words() & Q::splat_word(0x1b))
 }
 
