@@ -1,11 +1,12 @@
 //! Oblivious transfer. Nothing here does I/O.
 //!
-//! `base` and `extension` are for semi-honest parties; `endemic` and `softspoken` withstand a peer
-//! who cheats.
+//! `base`, `extension` and `ferret` are for semi-honest parties; `endemic` and `softspoken`
+//! withstand a peer who cheats.
 
 pub mod base;
 pub mod endemic;
 mod extension;
+pub mod ferret;
 pub mod softspoken;
 
 pub use extension::{ExtensionReceiver, ExtensionSender, MAX_BATCH, column_bytes};
