@@ -1,7 +1,7 @@
 //! Packed bit strings: the form that values take between text and wires.
 
 use std::{fmt, ops::Range};
-use zeroize::Zeroize;
+use zeroize::{Zeroize, Zeroizing};
 
 /// A string of bits, least significant first. It may be secret, so it is wiped and never printed.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -13,6 +13,18 @@ pub struct Bits {
 
 fn low_mask(count: usize) -> u64 {
     ((1u128 << count) - 1) as u64
+}
+
+/// Mirrors a 64 x 64 matrix of bits, a word to a row.
+fn mirror(rows: &mut [u64; 64]) {
+    for side in [32, 16, 8, 4, 2, 1] {
+        let mask = u64::MAX / ((1 << side) + 1);
+        for upper in (0..64).filter(|row| row & side == 0) {
+            let moved = (rows[upper] >> side ^ rows[upper + side]) & mask;
+            rows[upper] ^= moved << side;
+            rows[upper + side] ^= moved;
+        }
+    }
 }
 
 impl Bits {
@@ -35,6 +47,18 @@ impl Bits {
         if let Some(last) = bits.words.last_mut() {
             *last &= low_mask((len - 1) % 64 + 1);
         }
+        bits
+    }
+
+    /// The first `len` bits of just enough words.
+    pub fn from_words(words: impl IntoIterator<Item = u64>, len: usize) -> Self {
+        let mut bits = Self::with_capacity(len);
+        bits.words.extend(words);
+        assert_eq!(bits.words.len(), len.div_ceil(64));
+        if let Some(last) = bits.words.last_mut() {
+            *last &= low_mask((len - 1) % 64 + 1);
+        }
+        bits.len = len;
         bits
     }
 
@@ -113,6 +137,35 @@ impl Bits {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word ^= other);
     }
 
+    /// The AND with a string of the same length.
+    pub fn and(&self, other: &Bits) -> Bits {
+        assert_eq!(self.len, other.len);
+        Self::from_words(self.words.iter().zip(&other.words).map(|(a, b)| a & b), self.len)
+    }
+
+    /// Takes these for `rows` rows of `columns` bits each, and gives them column by column.
+    pub fn transposed(self, rows: usize, columns: usize) -> Bits {
+        assert_eq!(self.len, rows * columns);
+        if rows == 1 || columns == 1 {
+            return self;
+        }
+        let mut transposed = Self::with_capacity(self.len);
+        let mut tiles = Zeroizing::new(vec![[0; 64]; rows.div_ceil(64)]);
+        for first in (0..columns).step_by(64) {
+            for (tile, first_row) in tiles.iter_mut().zip((0..).step_by(64)) {
+                *tile =
+                    std::array::from_fn(|row| self.get((first_row + row) * columns + first, 64));
+                mirror(tile);
+            }
+            for column in 0..(columns - first).min(64) {
+                for (tile, first_row) in tiles.iter().zip((0..).step_by(64)) {
+                    transposed.push(tile[column], (rows - first_row).min(64));
+                }
+            }
+        }
+        transposed
+    }
+
     /// Reverses each of the consecutive values whose `widths` are given.
     pub fn reverse_each(&self, widths: impl IntoIterator<Item = usize>) -> Bits {
         let mut reversed = Self::with_capacity(self.len);
@@ -154,6 +207,16 @@ impl Drop for Bits {
 mod tests {
     use super::*;
     use rand::{RngExt, SeedableRng, rngs::StdRng};
+
+    #[test]
+    fn transposing_exchanges_rows_and_columns() {
+        let mut rng = StdRng::seed_from_u64(2);
+        for (rows, columns) in [(1, 5), (5, 0), (3, 1), (2, 3), (64, 64), (65, 130), (200, 7)] {
+            let bits: Bits = (0..rows * columns).map(|_| rng.random::<bool>()).collect();
+            let expected = (0..rows * columns).map(|at| bits.bit(at % rows * columns + at / rows));
+            assert!(bits.clone().transposed(rows, columns).iter().eq(expected));
+        }
+    }
 
     #[test]
     fn behaves_as_a_vector_of_bools() {

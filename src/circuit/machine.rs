@@ -80,15 +80,6 @@ pub struct Machine<G: Gates> {
 /// Spare wires, so that the slots can start on a cache line.
 const ALIGNMENT_SLACK: usize = 4;
 
-/// Keeps what `buffer` holds. A new buffer, since a `Vec` would not wipe the memory that it left.
-fn grow<W: DefaultIsZeroes>(buffer: &mut SecretBuffer<W>, length: usize) {
-    if buffer.len() < length {
-        let mut larger = SecretBuffer::zeros(length.max(buffer.len() + buffer.len() / 2));
-        larger[..buffer.len()].copy_from_slice(buffer);
-        *buffer = larger;
-    }
-}
-
 impl<G: Gates> Machine<G> {
     /// `zero` is a wire whose value is 0.
     pub fn new(gates: G, zero: G::Wire) -> Self {
@@ -109,7 +100,7 @@ impl<G: Gates> Machine<G> {
         self.stage = stage.clone();
         self.runs = runs;
         self.cursor = Cursor::default();
-        grow(&mut self.store, stage.store * runs);
+        self.store.grow(stage.store * runs);
         let constants = [*self.zero, self.gates.invert(*self.zero)];
         for constant in &stage.constants {
             let wires = self.store[constant.span.range(runs)].chunks_exact_mut(runs);
@@ -150,7 +141,7 @@ impl<G: Gates> Machine<G> {
             let spans = &stage.spans[cursor.span..][..calls * (group.reads + group.writes)];
             let bundle = Bundle { group, spans, runs: self.runs, lanes: calls * self.runs };
 
-            grow(&mut self.slots, group.plan.slots * bundle.lanes + ALIGNMENT_SLACK);
+            self.slots.grow(group.plan.slots * bundle.lanes + ALIGNMENT_SLACK);
             let misalignment = self.slots.as_ptr().align_offset(64).min(ALIGNMENT_SLACK);
             let slots = &mut self.slots[misalignment..];
             let place = cursor.begun.get_or_insert_with(|| {

@@ -97,6 +97,15 @@ impl<T: DefaultIsZeroes> SecretBuffer<T> {
         Self(Vec::with_capacity(len))
     }
 
+    /// Makes it at least this long, and keeps what it holds. A `Vec` would not wipe what it left.
+    pub fn grow(&mut self, len: usize) {
+        if self.len() < len {
+            let mut larger = Self::zeros(len.max(self.len() + self.len() / 2));
+            larger[..self.len()].copy_from_slice(self);
+            *self = larger;
+        }
+    }
+
     /// Gives it this length, and any contents. Growing it in place could leave a copy unwiped.
     pub fn make_room(&mut self, len: usize) {
         if self.0.capacity() < len {

@@ -43,6 +43,12 @@ impl Prg {
         block[0]
     }
 
+    /// The block that it would give after so many others.
+    pub fn block_at(mut self, index: u64) -> Block {
+        self.counter += index;
+        self.block()
+    }
+
     pub fn bits(&mut self, len: usize) -> Bits {
         let mut blocks = super::SecretBuffer::zeros(len.div_ceil(128));
         self.fill(&mut blocks);
