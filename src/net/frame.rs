@@ -56,11 +56,17 @@ pub enum Kind {
     GateHash,
     /// Public numbers that a run depends on.
     Figures,
+    SilentTrees,
+    /// Where the receiver's choices differ from the random ones of silent OT.
+    Flips,
+    /// GMW's operands, masked by triples.
+    Openings,
+    Shares,
 }
 
 #[cfg(feature = "unstable-internals")]
 impl Kind {
-    pub const ALL: [Self; 24] = {
+    pub const ALL: [Self; 28] = {
         use Kind::*;
         [
             Greeting,
@@ -87,6 +93,10 @@ impl Kind {
             MaskedResults,
             GateHash,
             Figures,
+            SilentTrees,
+            Flips,
+            Openings,
+            Shares,
         ]
     };
 }
