@@ -34,6 +34,8 @@ pub struct Function {
     /// An option without which it can be inspected, but not run.
     pub(crate) lacking: Option<Error>,
     pub(crate) has_split_output: bool,
+    /// Whether its arrays were slices, whose lengths the parties had to tell each other.
+    pub(crate) was_sized: bool,
     /// For a program that takes a slice: what is compiled once its length is known.
     pub(super) unsized_source: Option<(Source, Lookahead)>,
 }
@@ -65,6 +67,7 @@ impl Function {
             compiler: None,
             lacking: None,
             has_split_output: false,
+            was_sized: false,
             unsized_source: None,
         }
     }

@@ -127,6 +127,7 @@ impl Function {
         }
         let bindings = Bindings { inputs, public: self.public.clone(), rereading };
         Self::of_source(&self.name, source.clone(), bindings, *lookahead)
+            .map(|function| Self { was_sized: true, ..function })
             .map_err(|error| error.at(format_args!("with {}", sizes.join(" and "))))
     }
 }

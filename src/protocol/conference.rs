@@ -10,16 +10,21 @@ use crate::{Error, Result};
 
 pub const DEFAULT_MAX_ROWS: u64 = 10_000_000;
 
+/// The terms of an exchange of figures on `topic`, for a run that has these `terms`.
+pub fn leading_up_to(topic: Key, mut terms: Terms) -> Terms {
+    terms.context.push(Setting::new(topic, "yes"));
+    terms.layout = Some(Setting::new(Key::Layout, "figures"));
+    terms
+}
+
 /// Gives the peer's figures for `topic`, if it has the same `terms`.
 pub async fn confer<const N: usize>(
     link: &mut Link,
-    mut terms: Terms,
+    terms: Terms,
     topic: Key,
     figures: [u64; N],
 ) -> Result<[u64; N]> {
-    terms.context.push(Setting::new(topic, "yes"));
-    terms.layout = Some(Setting::new(Key::Layout, "figures"));
-    terms::agree(link, terms, None).await?;
+    terms::agree(link, leading_up_to(topic, terms), None).await?;
     link.send(Kind::Figures, bytemuck::cast_slice(&figures));
     link.count_flights(1);
     let theirs = bytemuck::pod_read_unaligned(link.receive_exactly(Kind::Figures, 8 * N).await?);
