@@ -2,9 +2,9 @@
 
 use criterion::{Criterion, Throughput};
 use std::time::Duration;
-use yaogc::{CircuitFormat, Function, Scheme, internals};
+use yaogc::{CircuitFormat, Function, Role, Scheme, internals};
 
-fn per_backend<Work: FnMut()>(criterion: &mut Criterion, name: &str, work: fn(usize) -> Work) {
+fn per_backend<Work: FnMut()>(criterion: &mut Criterion, name: &str, work: impl Fn(usize) -> Work) {
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(internals::BATCH as u64));
     for (index, backend) in internals::backends().into_iter().enumerate() {
@@ -64,6 +64,11 @@ fn main() {
         bencher.iter(|| internals::base_ot().unwrap())
     });
     per_backend(&mut criterion, "OT extension, both sides", internals::ot_extension);
+    for (name, role) in
+        [("silent OT, sender", Role::Garbler), ("silent OT, receiver", Role::Evaluator)]
+    {
+        per_backend(&mut criterion, name, |backend| internals::silent_ot(backend, role));
+    }
     loading(&mut criterion);
     criterion.final_summary();
 }

@@ -13,10 +13,10 @@ use crate::crypto::{Backend, Block, Prg};
 use crate::garble::Method;
 use crate::net::frame::Kind;
 use crate::net::{Connection, Link};
-use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
+use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes, ferret};
 use crate::protocol::terms::Limits;
 use crate::values::{InputRows, Origin, RowOptions, Type, parse_values};
-use crate::{Function, Party, Role, RunOptions, Scheme, Security};
+use crate::{Function, Party, Protocol, Role, RunOptions, Scheme, Security};
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -44,7 +44,7 @@ pub fn time_scheme(
     .times
 }
 
-/// How many labels a call of [`hashing`] or [`ot_extension`] takes.
+/// How many labels a call of [`hashing`], [`ot_extension`] or [`silent_ot`] takes.
 pub const BATCH: usize = MAX_BATCH;
 
 /// Hashes both labels of a batch of wires on each call.
@@ -75,6 +75,24 @@ pub fn ot_extension(backend: usize) -> impl FnMut() {
     move || {
         receiver.extend(&choices, 0, &mut message, &mut rows);
         sender.extend(&message, black_box(&mut rows));
+    }
+}
+
+/// One side of a batch of silent OTs on each call, from the larger set. It takes any rows and any
+/// message, since its work does not depend on them.
+pub fn silent_ot(backend: usize, role: Role) -> impl FnMut() {
+    let (backend, set) = (Backend::available()[backend], ferret::Set::LARGE);
+    let mut rows = vec![Block::ZERO; set.spent()];
+    Prg::from_os().fill(&mut rows);
+    let start = || ferret::Start { backend, seed: &[0; 32], set, rows: &rows };
+    let mut sender = ferret::Sender::new(start(), Block(5), Prg::from_os());
+    let mut receiver = ferret::Receiver::new(start());
+    let mut rows = vec![Block::ZERO; BATCH];
+    move || match role {
+        Role::Garbler => drop(black_box(sender.extend(&mut rows))),
+        Role::Evaluator => {
+            receiver.extend(&vec![1; receiver.message_bytes(BATCH)], black_box(&mut rows))
+        }
     }
 }
 
@@ -179,5 +197,6 @@ pub async fn face_peer(selector: u8, mut script: &[u8], function: &Function) -> 
         return offer.is_ok_and(|offer| parse_values(&offer.input_types, &["[1]"]).is_ok());
     }
     let input = function.input(role, [1]).expect("the function takes a number");
-    party.run(function, &input, &RunOptions::default()).await.is_ok()
+    let protocol = if selector & 16 != 0 { Protocol::Gmw } else { Protocol::Yao };
+    party.run(function, &input, &RunOptions { protocol, ..RunOptions::default() }).await.is_ok()
 }

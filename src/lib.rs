@@ -98,8 +98,8 @@ pub use function::{BitOrder, Builder, Function, FunctionOptions, Input, Output, 
 pub use garble::Scheme;
 pub use net::{Code, Connection, Security};
 pub use protocol::{
-    Adversary, Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, Party, Reveal,
-    RunOptions, Statistics, garble,
+    Adversary, Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, OtExtension,
+    Party, Protocol, Reveal, RunOptions, Statistics, garble,
 };
 pub use values::Format;
 

@@ -4,7 +4,7 @@ use super::files::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;
-use super::protocol::AdversaryArgs;
+use super::protocol::ApproachArgs;
 use super::results::{FileArgs, Files, stats_json};
 use super::resume::Job;
 use crate::apps::conjunction::{Conjunction, State, Verdict};
@@ -35,7 +35,7 @@ pub struct ConjunctionArgs {
     #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]
-    pub peer: AdversaryArgs,
+    pub approach: ApproachArgs,
     #[command(flatten)]
     pub files: FileArgs,
 }
@@ -64,9 +64,10 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
         "--threshold",
         args.threshold.map(|threshold| format!("{threshold:e}")),
     );
-    args.peer.push_to(&mut command);
+    args.approach.push_to(&mut command);
     args.files.push_to(&mut command);
-    let conjunction = Conjunction::new(role, &state, *radius, args.threshold, args.peer.adversary)?;
+    let conjunction =
+        Conjunction::new(role, &state, *radius, args.threshold, args.approach.options()?)?;
     files.identify(|| {
         let Conjunction { function, input, options } = &conjunction;
         Ok(Job::new(format_args!("conjunction as {role}"), options)

@@ -5,7 +5,7 @@ use super::files::read_text;
 use super::network::{Network, NetworkArgs, block_on, role};
 use super::options::push_list;
 use super::progress;
-use super::protocol::AdversaryArgs;
+use super::protocol::ApproachArgs;
 use super::results::{FileArgs, Files, stats_json};
 use super::resume::Job;
 use super::table::TableArgs;
@@ -56,7 +56,7 @@ pub struct Id3Args {
     #[command(flatten)]
     pub network: NetworkArgs,
     #[command(flatten)]
-    pub peer: AdversaryArgs,
+    pub approach: ApproachArgs,
     #[command(flatten)]
     pub files: FileArgs,
 }
@@ -88,10 +88,10 @@ fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
         .map(String::from)
         .to_vec();
     push_list(&mut command, "--max-depth", args.max_depth);
-    args.peer.push_to(&mut command);
+    args.approach.push_to(&mut command);
     args.files.push_to(&mut command);
     let role = role(&network);
-    let options = id3::options(&schema, args.max_depth, args.peer.adversary);
+    let options = id3::options(&schema, args.max_depth, args.approach.options()?);
     files.identify(|| {
         Ok(Job::new(format_args!("id3 as {role}"), &options)
             .with_digest("schema", schema.to_json())
@@ -115,8 +115,7 @@ fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
         };
         let journal = Journal { finished, store };
         let outcome =
-            id3::learn(&mut party, &schema, &rows, args.max_depth, args.peer.adversary, journal)
-                .await;
+            id3::learn(&mut party, &schema, &rows, args.max_depth, options, journal).await;
         let tree = files.conclude(&mut party, outcome).await?;
         let text = match args.format {
             TreeFormat::Text => tree.to_text(),

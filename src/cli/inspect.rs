@@ -3,11 +3,13 @@
 use super::destination::Destination;
 use super::function::{FunctionArgs, LengthArgs};
 use super::options::ReportFormat;
-use super::progress;
 use super::protocol::{PaddingArgs, ProtocolArgs};
+use super::{prices, progress};
 use crate::circuit::Cost;
 use crate::ot::{base, column_bytes};
-use crate::protocol::authenticated::{Batch, price};
+use crate::protocol::Batch;
+use crate::protocol::authenticated::price;
+use crate::protocol::price::LinkSpeed;
 use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
 use crate::text::counted;
 use crate::values::Type;
@@ -22,6 +24,10 @@ pub struct InspectArgs {
     #[arg(long, value_name = "N")]
     #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     pub repeat: u64,
+    /// Estimate each protocol's time at this rate and round trip, as in 100Mbit,40ms
+    #[arg(long, value_name = "RATE,TIME", value_parser = prices::parse_link)]
+    #[arg(conflicts_with = "private_function")]
+    pub link: Option<LinkSpeed>,
     /// How the report is written
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
@@ -69,7 +75,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         (base::PARTS * base::PART_BYTES + 32) as u128 + 16 * choices.next_multiple_of(128);
     let runs = args.repeat;
     let lanes = function.lanes(args.repeat);
-    let reveal = args.protocol.options(Role::Garbler)?.reveal_each(function.outputs.len())?;
+    let options = args.protocol.options(Role::Garbler)?;
+    let reveal = options.reveal_each(function.outputs.len())?;
     let malicious = price(Batch { function, runs, reveal: &reveal }, cost.ands);
     let traffic = |&scheme: &Scheme| {
         let of = |groups: u64, lanes| {
@@ -98,6 +105,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "schemes": schemes.iter().map(traffic).collect::<Map<_, _>>(),
         "malicious": { "traffic_bytes": malicious.bytes, "round_trips": malicious.round_trips },
     });
+    prices::add_to(&mut report, function, runs, &options, args.link)?;
     if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;
         let switches = switch_count(circuit.inputs, circuit.gates());
@@ -164,6 +172,7 @@ fn as_text(report: &Json) -> String {
         "with --adversary malicious: about {} bytes in all, in {} round trips",
         report["malicious"]["traffic_bytes"], report["malicious"]["round_trips"]
     ));
+    lines.extend(prices::as_lines(report));
     if let Some(private) = report.get("private_function") {
         let exact = private["wirings_upper_bound"]
             .as_str()

@@ -22,6 +22,7 @@ mod manual;
 mod network;
 mod options;
 mod party;
+mod prices;
 mod progress;
 mod protocol;
 mod results;

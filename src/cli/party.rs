@@ -110,7 +110,7 @@ impl PartyArgs {
             }
             (true, Role::Evaluator) => words.push("--private-function".into()),
         }
-        self.protocol.peer.push_to(&mut words);
+        self.protocol.approach.push_to(&mut words);
         push_list(&mut words, "--repeat", Some(runs).filter(|&runs| runs > 1));
         push_list(&mut words, "--reveal", &self.protocol.reveal);
         self.output.files.push_to(&mut words);

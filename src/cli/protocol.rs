@@ -3,23 +3,43 @@
 use super::options::{named, push_list};
 use crate::protocol::DEFAULT_MAX_ROWS;
 use crate::protocol::terms::Limits;
-use crate::{Adversary, Cipher, Error, Reveal, Role, RunOptions, Scheme};
+use crate::{Adversary, Cipher, Error, OtExtension, Protocol, Reveal, Role, RunOptions, Scheme};
 use anyhow::Result;
 use clap::Args;
 
+// What every command that computes with a peer takes. Clap would show a doc comment in the help.
 #[derive(Args, Clone, Copy)]
 #[command(next_help_heading = "Protocol")]
-pub struct AdversaryArgs {
+pub struct ApproachArgs {
     /// Whom the run withstands: a peer who only watches, or one who cheats. Give both sides the same
     #[arg(long, default_value_t, ignore_case = true, value_parser = named!(Adversary))]
     pub adversary: Adversary,
+    /// Garbled circuits, or GMW: far fewer bytes and more round trips. Give both sides the same
+    #[arg(long, default_value_t, ignore_case = true, value_parser = named!(Protocol))]
+    pub protocol: Protocol,
+    /// The OT extension [default: iknp under yao; under gmw, whichever sends fewer bytes]
+    #[arg(long, ignore_case = true, value_parser = named!(OtExtension))]
+    pub ot: Option<OtExtension>,
 }
 
-impl AdversaryArgs {
-    /// Adds the option to the peer's command, unless it is at its default.
+impl ApproachArgs {
+    pub fn options(self) -> Result<RunOptions> {
+        let Self { adversary, protocol, ot } = self;
+        let options = RunOptions { adversary, protocol, ot, ..RunOptions::default() };
+        options.check_protocol()?;
+        Ok(options)
+    }
+
+    /// Adds to the peer's command those that are not at their defaults.
     pub fn push_to(self, words: &mut Vec<String>) {
         let adversary = Some(self.adversary).filter(|&each| each != Adversary::default());
         push_list(words, "--adversary", adversary);
+        push_list(
+            words,
+            "--protocol",
+            Some(self.protocol).filter(|&each| each != Protocol::default()),
+        );
+        push_list(words, "--ot", self.ot);
     }
 }
 
@@ -27,7 +47,7 @@ impl AdversaryArgs {
 #[command(next_help_heading = "Protocol")]
 pub struct ProtocolArgs {
     #[command(flatten)]
-    pub peer: AdversaryArgs,
+    pub approach: ApproachArgs,
     /// Who learns the output; a list sets it for each output value [default: both]
     #[arg(long, value_name = "WHO", value_delimiter = ',')]
     #[arg(ignore_case = true, value_parser = named!(Reveal))]
@@ -57,15 +77,21 @@ impl ProtocolArgs {
             reveal,
             scheme: self.scheme,
             cipher: self.cipher,
-            adversary: self.peer.adversary,
             max_rows: Some(self.max_rows),
-            ..RunOptions::default()
+            ..self.approach.options()?
         };
         if self.private_function && options.adversary == Adversary::Malicious {
             return Err(Error::input("a private function withstands only a semi-honest peer")
                 .hint(
                     "drop --adversary, or drop --private-function and give both sides the circuit",
                 )
+                .into());
+        }
+        if self.private_function
+            && (options.protocol != Protocol::Yao || options.ot == Some(OtExtension::Silent))
+        {
+            return Err(Error::input("a private function runs only under --protocol yao and --ot iknp")
+                .hint("drop --protocol and --ot, or drop --private-function and give both sides the circuit")
                 .into());
         }
         if self.private_function

@@ -7,7 +7,9 @@ use super::options::named;
 use super::resume::{Job, Resume};
 use crate::net::Phase;
 use crate::values::Type;
-use crate::{Cipher, Error, Format, Output, Party, Result, RunOptions, Statistics};
+use crate::{
+    Cipher, Error, Format, OtExtension, Output, Party, Protocol, Result, RunOptions, Statistics,
+};
 use clap::Args;
 use serde_json::{Map, Value as Json, json};
 use std::path::PathBuf;
@@ -129,8 +131,9 @@ pub fn stats_json(stats: &Statistics) -> Json {
     };
     json!({
         "adversary": stats.adversary.name(),
-        "protocol": "yao",
-        "scheme": stats.method.scheme().name(),
+        "protocol": stats.protocol.name(),
+        "ot": stats.ot.map(OtExtension::name),
+        "scheme": if stats.protocol == Protocol::Gmw { "none" } else { stats.method.scheme().name() },
         "cipher": stats.method.cipher().map(Cipher::name),
         "backend": stats.backend,
         "encrypted": stats.is_encrypted,

@@ -44,6 +44,9 @@ enum Request {
     Neither,
 }
 
+/// The length of a greeting without a code.
+pub const GREETING_BYTES: usize = MAGIC.len() + 2;
+
 fn greeting(request: Request) -> Vec<u8> {
     [&MAGIC[..], &[VERSION, request as u8]].concat()
 }

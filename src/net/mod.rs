@@ -21,7 +21,7 @@ pub use caller::{Answer, Caller};
 pub use code::Code;
 pub use dialer::Dialer;
 pub use door::Door;
-pub use handshake::{Connection, MAX_WRONG_CODES, Security};
+pub use handshake::{Connection, GREETING_BYTES, MAX_WRONG_CODES, Security};
 pub use link::Link;
 pub use meter::{Meter, Phase, Usage};
 pub use refusal::Refusal;

@@ -2,17 +2,21 @@
 
 pub mod authenticated;
 mod conference;
+mod cot;
+mod gmw;
 mod options;
 mod party;
+pub mod price;
 pub mod private;
 pub mod resume;
 mod tally;
 pub mod terms;
+mod traffic;
 mod transfer;
 mod yao;
 
 pub use conference::{DEFAULT_MAX_ROWS, check_rows};
-pub use options::{Adversary, Reveal, RunOptions};
+pub use options::{Adversary, Batch, OtExtension, Protocol, Reveal, RunOptions};
 pub use party::{Party, Statistics};
 pub use tally::Progress;
 pub use yao::{

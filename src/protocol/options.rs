@@ -2,7 +2,7 @@
 
 use super::terms::Setting;
 use crate::crypto::dual_key::Cipher;
-use crate::function::Role;
+use crate::function::{Function, Role};
 use crate::garble::{Method, Scheme};
 use crate::lang::Rereading;
 use crate::text::counted;
@@ -59,6 +59,42 @@ pub enum Adversary {
 
 names!(Adversary, "adversary": SemiHonest = "semi-honest", Malicious = "malicious");
 
+/// How a function is computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Protocol {
+    /// Garbled circuits: 32 bytes for an AND gate, in a few round trips.
+    #[default]
+    Yao,
+    /// Goldreich, Micali and Wigderson's, on XOR shares: under a byte for an AND gate in a large
+    /// job, but half a round trip for each level of ANDs. It is for semi-honest peers only: either
+    /// party can change the result unseen.
+    Gmw,
+}
+
+names!(Protocol, "protocol": Yao = "yao", Gmw = "gmw");
+
+/// How a few base oblivious transfers are turned into many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum OtExtension {
+    /// Ishai, Kilian, Nissim and Petrank's: 16 bytes a transfer.
+    Iknp,
+    /// Ferret: 1.4 MB to start, then a bit or so a transfer. It also assumes that learning parity
+    /// with noise is hard.
+    Silent,
+}
+
+names!(OtExtension, "OT extension": Iknp = "iknp", Silent = "silent");
+
+/// Runs of one function, and who learns each of its output values.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub function: &'a Function,
+    pub runs: u64,
+    pub reveal: &'a [Reveal],
+}
+
 /// The options of a run. Start from `default()` and set what you need.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -71,6 +107,11 @@ pub struct RunOptions {
     pub cipher: Option<Cipher>,
     /// Whom the run withstands. Both parties must name the same, in every run of a connection.
     pub adversary: Adversary,
+    /// How the function is computed. Both parties must name the same.
+    pub protocol: Protocol,
+    /// By default IKNP under Yao's protocol, and under GMW whichever sends fewer bytes. Both
+    /// parties must come to the same.
+    pub ot: Option<OtExtension>,
     /// The most rows that this party accepts in the peer's slice, by default ten million.
     pub max_rows: Option<u64>,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
@@ -102,8 +143,34 @@ impl RunOptions {
         }
     }
 
+    /// Refuses a protocol with options that it does not have.
+    pub(crate) fn check_protocol(&self) -> Result<()> {
+        let is_malicious = self.adversary == Adversary::Malicious;
+        let (cause, hint) = if is_malicious && self.protocol != Protocol::Yao {
+            (
+                format!("--protocol {} withstands only a semi-honest peer", self.protocol),
+                "against a peer who may cheat, use --protocol yao; otherwise drop --adversary",
+            )
+        } else if is_malicious && self.ot == Some(OtExtension::Silent) {
+            (
+                "--ot silent withstands only a semi-honest peer".into(),
+                "drop --ot: --adversary malicious has an OT extension of its own, with checks",
+            )
+        } else if self.protocol == Protocol::Gmw && (self.scheme.is_some() || self.cipher.is_some())
+        {
+            (
+                "--protocol gmw garbles nothing, so it has no scheme or cipher".into(),
+                "drop --scheme and --cipher, or use --protocol yao",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::input(cause).hint(hint))
+    }
+
     /// The garbler's method. For an evaluator it only checks what it insists on.
     pub(crate) fn method(&self, role: Role) -> Result<Method> {
+        self.check_protocol()?;
         if self.adversary == Adversary::Malicious
             && (self.cipher.is_some()
                 || self.scheme.is_some_and(|scheme| scheme != Scheme::HalfGates))

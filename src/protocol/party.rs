@@ -1,12 +1,13 @@
 //! One side of a connection, which runs any number of functions in turn on one OT set-up.
 
-use super::authenticated;
 use super::conference::confer_on_rows;
-use super::options::{Adversary, RunOptions};
+use super::cot::Source;
+use super::options::{Adversary, Batch, OtExtension, Protocol, RunOptions};
 use super::tally::{Observer, Tally};
-use super::terms::{self, Statement, Terms};
+use super::terms::{self, Setting, Statement, Terms};
+use super::yao;
 use super::yao::session::{Agreed, Opening};
-use super::yao::{self, batch};
+use super::{authenticated, gmw};
 use crate::crypto::Backend;
 use crate::crypto::check::distrust;
 use crate::function::{Function, Input, Output, Role};
@@ -36,10 +37,20 @@ pub struct Statistics {
     /// go on. Messages that cross each other, or follow without a wait, count once.
     pub round_trips: u64,
     pub(crate) adversary: Adversary,
+    pub(crate) protocol: Protocol,
+    pub(crate) ot: Option<OtExtension>,
     pub(crate) method: Method,
     pub(crate) backend: &'static str,
     pub(crate) is_encrypted: bool,
     pub(crate) meter: Meter,
+}
+
+/// The constants that cut a semi-honest protocol's traffic into messages.
+pub(super) fn layout(protocol: Protocol) -> Setting {
+    match protocol {
+        Protocol::Yao => yao::layout(),
+        Protocol::Gmw => gmw::layout(),
+    }
 }
 
 /// The garbler or the evaluator on a connection.
@@ -120,17 +131,25 @@ impl Party {
             function
         };
         let reveal = options.reveal_each(function.outputs.len())?;
-        let terms = Terms::shared(self.role, function, runs, options);
+        let batch = Batch { function, runs, reveal: &reveal };
+        let mut terms = Terms::shared(self.role, function, runs, options);
         match options.adversary {
             Adversary::SemiHonest => {
+                let source = Source::of_batch(function, runs, options);
+                self.tally.protocol = options.protocol;
+                self.tally.ot = Some(source.extension());
+                terms.layout = Some(layout(options.protocol));
                 let mut agreed = self.agree(terms).await?;
-                let batch = batch::Batch { function, runs, reveal: &reveal };
-                batch::run(&mut agreed, batch, inputs, deliver).await?;
+                match options.protocol {
+                    Protocol::Yao => {
+                        yao::batch::run(&mut agreed, batch, source, inputs, deliver).await?
+                    }
+                    Protocol::Gmw => gmw::run(&mut agreed, batch, source, inputs, deliver).await?,
+                }
                 agreed.finish().await
             }
             Adversary::Malicious => {
                 self.begin(Adversary::Malicious)?;
-                let batch = authenticated::Batch { function, runs, reveal: &reveal };
                 let outcome = self.run_authenticated(terms, batch, inputs, deliver).await;
                 if outcome.is_err() {
                     self.link.close();
@@ -160,7 +179,7 @@ impl Party {
     async fn run_authenticated(
         &mut self,
         mut terms: Terms,
-        batch: authenticated::Batch<'_>,
+        batch: Batch<'_>,
         inputs: impl Iterator<Item = Result<Input>>,
         deliver: impl FnMut(&[Output]) -> Result<()>,
     ) -> Result<()> {
@@ -217,6 +236,8 @@ impl Party {
             bytes_received: meter.total().received,
             round_trips: meter.flights.div_ceil(2),
             adversary: self.adversary.unwrap_or_default(),
+            protocol: self.tally.protocol,
+            ot: self.tally.ot,
             method: self.tally.method,
             backend: self.backend.map_or("none", Backend::name),
             is_encrypted: self.link.is_encrypted(),
@@ -265,7 +286,7 @@ impl Party {
         self.conclude(terms, None).await
     }
 
-    /// Agrees on a run of Yao's protocol, which is set up first if this is the connection's first.
+    /// Agrees on a semi-honest run. The connection's first also sets up its oblivious transfer.
     pub(super) async fn conclude(
         &mut self,
         mut terms: Terms,
@@ -275,10 +296,15 @@ impl Party {
         if let Some(opening) = &opening {
             terms.opening = opening.message().into();
         }
-        terms.layout = Some(yao::layout());
+        terms.layout.get_or_insert_with(yao::layout);
         let agreement = terms::agree(&mut self.link, terms, heard).await?;
         self.tally.method = agreement.method;
-        tracing::info!("agreed on the function, under {}", agreement.method.scheme());
+        match self.tally.protocol {
+            Protocol::Yao => {
+                tracing::info!("agreed on the function, under {}", agreement.method.scheme())
+            }
+            Protocol::Gmw => tracing::info!("agreed on the function, under GMW"),
+        }
 
         if let Some((opening, backend)) = opening.zip(self.backend) {
             tracing::debug!("running the base OTs, with the {} backend", backend.name());

@@ -2,9 +2,9 @@
 //! and random numbers: no digest of an input is sent.
 
 use super::conference::confer;
-use super::options::{Adversary, RunOptions};
+use super::options::{Adversary, Batch, Protocol, RunOptions};
 use super::terms::{Key, Subject, Terms};
-use super::{Party, authenticated, yao};
+use super::{Party, authenticated, gmw, yao};
 use crate::Result;
 use crate::crypto::os_random;
 use crate::function::Function;
@@ -28,10 +28,11 @@ pub fn lead(function: &Function, runs: u64, options: &RunOptions) -> Result<u64>
     Ok(match options.adversary {
         // The peer's length, which is not yet known, decides it.
         _ if function.takes_tables() => runs,
-        Adversary::SemiHonest => yao::lead(function, runs),
-        Adversary::Malicious => {
-            authenticated::lead(authenticated::Batch { function, runs, reveal })
+        Adversary::SemiHonest if options.protocol == Protocol::Gmw => {
+            gmw::runs_a_chunk(function, runs) as u64
         }
+        Adversary::SemiHonest => yao::lead(function, runs),
+        Adversary::Malicious => authenticated::lead(Batch { function, runs, reveal }),
     })
 }
 

@@ -1,5 +1,6 @@
 //! Counts a party's work, and tells an observer how far it has got.
 
+use super::options::{OtExtension, Protocol};
 use crate::circuit::Cost;
 use crate::function::schedule::Unit;
 use crate::garble::Method;
@@ -20,6 +21,9 @@ pub struct Tally {
     pub and_gates: u64,
     pub xor_gates: u64,
     pub table_bytes: u64,
+    pub protocol: Protocol,
+    /// None under authenticated garbling and private functions, which offer no choice.
+    pub ot: Option<OtExtension>,
     pub method: Method,
     pub observer: Option<Observer>,
     /// The gates of the runs that are under way.
@@ -50,11 +54,22 @@ impl Tally {
         self.advance(bytes);
     }
 
+    /// Counts gates of runs that are under way.
+    pub fn add_gates(&mut self, and_gates: u64, xor_gates: u64) {
+        self.unfinished.ands += and_gates;
+        self.unfinished.xors += xor_gates;
+    }
+
+    /// Counts the runs that those gates were of.
+    pub fn end_runs(&mut self, runs: usize) {
+        let cost = std::mem::take(&mut self.unfinished);
+        self.add_runs(runs, cost.ands, cost.xors);
+    }
+
     pub fn end_unit(&mut self, unit: &Unit) {
         self.unfinished.add(&unit.stage.cost, 1, unit.lanes as u64);
         if unit.stage.is_last {
-            let cost = std::mem::take(&mut self.unfinished);
-            self.add_runs(unit.lanes, cost.ands, cost.xors);
+            self.end_runs(unit.lanes);
         }
     }
 

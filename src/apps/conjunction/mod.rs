@@ -10,7 +10,7 @@ mod state;
 pub use state::State;
 
 use crate::protocol::terms::{Key, Setting};
-use crate::{Adversary, Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
+use crate::{Function, FunctionOptions, Input, Output, Party, Result, Role, RunOptions};
 use std::fmt;
 
 const CIRCUIT: &str = include_str!("circuit.rs");
@@ -53,7 +53,7 @@ impl Conjunction {
         state: &State,
         radius: f64,
         threshold: Option<f64>,
-        adversary: Adversary,
+        approach: RunOptions,
     ) -> Result<Self> {
         let source = [CIRCUIT, if threshold.is_some() { THRESHOLD } else { PROBABILITY }].concat();
         let threshold = threshold.map(|threshold| format!("{threshold:e}"));
@@ -79,11 +79,7 @@ impl Conjunction {
         ];
         application
             .extend(state.frame_epoch.iter().map(|epoch| Setting::new(Key::FrameEpoch, epoch)));
-        Ok(Self {
-            function,
-            input,
-            options: RunOptions { adversary, application, ..RunOptions::default() },
-        })
+        Ok(Self { function, input, options: RunOptions { application, ..approach } })
     }
 
     pub async fn run(&self, party: &mut Party) -> Result<Verdict> {

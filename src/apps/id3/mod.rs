@@ -13,7 +13,7 @@ pub use schema::{Rows, Schema};
 pub use tree::Tree;
 
 use crate::protocol::terms::{Key, Setting};
-use crate::{Adversary, Function, FunctionOptions, Party, Result, RunOptions};
+use crate::{Function, FunctionOptions, Party, Result, RunOptions};
 use group::Group;
 use std::collections::HashMap;
 use tree::Node;
@@ -60,13 +60,13 @@ fn depth_limit(schema: &Schema, max_depth: Option<usize>) -> usize {
     max_depth.unwrap_or(usize::MAX).min(schema.columns.len() - 1)
 }
 
-pub fn options(schema: &Schema, max_depth: Option<usize>, adversary: Adversary) -> RunOptions {
+pub fn options(schema: &Schema, max_depth: Option<usize>, approach: RunOptions) -> RunOptions {
     let application = vec![
         Setting::new(Key::Command, "id3"),
         Setting::new(Key::Schema, format!("digest {:.24}", schema.digest().to_hex())),
         Setting::new(Key::MaxDepth, depth_limit(schema, max_depth)),
     ];
-    RunOptions { adversary, application, ..RunOptions::default() }
+    RunOptions { application, ..approach }
 }
 
 /// The most runs by which one side can be ahead: those of one node's branches.
@@ -74,17 +74,17 @@ pub fn lead(schema: &Schema) -> u64 {
     schema.columns.iter().map(|column| column.values.len() as u64).max().unwrap_or(1)
 }
 
+/// `options` are those that [`options`] gave.
 pub async fn learn<'a>(
     party: &'a mut Party,
     schema: &'a Schema,
     rows: &'a Rows,
     max_depth: Option<usize>,
-    adversary: Adversary,
+    options: RunOptions,
     journal: Journal<'a>,
 ) -> Result<Tree> {
     let attributes: Vec<usize> =
         (0..schema.columns.len()).filter(|&column| column != schema.class).collect();
-    let options = options(schema, max_depth, adversary);
     let max_depth = depth_limit(schema, max_depth);
     let [may_split, must_stop] = [false, true].map(|stop| {
         compile(format!("const CLASSES: usize = {};\n", schema.classes().len()), LEAF, Some(stop))

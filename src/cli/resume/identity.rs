@@ -2,7 +2,7 @@
 
 use super::partial::Identity;
 use crate::protocol::terms::Shared;
-use crate::{Adversary, Function, Reveal, RunOptions};
+use crate::{Adversary, Function, Protocol, Reveal, RunOptions};
 use std::fmt::Display;
 
 /// The names are part of the partial file's format.
@@ -21,6 +21,8 @@ impl Job {
                 "--adversary",
                 Some(options.adversary).filter(|&each| each != Adversary::default()),
             )
+            .with("--protocol", Some(options.protocol).filter(|&each| each != Protocol::default()))
+            .with("--ot", options.ot)
             .with("--reveal", reveal)
             .with("--scheme", options.scheme)
             .with("--cipher", options.cipher)

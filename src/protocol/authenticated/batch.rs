@@ -8,7 +8,7 @@ use super::open::opening_bytes;
 use super::outputs::OutputMasks;
 use super::prepare::{self, FRAME_STRIPS, FRAME_TRIPLES};
 use super::product::Ands;
-use super::segment::{Batch, Limits, STRETCH_ANDS, Segment, Stretch, segments};
+use super::segment::{Limits, STRETCH_ANDS, Segment, Stretch, segments};
 use super::session::Session;
 use super::share::Context;
 use super::supply::Memory;
@@ -24,6 +24,7 @@ use crate::function::{Input, Output, Role};
 use crate::net::frame::{Kind, MAX_PAYLOAD};
 use crate::net::{Link, Phase};
 use crate::ot::softspoken::STRIP;
+use crate::protocol::Batch;
 use crate::protocol::tally::Tally;
 use crate::protocol::terms::{Key, Setting};
 

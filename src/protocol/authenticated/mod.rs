@@ -48,5 +48,4 @@ mod walk;
 
 pub use batch::{layout, lead, run};
 pub use price::price;
-pub use segment::Batch;
 pub use session::{Opening, Session};

@@ -2,11 +2,12 @@
 
 use super::labels::ROW_BYTES;
 use super::open::opening_bytes;
-use super::segment::{Batch, Counts, Limits};
+use super::segment::{Counts, Limits};
 use super::session::OPENING_BYTES;
 use crate::crypto::Block;
 use crate::function::Role;
 use crate::ot::softspoken::{Extent, RESPONSE_BYTES, TREES_BYTES};
+use crate::protocol::Batch;
 
 /// About what a party sends in a segment besides its bulk: hashes, seeds and frames' headers.
 const SMALL_MESSAGES: usize = 300;

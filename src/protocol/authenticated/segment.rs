@@ -8,9 +8,9 @@ use super::buckets::{Bucketing, FULL_BATCH};
 use crate::Result;
 use crate::circuit::machine::{Gates, Machine};
 use crate::circuit::{LANES, Layer, Layers, Port, Stage, Tariff};
+use crate::function::Role;
 use crate::function::schedule::Unit;
-use crate::function::{Function, Role};
-use crate::protocol::Reveal;
+use crate::protocol::{Batch, Reveal};
 use std::iter::Peekable;
 
 /// The most ANDs whose tables go in one frame.
@@ -44,14 +44,6 @@ impl Limits {
 thread_local! {
     /// Lets a test have many segments in a short run.
     pub static TEST_LIMITS: std::cell::Cell<Option<Limits>> = const { std::cell::Cell::new(None) };
-}
-
-/// The runs of a function, and who learns each of its outputs.
-#[derive(Clone, Copy)]
-pub struct Batch<'a> {
-    pub function: &'a Function,
-    pub runs: u64,
-    pub reveal: &'a [Reveal],
 }
 
 /// The size of a segment. Each lane counts, and each pair is the garbler's, then the evaluator's.

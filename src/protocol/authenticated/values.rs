@@ -1,11 +1,12 @@
 //! Moves a party's own bits between its runs and the wires of segments.
 
-use super::segment::{Batch, Segment};
+use super::segment::Segment;
 use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::Prg;
 use crate::function::schedule::{Feed, Gather};
 use crate::function::{Input, Output, Role};
+use crate::protocol::Batch;
 use crate::protocol::Reveal;
 use crate::protocol::tally::Tally;
 use crate::protocol::yao::outputs::layout;

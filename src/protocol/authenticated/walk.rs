@@ -1,13 +1,14 @@
 //! Takes a pass through a segment. Its machine lasts for the whole batch, and holds the live wires.
 
 use super::pass::{Layered, Pass};
-use super::segment::{Batch, STRETCH_ANDS, Segment, Stretch};
+use super::segment::{STRETCH_ANDS, Segment, Stretch};
 use crate::bits::Bits;
 use crate::circuit::Owner;
 use crate::circuit::machine::{Gates, Machine};
 use crate::crypto::{Backend, SecretBuffer};
 use crate::function::Role;
 use crate::function::schedule::Unit;
+use crate::protocol::Batch;
 use crate::protocol::Reveal;
 
 pub struct Walker<'a, P: Pass> {

@@ -200,7 +200,7 @@ impl Party {
             }
             let mut outputs = sizes.outputs(&wires, &reveal);
             outputs.send_decoding(link, &mut random);
-            outputs.verify(link, context.backend, *labels.delta, &mut gather).await?;
+            outputs.verify(link, context.backend, labels.delta(), &mut gather).await?;
             tally.add_runs(1, sizes.gates as u64, 0);
             gather.deliver(&mut deliver)?;
         }
@@ -270,7 +270,7 @@ async fn garble_run(
     let (mut wires, mut rows) =
         (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
     labels.own(values, &mut wires);
-    labels.receive(link, sizes.evaluator_bits, &mut rows).await?;
+    labels.transfers.receive_columns(link, sizes.evaluator_bits, &mut rows).await?;
     wires.extend_from_slice(&rows);
     wires.resize(sizes.inputs() + sizes.gates, Block::ZERO);
     Prg::from_os().fill(&mut wires[sizes.inputs()..]);
@@ -281,11 +281,11 @@ async fn garble_run(
         (network::switches(sizes.width()), [(); 2].map(|()| SecretBuffer::zeros(MAX_BATCH)));
     for first in (0..sizes.switches()).step_by(MAX_BATCH) {
         let count = (sizes.switches() - first).min(MAX_BATCH);
-        labels.receive(link, count, &mut rows).await?;
+        labels.transfers.receive_columns(link, count, &mut rows).await?;
         context.hasher.hash_each_pair(
             context.backend,
             &rows,
-            *labels.delta,
+            labels.delta(),
             [&mut zeros, &mut ones],
         );
         let mut frame = link.frame(Block::BYTES * count);
@@ -310,11 +310,11 @@ async fn garble_run(
         {
             let hash = GateHash::new(context.hasher.seed(), first_number + gate as u64);
             let (and, halves) =
-                garble_gate(&hash, shares[2 * gate], shares[2 * gate + 1], *labels.delta);
+                garble_gate(&hash, shares[2 * gate], shares[2 * gate + 1], labels.delta());
             *table = bytemuck::cast([
                 halves[0],
                 halves[1],
-                and ^ *labels.delta ^ wires[sizes.inputs() + gate],
+                and ^ labels.delta() ^ wires[sizes.inputs() + gate],
             ]);
         }
         link.send_frame(Kind::Tables, frame, length);
@@ -339,7 +339,7 @@ async fn evaluate_run(
     let (mut wires, mut spare) =
         (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
     labels.garblers(sizes.garbler_bits, &mut wires);
-    labels.send(link, values, &mut spare);
+    labels.transfers.send_columns(link, values, &mut spare);
     wires.extend_from_slice(&spare);
 
     let (mut shares, mut keys, mut switches) = (
@@ -355,7 +355,7 @@ async fn evaluate_run(
         while ahead.len() < WINDOW
             && let Some(bits) = batches.next()
         {
-            labels.send(link, &bits, &mut spare);
+            labels.transfers.send_columns(link, &bits, &mut spare);
             ahead.push_back((bits, std::mem::take(&mut spare), link.mark()));
         }
         let Some((bits, rows, mark)) = ahead.pop_front() else { break };

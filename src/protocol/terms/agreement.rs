@@ -35,13 +35,19 @@ impl Agreement {
     }
 }
 
+/// The messages that carry `terms`.
+pub fn encode(terms: &Terms) -> Result<Vec<Vec<u8>>> {
+    let mut messages = vec![protocol_1::encode(terms)];
+    if terms.needs_protocol_2() {
+        messages.push(protocol_2::encode(terms)?);
+    }
+    Ok(messages)
+}
+
 fn state(link: &mut Link, mut terms: Terms) -> Result<Statement> {
     terms.nonce = os_random();
     terms.timeout_ms = u64::try_from(link.timeout.as_millis()).unwrap_or(u64::MAX);
-    let mut messages = vec![protocol_1::encode(&terms)];
-    if terms.needs_protocol_2() {
-        messages.push(protocol_2::encode(&terms)?);
-    }
+    let messages = encode(&terms)?;
     if messages.iter().any(|message| message.len() > MAX_BYTES) {
         let cause = format!("the description of this run is past the limit of {MAX_BYTES} bytes");
         return Err(Error::input(cause).hint("use fewer values, or arrays of them"));

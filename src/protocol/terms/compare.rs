@@ -23,7 +23,11 @@ impl Terms {
         let objections = self.objections(peer);
         let is_refused = !objections.is_empty();
         let mut found = Differences { lines: objections, may_be_the_version: false };
-        found.settings(&self.context, &peer.context);
+        let [(own_ot, own_context), (peers_ot, peers_context)]: [(Vec<_>, Vec<_>); 2] =
+            [self, peer].map(|terms| {
+                terms.context.iter().cloned().partition(|setting| setting.key == Key::Ot)
+            });
+        found.settings(&own_context, &peers_context);
         // Whatever differed would change the function too, and explains more.
         if found.lines.is_empty() {
             found.subjects(&self.subject, &peer.subject);
@@ -38,6 +42,10 @@ impl Terms {
             && ours != theirs
         {
             found.add("the number of runs (rows, or --repeat)", ours, theirs);
+        }
+        // Its default follows from all of those.
+        if found.lines.is_empty() {
+            found.settings(&own_ot, &peers_ot);
         }
         let method = found.method(self, peer)?;
 

@@ -5,7 +5,8 @@ use crate::circuit::Owner;
 use crate::crypto::dual_key::Cipher;
 use crate::function::{Function, Role};
 use crate::garble::Scheme;
-use crate::protocol::options::{Adversary, Reveal, RunOptions};
+use crate::protocol::cot::Source;
+use crate::protocol::options::{Adversary, OtExtension, Protocol, Reveal, RunOptions};
 use crate::text::excerpt;
 use crate::values::{Format, Type, write_leaves};
 use serde::{Deserialize, Serialize};
@@ -148,6 +149,9 @@ impl Terms {
             .map(|(name, value)| Setting::new(Key::Custom(excerpt(name)), value));
         let adversary = (options.adversary != Adversary::default())
             .then(|| Setting::new(Key::Adversary, options.adversary));
+        let protocol = (options.protocol != Protocol::default())
+            .then(|| Setting::new(Key::Protocol, options.protocol));
+        let ours = options.application.iter().cloned().chain(adversary).chain(protocol);
         Self {
             role,
             subject,
@@ -155,7 +159,7 @@ impl Terms {
             reveal,
             scheme: options.scheme,
             cipher: options.cipher,
-            context: options.application.iter().cloned().chain(adversary).chain(custom).collect(),
+            context: ours.chain(custom).collect(),
             layout: None,
             timeout_ms: 0,
             nonce: [0; 16],
@@ -170,6 +174,11 @@ impl Terms {
             terms
                 .context
                 .push(Setting::list(Key::SplitOutput, function.outputs.iter().map(Type::width)));
+        }
+        // Until the lengths of tables are known, neither is the break-even.
+        let ot = Source::of_batch(function, runs, options).extension();
+        if ot != OtExtension::Iknp && !function.takes_tables() {
+            terms.context.push(Setting::new(Key::Ot, ot));
         }
         terms
     }

@@ -9,7 +9,7 @@ mod setting;
 #[cfg(test)]
 mod tests;
 
-pub use agreement::{Agreement, Statement, agree, sound_out};
+pub use agreement::{Agreement, Statement, agree, encode, sound_out};
 pub use content::{Limits, Shape, Shared, Subject, Terms};
 pub use protocol_2::NEWEST as NEWEST_PROTOCOL;
 pub use setting::{Key, Setting};

@@ -34,6 +34,11 @@ pub enum Key {
     Tables,
     /// These terms only lead up to an exchange of how far each side has got.
     Resume,
+    Protocol,
+    /// The OT extension that the run uses, whether or not the user named it.
+    Ot,
+    /// How many messages there are to choose from in each transfer.
+    Choices,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -77,6 +82,9 @@ static NAMES: &[Names] = &[
     new(Key::FrameEpoch, "REF_FRAME_EPOCH", "frame-epoch"),
     new(Key::Tables, "a function of whole tables", "tables"),
     new(Key::Resume, "--resume", "resume"),
+    new(Key::Protocol, "--protocol", "protocol"),
+    new(Key::Ot, "--ot", "ot"),
+    new(Key::Choices, "the number of messages to choose from", "choices"),
 ];
 
 impl Key {
@@ -95,6 +103,8 @@ impl Key {
     pub fn when_absent(&self) -> &'static str {
         match self {
             Self::Adversary => "semi-honest",
+            Self::Protocol => "yao",
+            Self::Ot => "iknp",
             Self::Tables | Self::Resume => "no",
             Self::FrameEpoch => "the usual one",
             _ => "not set",

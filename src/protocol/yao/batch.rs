@@ -3,32 +3,29 @@
 //! The evaluator's OT columns travel a window of chunks ahead, and its results follow behind, so
 //! both directions of the link stay busy. It never waits to send, and the garbler reads in the very
 //! order that the evaluator writes: the results of chunk k, then the columns of chunk k + window.
+//! Under silent OT the evaluator sends flips in place of columns, and needs the garbler's trees for
+//! them first: those of chunk k + window follow the tables of chunk k.
 
-use super::chunks::{Chunk, Chunks, Loader};
+use super::chunks::{Chunk, Chunks, Flights, Loader};
 use super::outputs::{self, Outputs};
 use super::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use crate::bits::Bits;
 use crate::crypto::{Block, Prg, SecretBuffer};
 use crate::function::schedule::{Feed, Gather};
-use crate::function::{Function, Input, Output, Role};
+use crate::function::{Input, Output};
 use crate::garble::{Context, Method};
 use crate::net::frame::{Kind, MAX_PAYLOAD};
 use crate::net::{Link, Phase};
-use crate::protocol::Reveal;
+use crate::protocol::cot::Source;
+use crate::protocol::options::Batch;
 use crate::protocol::tally::Tally;
 use crate::{Error, Result};
 use std::collections::VecDeque;
 
-#[derive(Clone, Copy)]
-pub struct Batch<'a> {
-    pub function: &'a Function,
-    pub runs: u64,
-    pub reveal: &'a [Reveal],
-}
-
 struct Runner<'a, I, D> {
     batch: Batch<'a>,
     method: Method,
+    source: Source,
     link: &'a mut Link,
     tally: &'a mut Tally,
     feed: Feed<'a, I>,
@@ -39,15 +36,12 @@ struct Runner<'a, I, D> {
 pub async fn run(
     agreed: &mut Agreed<'_>,
     batch: Batch<'_>,
+    source: Source,
     inputs: impl Iterator<Item = Result<Input>>,
     deliver: impl FnMut(&[Output]) -> Result<()>,
 ) -> Result<()> {
     let Batch { function, runs, reveal } = batch;
-    let role = if matches!(agreed.session, Session::Garbler(..)) {
-        Role::Garbler
-    } else {
-        Role::Evaluator
-    };
+    let role = agreed.session.role();
     // Each stage counts for a little as well, in case it has no table.
     let work = function.program.known_extent().map(|extent| {
         extent.cost.table_bytes(agreed.method.scheme().tariff(), 1) + u128::from(extent.stages)
@@ -58,6 +52,7 @@ pub async fn run(
     let runner = Runner {
         batch,
         method: agreed.method,
+        source,
         link: agreed.link,
         tally: agreed.tally,
         feed,
@@ -82,26 +77,37 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
         let zero_wire = labels.zero_wire();
         let mut masks = Prg::from_os();
         let mut engine = self.method.engine(context, zero_wire);
-        let loader = Loader::new(function, zero_wire, *labels.delta);
+        let loader = Loader::new(function, zero_wire, labels.delta());
         let mut chunks = Chunks::new(function, self.method, runs);
         let mut own = SecretBuffer::default();
-        let mut theirs = SecretBuffer::default();
+        let mut spare = SecretBuffer::default();
         let mut unverified = VecDeque::<Outputs>::new();
-        let mut flights = Flights::default();
+        let mut flights = Flights::new(self.source);
+        let mut offered = VecDeque::new();
+        let offers_ahead = if self.source == Source::Iknp { 1 } else { chunks.window };
 
-        while let Some(chunk) = chunks.next() {
-            flights.add_chunk(self.link, chunks.window);
+        loop {
+            self.link.enter(Phase::Inputs);
+            while offered.len() < offers_ahead
+                && let Some(chunk) = chunks.next()
+            {
+                let count = chunk.evaluator_labels;
+                labels.transfers.offer(self.link, self.source, count, &mut spare).await?;
+                offered.push_back((chunk, std::mem::take(&mut spare)));
+            }
+            let Some((chunk, mut theirs)) = offered.pop_front() else { break };
+            self.link.count_flights(flights.add_chunk(chunks.window));
             let mut outputs = Outputs::default();
             if unverified.len() == chunks.window
                 && let Some(oldest) = unverified.pop_front()
             {
                 outputs = oldest;
-                outputs.verify(self.link, backend, *labels.delta, &mut self.gather).await?;
+                outputs.verify(self.link, backend, labels.delta(), &mut self.gather).await?;
                 self.gather.deliver(&mut self.deliver)?;
             }
             self.link.enter(Phase::Inputs);
             labels.own(&self.own_bits(&chunk, chunk.garbler_labels)?, &mut own);
-            labels.receive(self.link, chunk.evaluator_labels, &mut theirs).await?;
+            labels.transfers.take_choices(self.link, self.source, &mut theirs).await?;
 
             self.link.enter(Phase::Tables);
             let mut sources = [&own[..], &theirs[..]];
@@ -127,15 +133,16 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             self.link.send_frame(Kind::Tables, frame, filled);
 
             self.link.enter(Phase::Outputs);
-            if chunks.is_over() {
+            if offered.is_empty() && chunks.is_over() {
                 self.link.stop_keeping_alive();
             }
             outputs.send_decoding(self.link, &mut masks);
             self.link.flush().await?;
             unverified.push_back(outputs);
+            spare = theirs;
         }
         for mut outputs in unverified {
-            outputs.verify(self.link, backend, *labels.delta, &mut self.gather).await?;
+            outputs.verify(self.link, backend, labels.delta(), &mut self.gather).await?;
             self.gather.deliver(&mut self.deliver)?;
         }
         chunks.finish()
@@ -151,7 +158,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
         let mut spare = SecretBuffer::default();
         let mut outputs = Outputs::default();
         let mut ahead = VecDeque::new();
-        let mut flights = Flights::default();
+        let mut flights = Flights::new(self.source);
 
         loop {
             self.link.enter(Phase::Inputs);
@@ -159,7 +166,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                 && let Some(chunk) = chunks.next()
             {
                 let choices = self.own_bits(&chunk, chunk.evaluator_labels)?;
-                labels.send(self.link, &choices, &mut spare);
+                labels.transfers.choose(self.link, self.source, &choices, &mut spare).await?;
                 ahead.push_back((chunk, std::mem::take(&mut spare), self.link.mark()));
             }
             let Some((chunk, own, mark)) = ahead.pop_front() else {
@@ -167,7 +174,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                 self.link.flush().await?;
                 return chunks.finish();
             };
-            flights.add_chunk(self.link, chunks.window);
+            self.link.count_flights(flights.add_chunk(chunks.window));
             labels.garblers(chunk.garbler_labels, &mut theirs);
 
             self.link.enter(Phase::Tables);
@@ -198,21 +205,6 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             self.link.expect_sent(mark)?;
             spare = own;
         }
-    }
-}
-
-/// Counts flights: the columns and then the tables of each window of chunks, and the last results.
-#[derive(Default)]
-struct Flights {
-    chunks: usize,
-}
-
-impl Flights {
-    fn add_chunk(&mut self, link: &Link, window: usize) {
-        if self.chunks.is_multiple_of(window) {
-            link.count_flights(if self.chunks == 0 { 3 } else { 2 });
-        }
-        self.chunks += 1;
     }
 }
 

@@ -9,6 +9,7 @@ use crate::function::schedule::{SIDE_BY_SIDE_WIRES, Unit};
 use crate::garble::{Engine, Method, Scheme};
 use crate::net::frame::MAX_PAYLOAD;
 use crate::ot::MAX_BATCH;
+use crate::protocol::cot::Source;
 use crate::protocol::terms::{Key, Setting};
 use crate::{Error, Result};
 
@@ -113,6 +114,28 @@ impl Iterator for Chunks<'_> {
         let chunk = self.next.take()?;
         self.next = self.gather();
         Some(chunk)
+    }
+}
+
+/// Counts flights: the columns and then the tables of each window of chunks, and the last results.
+pub struct Flights {
+    source: Source,
+    chunks: usize,
+}
+
+impl Flights {
+    pub fn new(source: Source) -> Self {
+        Self { source, chunks: 0 }
+    }
+
+    /// The flights that the next chunk adds. Silent OT's first trees take one of their own.
+    pub fn add_chunk(&mut self, window: usize) -> u64 {
+        self.chunks += 1;
+        match self.chunks - 1 {
+            0 => 3 + u64::from(self.source != Source::Iknp),
+            before if before.is_multiple_of(window) => 2,
+            _ => 0,
+        }
     }
 }
 

@@ -3,9 +3,11 @@
 pub mod batch;
 mod chunks;
 pub mod outputs;
+mod price;
 pub mod scoreboard;
 pub mod session;
 mod steps;
 
 pub use chunks::{layout, lead};
+pub use price::add_traffic;
 pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};

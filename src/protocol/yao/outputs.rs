@@ -16,7 +16,7 @@ use crate::protocol::Reveal;
 use crate::values::Type;
 use crate::{Error, ErrorKind, Result};
 
-const DIGEST_BYTES: usize = 32;
+pub const DIGEST_BYTES: usize = 32;
 
 /// The outputs as `role` sees them.
 pub fn layout(types: &[Type], reveal: &[Reveal], role: Role, bit_order: BitOrder) -> OutputLayout {

@@ -7,7 +7,8 @@ use crate::function::Role;
 use crate::garble::{Context, Method, Secrets, add_offset};
 use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
-use crate::ot::{ExtensionReceiver, ExtensionSender, MAX_BATCH, base, column_bytes};
+use crate::ot::base;
+use crate::protocol::cot;
 use crate::protocol::tally::Tally;
 use crate::protocol::terms::Agreement;
 use crate::{Error, Result};
@@ -58,13 +59,11 @@ impl Opening {
                 let label_seed = Zeroizing::new(os_random::<16>());
                 link.send(Kind::BaseOt, &*label_seed);
                 link.flush().await?;
-                let extension =
-                    ExtensionSender::new(backend, *secrets.delta, &receiver.keys(transcript));
+                let keys = receiver.keys(transcript);
                 let inputs = GarblerInputs {
                     backend,
-                    delta: secrets.delta.clone(),
                     held: Prg::new(Block::read(&*label_seed)),
-                    extension,
+                    transfers: cot::Sender::new(backend, *secrets.delta, &keys, *transcript),
                 };
                 Session::Garbler(
                     Context { backend, hasher: Hasher::new(hash_seed), secrets: Some(secrets) },
@@ -79,8 +78,10 @@ impl Opening {
                     )?;
                 }
                 let label_seed = link.receive_exactly(Kind::BaseOt, Block::BYTES).await?;
-                let extension = ExtensionReceiver::new(backend, &sender.keys);
-                let inputs = EvaluatorInputs { held: Prg::new(Block::read(label_seed)), extension };
+                let inputs = EvaluatorInputs {
+                    held: Prg::new(Block::read(label_seed)),
+                    transfers: cot::Receiver::new(backend, &sender.keys, *transcript),
+                };
                 Session::Evaluator(
                     Context { backend, hasher: Hasher::new(Block::read(peer)), secrets: None },
                     inputs,
@@ -113,17 +114,30 @@ pub enum Session {
     Evaluator(Context, EvaluatorInputs),
 }
 
+impl Session {
+    pub fn role(&self) -> Role {
+        match self {
+            Self::Garbler(..) => Role::Garbler,
+            Self::Evaluator(..) => Role::Evaluator,
+        }
+    }
+}
+
 /// Where the garbler's false labels of input wires come from.
 pub struct GarblerInputs {
     backend: Backend,
-    pub delta: Zeroizing<Block>,
     /// The labels that the evaluator holds for the garbler's own wires. Both draw them from one
     /// seed, so they need not be sent; which value each stands for is hidden by the offset.
     held: Prg,
-    extension: ExtensionSender,
+    /// Their rows serve as the evaluator's wires.
+    pub transfers: cot::Sender,
 }
 
 impl GarblerInputs {
+    pub fn delta(&self) -> Block {
+        *self.transfers.delta
+    }
+
     pub fn zero_wire(&mut self) -> Block {
         self.held.block()
     }
@@ -131,31 +145,14 @@ impl GarblerInputs {
     pub fn own(&mut self, values: &Bits, labels: &mut SecretBuffer) {
         labels.resize(values.len(), Block::ZERO);
         self.held.fill(labels);
-        add_offset(self.backend, labels, *self.delta, values);
-    }
-
-    /// The rows of the next `count` transfers, which serve as the evaluator's wires.
-    pub async fn receive(
-        &mut self,
-        link: &mut Link,
-        count: usize,
-        rows: &mut SecretBuffer,
-    ) -> Result<()> {
-        rows.resize(count, Block::ZERO);
-        for batch in rows.chunks_mut(MAX_BATCH) {
-            self.extension.extend(
-                link.receive_exactly(Kind::Columns, column_bytes(batch.len())).await?,
-                batch,
-            );
-        }
-        Ok(())
+        add_offset(self.backend, labels, self.delta(), values);
     }
 }
 
 /// Where the labels that the evaluator holds for input wires come from.
 pub struct EvaluatorInputs {
     held: Prg,
-    extension: ExtensionReceiver,
+    pub transfers: cot::Receiver,
 }
 
 impl EvaluatorInputs {
@@ -166,16 +163,5 @@ impl EvaluatorInputs {
     pub fn garblers(&mut self, count: usize, labels: &mut SecretBuffer) {
         labels.resize(count, Block::ZERO);
         self.held.fill(labels);
-    }
-
-    /// Queues the transfers for `choices`, and keeps their rows.
-    pub fn send(&mut self, link: &Link, choices: &Bits, rows: &mut SecretBuffer) {
-        rows.resize(choices.len(), Block::ZERO);
-        for (batch, first) in rows.chunks_mut(MAX_BATCH).zip((0..).step_by(MAX_BATCH)) {
-            let length = column_bytes(batch.len());
-            let mut frame = link.frame(length);
-            self.extension.extend(choices, first, frame.payload(), batch);
-            link.send_frame(Kind::Columns, frame, length);
-        }
     }
 }

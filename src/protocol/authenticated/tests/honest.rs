@@ -2,8 +2,9 @@
 
 use super::network::{Job, ROLES, Record, runtime};
 use crate::net::frame::Kind;
+use crate::protocol::Batch;
 use crate::protocol::authenticated::price;
-use crate::protocol::authenticated::segment::{Batch, Limits, TEST_LIMITS, segments};
+use crate::protocol::authenticated::segment::{Limits, TEST_LIMITS, segments};
 use crate::{
     Adversary, Connection, ErrorKind, Function, FunctionOptions, Party, Reveal, Role, RunOptions,
     Security,
