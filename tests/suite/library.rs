@@ -3,11 +3,17 @@
 use crate::support::seeded;
 use rand::RngExt;
 use std::time::Duration;
+use tokio::io::DuplexStream;
 use yaogc::*;
 
 /// Two parties on a pipe that holds only `capacity` bytes.
-async fn connected(capacity: usize, security: Security) -> (Party, Party) {
-    let ((near, far), timeout) = (tokio::io::duplex(capacity), Duration::from_secs(30));
+pub async fn connected(capacity: usize, security: Security) -> (Party, Party) {
+    let (near, far) = tokio::io::duplex(capacity);
+    parties_on(near, far, security).await
+}
+
+async fn parties_on(near: DuplexStream, far: DuplexStream, security: Security) -> (Party, Party) {
+    let timeout = Duration::from_secs(30);
     let (near, far) = tokio::try_join!(
         Connection::accept(near, &security, timeout),
         Connection::initiate(far, &security, timeout)
@@ -17,6 +23,16 @@ async fn connected(capacity: usize, security: Security) -> (Party, Party) {
 }
 
 async fn sums(party: &mut Party, role: Role, function: &Function, runs: u64) -> Result<Vec<u128>> {
+    sums_under(&RunOptions::default(), party, role, function, runs).await
+}
+
+async fn sums_under(
+    options: &RunOptions,
+    party: &mut Party,
+    role: Role,
+    function: &Function,
+    runs: u64,
+) -> Result<Vec<u128>> {
     let mut sums = Vec::new();
     let keep = |outputs: &[Output]| {
         sums.extend(outputs.iter().map(|output| output.get(0).unwrap().to_u128().unwrap()));
@@ -24,7 +40,7 @@ async fn sums(party: &mut Party, role: Role, function: &Function, runs: u64) -> 
     };
     let inputs = (0..)
         .map(|run: u64| function.input(role, [if role == Role::Garbler { run } else { 2 * run }]));
-    party.run_batch(function, runs, inputs, &RunOptions::default(), keep).await?;
+    party.run_batch(function, runs, inputs, options, keep).await?;
     Ok(sums)
 }
 
@@ -44,6 +60,84 @@ async fn batches_do_not_deadlock_however_small_the_buffers() {
         .unwrap();
         assert!(ours == theirs && ours.into_iter().eq((0..runs).map(|run| 3 * u128::from(run))));
     }
+}
+
+#[tokio::test]
+async fn protocols_and_extensions_take_turns_on_a_connection_with_tiny_buffers() {
+    let function = Function::builtin("add:u64").unwrap();
+    let (mut garbler, mut evaluator) = connected(16, Security::Plain).await;
+    for (protocol, ot, runs) in [
+        (Protocol::Gmw, OtExtension::Iknp, 70),
+        (Protocol::Gmw, OtExtension::Silent, 20_000),
+        (Protocol::Yao, OtExtension::Silent, 3000),
+        (Protocol::Gmw, OtExtension::Silent, 0),
+        (Protocol::Yao, OtExtension::Iknp, 9),
+        (Protocol::Gmw, OtExtension::Silent, 1),
+    ] {
+        let mut options = RunOptions::default();
+        (options.protocol, options.ot) = (protocol, Some(ot));
+        let (ours, theirs) = tokio::try_join!(
+            sums_under(&options, &mut garbler, Role::Garbler, &function, runs),
+            sums_under(&options, &mut evaluator, Role::Evaluator, &function, runs)
+        )
+        .unwrap();
+        assert!(ours == theirs && ours.into_iter().eq((0..runs).map(|run| 3 * u128::from(run))));
+    }
+}
+
+#[tokio::test]
+async fn one_message_is_taken_from_each_list_of_any_length() {
+    let ((mut garbler, mut evaluator), mut rng) =
+        (connected(1 << 12, Security::Plain).await, seeded(71));
+    for (length, lists) in [(1, 2), (2, 9), (3, 0), (4, 40), (5, 40), (256, 3), (1000, 20)] {
+        let messages: Vec<[u8; 16]> = (0..length * lists).map(|_| rng.random()).collect();
+        let indices: Vec<usize> = (0..lists).map(|_| rng.random_range(0..length)).collect();
+        let ((), taken) = tokio::try_join!(
+            garbler.send_one_of(length, &messages),
+            evaluator.receive_one_of(length, &indices)
+        )
+        .unwrap();
+        assert!(
+            taken.into_iter().eq(messages.chunks(length).zip(indices).map(|(list, at)| list[at]))
+        );
+    }
+    let refused = [
+        garbler.send_one_of(0, &[]).await.err(),
+        garbler.send_one_of(2, &[[0; 16]]).await.err(),
+        evaluator.receive_one_of(3, &[3]).await.err(),
+        evaluator.receive_one_of(usize::MAX, &[0]).await.err(),
+    ];
+    assert_eq!(refused.map(|error| error.unwrap().kind()), [ErrorKind::Input; 4]);
+    let (ours, theirs) =
+        tokio::join!(garbler.send_one_of(3, &[[0; 16]; 3]), evaluator.receive_one_of(4, &[0]));
+    assert_eq!([ours.unwrap_err().kind(), theirs.unwrap_err().kind()], [ErrorKind::Mismatch; 2]);
+}
+
+#[tokio::test]
+async fn the_pads_of_a_list_do_not_cancel() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    let ((near, inner), (outer, far)) = (tokio::io::duplex(1 << 16), tokio::io::duplex(1 << 16));
+    let ((mut from_near, mut to_near), (mut from_far, mut to_far)) =
+        (tokio::io::split(inner), tokio::io::split(outer));
+    tokio::spawn(async move { tokio::io::copy(&mut from_far, &mut to_near).await });
+    let recording = tokio::spawn(async move {
+        let mut sent = Vec::new();
+        while let count @ 1.. = from_near.read_buf(&mut sent).await.unwrap() {
+            to_far.write_all(&sent[sent.len() - count..]).await.unwrap();
+        }
+        sent
+    });
+    let (mut garbler, mut evaluator) = parties_on(near, far, Security::Plain).await;
+    tokio::try_join!(garbler.send_one_of(4, &[[0; 16]; 4]), evaluator.receive_one_of(4, &[1]))
+        .unwrap();
+    drop(garbler);
+    const CORRECTIONS: u8 = 8;
+    let sealed = crate::relay::payloads(&recording.await.unwrap(), CORRECTIONS);
+    let pads: Vec<u128> =
+        sealed.as_chunks().0.iter().map(|&bytes| u128::from_le_bytes(bytes)).collect();
+    let sum =
+        |subset: usize| (0..4).fold(0, |sum, at| sum ^ (pads[at] * (subset >> at & 1) as u128));
+    assert!((1..16).all(|subset| sum(subset) != 0));
 }
 
 #[tokio::test]

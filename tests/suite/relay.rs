@@ -33,6 +33,12 @@ pub fn frames(mut stream: &[u8]) -> Vec<(u8, &[u8])> {
     frames
 }
 
+/// All that the frames of one kind carry.
+pub fn payloads(traffic: &[u8], kind: u8) -> Vec<u8> {
+    let of_kind = frames(traffic).into_iter().filter(|frame| frame.0 == kind);
+    of_kind.flat_map(|frame| frame.1.to_vec()).collect()
+}
+
 /// The next frame, or as much of it as there is.
 fn read_frame(from: &mut TcpStream) -> Vec<u8> {
     let mut frame = Vec::new();
