@@ -1,6 +1,6 @@
 //! A link that is cut, spoilt or frozen, a peer that forges, and what an eavesdropper sees.
 
-use crate::relay::{FROM_LISTENER, Harm, frames, recorded, relayed};
+use crate::relay::{FROM_LISTENER, Harm, frames, payloads, recorded, relayed};
 use crate::support::*;
 use std::collections::HashSet;
 use std::io::Write;
@@ -62,6 +62,16 @@ fn a_flipped_bit_of_the_encrypted_stream_gives_no_wrong_answer() {
 #[test]
 fn a_flipped_bit_of_a_plain_stream_gives_no_wrong_answer() {
     sweep(Harm::Flip, "");
+}
+
+#[test]
+fn a_cut_under_gmw_gives_no_wrong_answer() {
+    sweep(Harm::Cut, "--protocol gmw --ot silent");
+}
+
+#[test]
+fn a_flipped_bit_under_gmw_gives_no_wrong_answer() {
+    sweep(Harm::Flip, "--protocol gmw --ot silent");
 }
 
 #[test]
@@ -143,14 +153,6 @@ fn a_garbler_that_answers_without_reading_is_refused() {
         let ended = evaluating.end();
         assert!(ended.code == Some(4) && ended.stderr.contains("has not read"), "{ended:?}");
     }
-}
-
-fn payloads(traffic: &[u8], kind: u8) -> Vec<u8> {
-    frames(traffic)
-        .into_iter()
-        .filter(|frame| frame.0 == kind)
-        .flat_map(|frame| frame.1.to_vec())
-        .collect()
 }
 
 #[test]

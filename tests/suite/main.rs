@@ -7,6 +7,7 @@ mod commands;
 mod doubts;
 mod examples;
 mod faults;
+mod gmw;
 mod headers;
 mod idioms;
 mod language;

@@ -354,6 +354,22 @@ pub fn circuit(garbler: (i128, f64), evaluator: [i128; 2], public: u8) -> (Resul
     }
 }
 
+#[tokio::main(flavor = "current_thread")]
+async fn under_gmw(
+    function: &yaogc::Function,
+    garbler: &yaogc::Input,
+    evaluator: &yaogc::Input,
+) -> yaogc::Result<yaogc::Output> {
+    let (mut first, mut second) = crate::library::connected(1 << 16, yaogc::Security::Plain).await;
+    let mut options = yaogc::RunOptions::default();
+    options.protocol = yaogc::Protocol::Gmw;
+    let both = tokio::try_join!(
+        first.run(function, garbler, &options),
+        second.run(function, evaluator, &options)
+    );
+    both.map(|(output, _)| output)
+}
+
 fn compare_with_rustc(seeds: std::ops::Range<u64>) {
     let generate = |seed| {
         let mut generator = Generator { rng: seeded(seed), may_call: false };
@@ -388,6 +404,8 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
                 decoding.decode(
                     &garbled.evaluate(&encoding.encode(&garbler, &evaluator).unwrap()).unwrap(),
                 )
+            } else if index == 1 && function.and_gates() < 100_000 {
+                under_gmw(&function, &garbler, &evaluator)
             } else {
                 function.simulate(&garbler, &evaluator)
             };

@@ -109,7 +109,11 @@ fn a_batch_that_is_killed_twenty_times_ends_with_the_same_bytes() {
 
 #[test]
 fn shares_still_pair_up_under_each_protocol() {
-    for (rows, options) in [(6000, "-c add:u512"), (9000, "-c add:u128 --adversary malicious")] {
+    for (rows, options) in [
+        (6000, "-c add:u512"),
+        (9000, "-c add:u128 --adversary malicious"),
+        (90_000, "-c add:u1024 --protocol gmw"),
+    ] {
         let options = format!("-v --reveal shares --format dec {options}");
         let batch = Batch::new(rows, &options, &options);
         for side in [0, 1] {
