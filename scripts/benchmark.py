@@ -24,6 +24,7 @@ ROUND_TRIP = 0.040
 LINK_BYTES_PER_SECOND = 100e6 / 8
 CODE = ("--code", "benchmark")
 MALICIOUS = ("--adversary", "malicious")
+GMW = ("--protocol", "gmw")
 THREE_HALVES = ("--scheme", "three-halves")
 PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
 
@@ -359,6 +360,25 @@ def slow_link(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {run.seconds:.2f} | {filled:.0%} |", flush=True)
 
 
+def gmw(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    rows = [
+        Work("10,000 AES-128", aes, 10_000, GMW),
+        Work("The same under half gates", aes, 10_000),
+        Work("All pairs of 1,000 x 1,000, compared and counted", PROGRAMS / "all_pairs.rs", 1, GMW),
+        Work("One AES-128", aes, 1, GMW),
+    ]
+    print("| Work | Seconds | M AND/s | Bytes an AND | Round trips | MB | Seconds on the slow link |\n|---|" + "--:|" * 6)
+    for work in rows:
+        job = prepare(args.yaogc, work, scratch)
+        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
+        total_bytes, round_trips = traffic(job, scratch)
+        speed = f"{seconds:.2f} | {job.and_gates / seconds / 1e6:.1f}"
+        cost = f"{total_bytes / job.and_gates:.2f} | {round_trips} | {peak_megabytes(job)}"
+        slow = asyncio.run(through_slow_link(job)).seconds
+        print(f"| {work.name} | {speed} | {cost} | {slow:.1f} |", flush=True)
+
+
 def loopback_bytes_per_second() -> float:
     total = 1 << 31
     buffer = bytearray(1 << 18)
@@ -388,6 +408,7 @@ def main() -> None:
         "programs": programs,
         "malicious": malicious,
         "slow-link": slow_link,
+        "gmw": gmw,
         "loopback": raw_loopback,
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
