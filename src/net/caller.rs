@@ -1,6 +1,6 @@
 //! The side that connects, by whatever way.
 
-use super::dialer::{Dialer, Opened, Retries};
+use super::dialer::{CHECK_PROXY, Dialer, Opened, Retries};
 use super::door::HANDSHAKE_TIME;
 use super::refusal::Refusal;
 use super::relay::{self, Channel, Miss, Side};
@@ -54,6 +54,17 @@ impl Caller<'_> {
         }
     }
 
+    /// What never spoke as a peer may be the proxy command, or a stranger at the relay.
+    fn suspecting_the_way(&self, error: Error) -> Error {
+        match (self.dialer.is_direct(), self.channel) {
+            (true, None) => error,
+            (true, Some(_)) => {
+                error.hint("someone else may be on this channel; give both sides another")
+            }
+            (false, _) => error.hint_first(CHECK_PROXY),
+        }
+    }
+
     /// Without `security`, it only lets the listener say what is missing.
     pub async fn call(&self, security: Option<&Security>) -> Result<Answer> {
         let is_direct = self.channel.is_none() && self.dialer.is_direct();
@@ -78,6 +89,7 @@ impl Caller<'_> {
             if let Some(refusal) = link.refusal {
                 return Ok(Answer::Refused(refusal, error));
             }
+            let error = if link.has_heard() { error } else { self.suspecting_the_way(error) };
             // Whoever has answered may have tested a guess at the code, and gets no second.
             if is_direct || link.has_heard() || error.kind() != ErrorKind::Network {
                 return Err(error);

@@ -12,6 +12,9 @@ use std::pin::Pin;
 use std::time::Duration;
 use tokio::time::Instant;
 
+pub const CHECK_PROXY: &str =
+    "check --proxy-command, which must carry the connection and print nothing else";
+
 pub enum Dialer {
     Direct(Vec<SocketAddr>),
     #[cfg(unix)]
