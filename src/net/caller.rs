@@ -89,10 +89,9 @@ impl Caller<'_> {
             if let Some(refusal) = link.refusal {
                 return Ok(Answer::Refused(refusal, error));
             }
-            let error = if link.has_heard() { error } else { self.suspecting_the_way(error) };
             // Whoever has answered may have tested a guess at the code, and gets no second.
             if is_direct || link.has_heard() || error.kind() != ErrorKind::Network {
-                return Err(error);
+                return Err(if link.has_heard() { error } else { self.suspecting_the_way(error) });
             }
             drop(link);
             retries.after(error, self.dialer).await?;

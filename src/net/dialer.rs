@@ -87,7 +87,7 @@ impl Retries {
     /// Waits for the next try, or gives `failure` back if there is to be none.
     pub async fn after(&mut self, failure: crate::Error, dialer: &Dialer) -> Result<()> {
         if self.time_left().is_zero() || dialer.is_hopeless() {
-            return Err(failure);
+            return Err(if dialer.is_direct() { failure } else { failure.hint_first(CHECK_PROXY) });
         }
         tracing::warn!("{}; trying again", failure.cause());
         tokio::time::sleep(self.pause.min(self.time_left())).await;

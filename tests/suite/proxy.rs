@@ -38,6 +38,7 @@ fn a_commands_failure_reaches_the_user_and_a_host_is_only_text() {
     assert!(ended.stderr.matches("no route").count() > 1);
     let missing = through("no-such-command-here", "--connect far --code a --wait 600").end();
     missing.assert_failed(4, "exit status 127");
+    missing.assert_failed(4, "hint: check --proxy-command");
     for host in ["a;b", "$(id)", "`id`", "a'b", "-oProxyCommand=id", "a|b"] {
         through("echo ran %h >&2", &format!("--connect={host} --code a"))
             .end()
