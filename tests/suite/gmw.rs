@@ -61,8 +61,8 @@ fn every_kind_of_function_agrees_with_simulate() {
         (format!("-c {public} --public 50"), [numbers(300, "\n"), numbers(40, "\n")]),
         // It takes several sections.
         (
-            format!("-c {}", scratch.file(shrunk("surplus", "200_000", "20_000"))),
-            [numbers(20_000, ","), numbers(20_000, ",")],
+            format!("-c {}", scratch.file(shrunk("surplus", "200_000", "50_000"))),
+            [numbers(50_000, ","), numbers(50_000, ",")],
         ),
     ];
     for (function, [garbler, evaluator]) in cases {
@@ -158,28 +158,27 @@ fn inspect_prices_each_protocol_within_a_fiftieth() {
     let surplus = scratch.file(shrunk("surplus", "200_000", "5_000"));
     let row = scratch.file(["7"; 5000].join(","));
     let [sales, regions] = ["1,5\n2,6\n3,7\n", "2\n3\n"].map(|table| scratch.file(table));
+    let from_file = |table: &String| format!("--input-file {table}");
     let cases = [
-        ("-c eq:u8".into(), "", "-g 1 -e 2".into()),
-        ("-c sub --reveal shares --repeat 3".into(), "", "-g 1 -e 2".into()),
-        ("-c add --reveal garbler --repeat 5000".into(), "", "-g 1 -e 2".into()),
-        ("-c aes128 --repeat 400".into(), "", "-g 1 -e 2".into()),
-        (format!("-c {surplus}"), "", format!("--garbler-file {row} --evaluator-file {row}")),
+        ("-c eq:u8".into(), "", ["-i 1", "-i 2"].map(String::from)),
+        ("-c sub --reveal shares --repeat 3".into(), "", ["-i 1", "-i 2"].map(String::from)),
+        ("-c add --reveal garbler --repeat 5000".into(), "", ["-i 1", "-i 2"].map(String::from)),
+        ("-c aes128 --repeat 400".into(), "", ["-i 1", "-i 2"].map(String::from)),
+        (format!("-c {surplus}"), "", [&row, &row].map(from_file)),
         (
             "-c circuits/regional_sales.rs".into(),
             "--lengths 3,2",
-            format!("--garbler-file {sales} --evaluator-file {regions}"),
+            [&sales, &regions].map(from_file),
         ),
     ];
-    for (function, lengths, inputs) in cases {
+    for (function, lengths, [garbler, evaluator]) in cases {
         for ot in ["", "--ot iknp", "--ot silent"] {
             let report = run(&format!("inspect {function} {lengths} {ot} --format json"));
             let report: Json = serde_json::from_str(report.output()).unwrap();
             for (protocol, price) in report["protocols"].as_object().unwrap() {
                 let path = scratch.path();
-                run(&format!(
-                    "local {function} {inputs} {ot} --protocol {protocol} --stats {path}"
-                ))
-                .output();
+                let shared = format!("{function} {ot} --protocol {protocol}");
+                parties(&shared, &format!("{garbler} --stats {path}"), &evaluator)[0].output();
                 let stats = read_json(&path);
                 let error = price["traffic_bytes"].as_f64().unwrap() / total_bytes(&stats) - 1.0;
                 assert!(error.abs() < 0.02, "{function} {ot}: {price} against {stats}");

@@ -2,6 +2,9 @@
 
 use crate::circuit::{Bit, Owner};
 
+/// About how many entries of a list of wires take the memory of one gate.
+pub const WIRES_A_GATE: usize = 4;
+
 /// Where the value of one wire is.
 #[derive(Clone, Copy)]
 pub struct Wire {
@@ -151,7 +154,7 @@ impl Slots {
 impl Graph {
     /// About how much memory it takes, in gates.
     pub fn weight(&self) -> usize {
-        self.gates.len() + self.gathered.len() + self.outputs.len()
+        self.gates.len() + (self.gathered.len() + self.outputs.len()) / WIRES_A_GATE
     }
 
     pub fn depth_of(&self, wire: Wire) -> u32 {
