@@ -2,16 +2,16 @@
 
 use super::chunks::runs_a_chunk;
 use super::levels::Section;
+use super::multiplier::Multiplier;
 use super::shares::Shares;
 use super::trace::Sections;
-use super::triples::Pool;
 use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::Prg;
 use crate::function::schedule::next_input;
 use crate::function::{Input, Output, Role};
+use crate::net::Phase;
 use crate::net::frame::Kind;
-use crate::net::{Link, Phase};
 use crate::protocol::cot::Source;
 use crate::protocol::options::{Batch, Reveal};
 use crate::protocol::tally::Tally;
@@ -25,9 +25,8 @@ const DELIVERY: usize = 1024;
 struct Runner<'a> {
     batch: Batch<'a>,
     role: Role,
-    link: &'a mut Link,
+    multiplier: Multiplier<'a>,
     tally: &'a mut Tally,
-    pool: Pool<'a>,
 }
 
 pub async fn run(
@@ -43,8 +42,8 @@ pub async fn run(
     // Each run counts for a little as well, in case it has no AND.
     let work = function.program.known_extent().map(|extent| extent.cost.ands + 1);
     agreed.tally.expect(work.map(|work| work as f64 * runs as f64));
-    let pool = Pool::new(agreed.session, source);
-    let mut runner = Runner { batch, role, link: agreed.link, tally: agreed.tally, pool };
+    let multiplier = Multiplier::new(agreed.link, agreed.session, source);
+    let mut runner = Runner { batch, role, multiplier, tally: agreed.tally };
     let layout = Arc::new(outputs::layout(&function.outputs, reveal, role, function.bit_order));
     let input_width = function.widths_of(role.into()).sum();
 
@@ -71,39 +70,6 @@ pub async fn run(
 }
 
 impl Runner<'_> {
-    /// Sends `own`, and gives the peer's `count` bits. The link writes as it waits for those, so
-    /// two long messages cannot block each other.
-    async fn exchange(&mut self, kind: Kind, own: &Bits, count: usize) -> Result<Bits> {
-        self.link.count_flights(1);
-        self.link.send(kind, &own.to_bytes());
-        let message = self.link.receive_message(kind, count.div_ceil(8)).await?;
-        self.link.flush().await?;
-        Ok(Bits::from_bytes(&message, count))
-    }
-
-    /// Shares of `x & y`. `foreseen` counts these ANDs and the later ones of the section.
-    async fn multiply(&mut self, [mut x, mut y]: [Bits; 2], foreseen: usize) -> Result<Bits> {
-        let count = x.len();
-        let triples = self.pool.take(self.link, count, foreseen).await?;
-        self.link.enter(Phase::Tables);
-        x.xor_with(&triples.a);
-        y.xor_with(&triples.b);
-        let mut opened = Bits::with_capacity(2 * count);
-        opened.append(&x);
-        opened.append(&y);
-        let peers = self.exchange(Kind::Openings, &opened, 2 * count).await?;
-        opened.xor_with(&peers);
-
-        let (masked_x, masked_y) = (opened.slice(0..count), opened.slice(count..2 * count));
-        let mut product = triples.product;
-        product.xor_with(&masked_x.and(&triples.b));
-        product.xor_with(&masked_y.and(&triples.a));
-        if self.role == Role::Garbler {
-            product.xor_with(&masked_x.and(&masked_y));
-        }
-        Ok(product)
-    }
-
     async fn run_section(
         &mut self,
         section: &Section,
@@ -115,7 +81,8 @@ impl Runner<'_> {
             shares.run_local(local, &section.gathered);
             let count = each_run * runs;
             if count > 0 {
-                let products = self.multiply(shares.operands(ands, count), foreseen).await?;
+                let products =
+                    self.multiplier.multiply(shares.operands(ands, count), foreseen).await?;
                 shares.set_results(ands, &products);
                 foreseen -= count;
                 self.tally.add_gates(count as u64, 0);
@@ -142,7 +109,7 @@ impl Runner<'_> {
 
     /// The outputs that reach this party, wire by wire. The peer gets no share of any other.
     async fn reveal(&mut self, shares: Bits, runs: usize, is_last: bool) -> Result<Bits> {
-        self.link.enter(Phase::Outputs);
+        self.multiplier.link.enter(Phase::Outputs);
         let Batch { function, reveal, .. } = self.batch;
         let (mut given, mut kept) = (Bits::with_capacity(shares.len()), Vec::new());
         let (mut end, mut awaited) = (0, 0);
@@ -162,9 +129,9 @@ impl Runner<'_> {
             kept.extend(reveal.reaches(self.role).then_some((share, reveal)));
         }
         if is_last {
-            self.link.stop_keeping_alive();
+            self.multiplier.link.stop_keeping_alive();
         }
-        let peers = self.exchange(Kind::Shares, &given, awaited).await?;
+        let peers = self.multiplier.exchange(Kind::Shares, &given, awaited).await?;
         let (mut learnt, mut taken) = (Bits::with_capacity(shares.len()), 0);
         for (mut share, reveal) in kept {
             if reveal.opens_to(self.role) {

@@ -1,10 +1,9 @@
 //! How many runs go side by side. They share each exchange, so the more the better, within memory.
 
+use super::levels::WIRES_A_GATE;
 use super::trace::{SECTION_WEIGHT, Sections};
-use super::triples::{REFILL, TRIPLES_A_MESSAGE};
+use super::triples::TRIPLE_LAYOUT;
 use crate::function::Function;
-use crate::net::frame::MAX_PAYLOAD;
-use crate::ot::MAX_BATCH;
 use crate::protocol::terms::{Key, Setting};
 
 /// About the most memory that the wires of a chunk take, unless 64 runs need more.
@@ -21,9 +20,9 @@ const WORDS_AN_AND: usize = 10;
 
 /// The constants that decide where one message ends and the next begins.
 pub fn layout() -> Setting {
-    let of_chunks = [CHUNK_WORDS, MAX_RUNS, SURVEYED_SECTIONS, WORDS_AN_AND, SECTION_WEIGHT];
-    let of_messages = [REFILL, TRIPLES_A_MESSAGE, MAX_PAYLOAD, MAX_BATCH];
-    Setting::list(Key::Layout, of_chunks.into_iter().chain(of_messages))
+    let of_chunks =
+        [CHUNK_WORDS, MAX_RUNS, SURVEYED_SECTIONS, WORDS_AN_AND, SECTION_WEIGHT, WIRES_A_GATE];
+    Setting::list(Key::Layout, of_chunks.into_iter().chain(TRIPLE_LAYOUT))
 }
 
 /// The words that 64 runs hold at once, if the program is short enough to tell.

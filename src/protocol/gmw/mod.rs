@@ -6,6 +6,7 @@
 mod batch;
 mod chunks;
 mod levels;
+mod multiplier;
 mod price;
 mod shares;
 #[cfg(test)]
@@ -15,4 +16,6 @@ mod triples;
 
 pub use batch::run;
 pub use chunks::{layout, runs_a_chunk};
+pub use multiplier::Multiplier;
 pub use price::add_traffic;
+pub use triples::TRIPLE_LAYOUT;

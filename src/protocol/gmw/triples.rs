@@ -10,15 +10,20 @@ use crate::crypto::hash::Hasher;
 use crate::crypto::simd::{Kernel, Quad};
 use crate::crypto::{Block, SecretBuffer};
 use crate::garble::colours;
+use crate::net::frame::MAX_PAYLOAD;
 use crate::net::{Link, Phase};
+use crate::ot::MAX_BATCH;
 use crate::protocol::cot::Source;
 use crate::protocol::yao::session::Session;
 
 /// How many triples are made at once, if so many will be needed. It takes a flight each time.
-pub const REFILL: usize = 1 << 23;
+const REFILL: usize = 1 << 23;
 
 /// Few enough that their rows stay in cache.
 pub const TRIPLES_A_MESSAGE: usize = 1 << 13;
+
+/// The constants that cut the making of triples into messages.
+pub const TRIPLE_LAYOUT: [usize; 4] = [REFILL, TRIPLES_A_MESSAGE, MAX_PAYLOAD, MAX_BATCH];
 
 /// One party's shares of some triples.
 #[derive(Default)]
