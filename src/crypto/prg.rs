@@ -43,6 +43,14 @@ impl Prg {
         block[0]
     }
 
+    pub fn fill_words(&mut self, words: &mut [u64]) {
+        let mut blocks = super::SecretBuffer::zeros(words.len().div_ceil(2).min(1024));
+        for words in words.chunks_mut(2048) {
+            self.fill(&mut blocks);
+            words.copy_from_slice(&bytemuck::cast_slice(&blocks)[..words.len()]);
+        }
+    }
+
     /// The block that it would give after so many others.
     pub fn block_at(mut self, index: u64) -> Block {
         self.counter += index;
