@@ -33,9 +33,13 @@ impl Source {
             // A program too long to have been counted is taken to be past every break-even.
             Protocol::Gmw => function.program.extent.map_or(u64::MAX, |run| 2 * run.cost.ands),
         };
-        let total = u128::from(each_run) * u128::from(runs);
-        let pays = options.protocol != Protocol::Yao && total >= SILENT_BREAK_EVEN;
-        let is_silent = options.ot.map_or(pays, |ot| ot == OtExtension::Silent);
+        let by_default = (options.protocol == Protocol::Yao).then_some(OtExtension::Iknp);
+        Self::for_total(u128::from(each_run) * u128::from(runs), options.ot.or(by_default))
+    }
+
+    /// The one that is `named`, or else the one that sends fewer bytes for so many transfers.
+    pub fn for_total(total: u128, named: Option<OtExtension>) -> Self {
+        let is_silent = named.map_or(total >= SILENT_BREAK_EVEN, |ot| ot == OtExtension::Silent);
         if is_silent { Self::Silent(Set::for_total(total)) } else { Self::Iknp }
     }
 

@@ -8,6 +8,7 @@ mod options;
 mod party;
 pub mod price;
 pub mod private;
+pub mod psi;
 pub mod resume;
 mod tally;
 pub mod terms;

@@ -1,10 +1,10 @@
 //! One side of a connection, which runs any number of functions in turn on one OT set-up.
 
-use super::conference::confer_on_rows;
+use super::conference::{confer, confer_on_rows};
 use super::cot::Source;
 use super::options::{Adversary, Batch, OtExtension, Protocol, RunOptions};
 use super::tally::{Observer, Tally};
-use super::terms::{self, Setting, Statement, Terms};
+use super::terms::{self, Key, Setting, Statement, Subject, Terms};
 use super::yao;
 use super::yao::session::{Agreed, Opening};
 use super::{authenticated, gmw};
@@ -256,6 +256,20 @@ impl Party {
         self.link.resume_keeping_alive();
     }
 
+    /// Gives the peer's public `figures` on a `topic`, if it has the same options.
+    pub(crate) async fn confer<const N: usize>(
+        &mut self,
+        topic: Key,
+        figures: [u64; N],
+        options: &RunOptions,
+    ) -> Result<[u64; N]> {
+        self.begin(options.adversary)?;
+        let terms = Terms::new(self.role, Subject::Transfers, Some(0), options);
+        let peers = confer(&mut self.link, terms, topic, figures).await?;
+        self.end();
+        Ok(peers)
+    }
+
     pub(crate) fn observe(&mut self, observer: Observer) {
         self.tally.observer = Some(observer);
     }
@@ -299,6 +313,7 @@ impl Party {
         terms.layout.get_or_insert_with(yao::layout);
         let agreement = terms::agree(&mut self.link, terms, heard).await?;
         self.tally.method = agreement.method;
+        let transcript = agreement.transcript();
         match self.tally.protocol {
             Protocol::Yao => {
                 tracing::info!("agreed on the function, under {}", agreement.method.scheme())
@@ -308,12 +323,17 @@ impl Party {
 
         if let Some((opening, backend)) = opening.zip(self.backend) {
             tracing::debug!("running the base OTs, with the {} backend", backend.name());
-            self.yao = Some(opening.complete(&mut self.link, backend, &agreement).await?);
+            self.yao = Some(
+                opening
+                    .complete(&mut self.link, backend, &transcript, &agreement.peer_opening)
+                    .await?,
+            );
         }
         Ok(Agreed {
             link: &mut self.link,
             session: self.yao.as_mut().expect("it was set up now, or before"),
             method: agreement.method,
+            transcript,
             tally: &mut self.tally,
             is_busy: &mut self.is_busy,
         })

@@ -1,9 +1,8 @@
 //! What the parties tell each other so that a batch can go on after a break. It is only ever counts
 //! and random numbers: no digest of an input is sent.
 
-use super::conference::confer;
 use super::options::{Adversary, Batch, Protocol, RunOptions};
-use super::terms::{Key, Subject, Terms};
+use super::terms::Key;
 use super::{Party, authenticated, gmw, yao};
 use crate::Result;
 use crate::crypto::os_random;
@@ -43,13 +42,10 @@ impl Party {
         own: Standing,
         options: &RunOptions,
     ) -> Result<(Standing, u64)> {
-        self.begin(options.adversary)?;
-        let terms = Terms::new(self.role, Subject::Transfers, Some(0), options);
         let random = u64::from_le_bytes(os_random());
         let figures = [own.finished, own.floor, own.is_complete.into(), own.job, random];
         let [finished, floor, is_complete, job, peers_random] =
-            confer(&mut self.link, terms, Key::Resume, figures).await?;
-        self.end();
+            self.confer(Key::Resume, figures, options).await?;
         Ok((
             Standing { finished, floor, is_complete: is_complete != 0, job },
             (random ^ peers_random).max(1),

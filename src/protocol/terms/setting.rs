@@ -39,6 +39,13 @@ pub enum Key {
     Ot,
     /// How many messages there are to choose from in each transfer.
     Choices,
+    PartsOfKeys,
+    ExactKeys,
+    /// The names of the columns that a join sums for the garbler, and for the evaluator.
+    GarblersSums,
+    EvaluatorsSums,
+    MinMatches,
+    List,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -85,6 +92,20 @@ static NAMES: &[Names] = &[
     new(Key::Protocol, "--protocol", "protocol"),
     new(Key::Ot, "--ot", "ot"),
     new(Key::Choices, "the number of messages to choose from", "choices"),
+    new(Key::PartsOfKeys, "the number of --key columns", "key-columns"),
+    new(Key::ExactKeys, "--exact-keys", "exact-keys"),
+    new(
+        Key::GarblersSums,
+        "the listener's --sum, which needs the other's --peer-sum",
+        "garbler-sums",
+    ),
+    new(
+        Key::EvaluatorsSums,
+        "the connector's --sum, which needs the listener's --peer-sum",
+        "evaluator-sums",
+    ),
+    new(Key::MinMatches, "--min-matches", "min-matches"),
+    new(Key::List, "--list", "list"),
 ];
 
 impl Key {
@@ -105,7 +126,8 @@ impl Key {
             Self::Adversary => "semi-honest",
             Self::Protocol => "yao",
             Self::Ot => "iknp",
-            Self::Tables | Self::Resume => "no",
+            Self::Tables | Self::Resume | Self::ExactKeys => "no",
+            Self::GarblersSums | Self::EvaluatorsSums => "none",
             Self::FrameEpoch => "the usual one",
             _ => "not set",
         }

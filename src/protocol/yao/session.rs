@@ -10,7 +10,6 @@ use crate::net::{Link, Phase};
 use crate::ot::base;
 use crate::protocol::cot;
 use crate::protocol::tally::Tally;
-use crate::protocol::terms::Agreement;
 use crate::{Error, Result};
 use zeroize::Zeroizing;
 
@@ -40,10 +39,10 @@ impl Opening {
         self,
         link: &mut Link,
         backend: Backend,
-        agreement: &Agreement,
+        transcript: &[u8; 32],
+        peer_opening: &[u8],
     ) -> Result<Session> {
-        let transcript = &agreement.transcript();
-        let peer: &[u8; 32] = agreement.peer_opening[..]
+        let peer: &[u8; 32] = peer_opening
             .try_into()
             .map_err(|_| Error::peer_sent("terms that do not open a session"))?;
         link.enter(Phase::BaseOt);
@@ -97,6 +96,8 @@ pub struct Agreed<'a> {
     pub session: &'a mut Session,
     pub tally: &'a mut Tally,
     pub method: Method,
+    /// A digest of both sides' terms, with their nonces.
+    pub transcript: [u8; 32],
     pub is_busy: &'a mut bool,
 }
 
