@@ -35,6 +35,23 @@ pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { Cow::Borrowed(text) } else { text.nfc().collect() }
 }
 
+/// The form in which texts that differ only in letter case or Unicode form are equal.
+pub fn folded(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut folded = String::with_capacity(text.len());
+    for c in text.nfd().flat_map(char::to_lowercase) {
+        // By way of capitals, ß meets ss and ς meets σ. Unicode's folding keeps ı apart from i.
+        if c == 'ı' {
+            folded.push(c);
+        } else {
+            folded.extend(c.to_uppercase().flat_map(char::to_lowercase));
+        }
+    }
+    folded.nfc().collect()
+}
+
 /// Someone else's text, made short and harmless enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     let shown: String =

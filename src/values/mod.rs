@@ -22,7 +22,7 @@ pub mod xml;
 pub use column::{Alternative, ValueOptions};
 pub use print::{Format, write_json, write_leaves};
 pub use reading::InputFormat;
-pub use rows::{Gives, InputRows, RowOptions, Trust};
+pub use rows::{Gives, InputRows, KeyedRows, RowOptions, Trust};
 pub use spreadsheet::write_cell;
 pub use table::{Decoding, Origin, Record, RowRange, Table, TableOptions, encoding_named};
 pub use typed::{TypedValues, parse_values};

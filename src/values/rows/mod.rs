@@ -8,12 +8,15 @@ mod arrangement;
 mod commas;
 mod headings;
 mod json;
+mod key_doubts;
+mod keyed;
 mod options;
 mod reader;
 mod slots;
 mod survey;
 mod total;
 
+pub use keyed::KeyedRows;
 pub use options::{RowOptions, Trust};
 pub use reader::InputRows;
 pub use slots::Gives;

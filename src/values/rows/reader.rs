@@ -151,14 +151,8 @@ impl InputRows {
         Ok(())
     }
 
-    /// The rows before the one that was taken last.
-    fn range_without_last(&self) -> Option<RowRange> {
-        let range = RowRange { last: self.table.data_rows().checked_sub(1), ..self.table.range() };
-        range.last.filter(|&last| last >= range.first).map(|_| range)
-    }
-
     fn suspecting_a_total(&self, error: Error, record: &Record) -> Error {
-        match self.range_without_last().filter(|_| is_labelled_as_total(record)) {
+        match self.table.range_without_last().filter(|_| is_labelled_as_total(record)) {
             Some(range) => error.hint_first(format_args!(
                 "if this row is a total, leave it out with --rows {range}"
             )),
@@ -171,7 +165,7 @@ impl InputRows {
         let has_gap = self.record.cells().any(str::is_empty);
         let is_total = is_labelled_as_total(&self.record)
             || self.columns.iter().any(|placed| placed.sum.ends_with_its_total(has_gap));
-        self.range_without_last().filter(|_| is_total && self.table.range().last.is_none())
+        self.table.range_without_last().filter(|_| is_total && self.table.range().last.is_none())
     }
 
     /// The kept cells of the row last read.

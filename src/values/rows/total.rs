@@ -29,7 +29,11 @@ const LABELS: [&str; 20] = [
 
 /// Whether a cell of the row says that it is a total, as "Total:" and "Grand total (EUR)" do.
 pub fn is_labelled_as_total(record: &Record) -> bool {
-    record.cells().filter(|cell| cell.len() <= 40 && !cell.contains('@')).any(|cell| {
+    record.cells().any(is_label_of_total)
+}
+
+pub fn is_label_of_total(cell: &str) -> bool {
+    cell.len() <= 40 && !cell.contains('@') && {
         let cell = cell.to_lowercase();
         let mut words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         let label = words.find(|word| !["grand", "sub", "net", "overall"].contains(word));
@@ -37,7 +41,7 @@ pub fn is_labelled_as_total(record: &Record) -> bool {
         label.is_some_and(|label| {
             LABELS.contains(&label) && (label.starts_with("total") || words.next().is_none())
         })
-    })
+    }
 }
 
 /// About how much a value is, if it is a number. It only ever decides a warning.

@@ -58,9 +58,13 @@ impl Record {
 
     /// The cell, trimmed and unquoted, or nothing if the row is shorter.
     pub fn cell(&self, index: usize) -> &str {
+        self.untrimmed(index).trim()
+    }
+
+    pub fn untrimmed(&self, index: usize) -> &str {
         let before = index.checked_sub(1).and_then(|before| self.cells.get(before));
         let start = before.map_or(0, |before| before.end);
-        self.cells.get(index).map_or("", |cell| self.text[start..cell.end].trim())
+        self.cells.get(index).map_or("", |cell| &self.text[start..cell.end])
     }
 
     pub fn content(&self, index: usize) -> Content {

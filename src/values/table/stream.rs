@@ -163,6 +163,12 @@ impl Table {
         self.range
     }
 
+    /// The rows before the one that was taken last, if there are any.
+    pub fn range_without_last(&self) -> Option<RowRange> {
+        let range = RowRange { last: self.data_rows.checked_sub(1), ..self.range };
+        range.last.filter(|&last| last >= range.first).map(|_| range)
+    }
+
     /// Whether one of these rows has all of `names`.
     fn has_names(sample: &[Record], names: &[impl AsRef<str>], spelling: Spelling) -> bool {
         let has = |row: &Record, name: &str| !row.columns_named(name, spelling).is_empty();
