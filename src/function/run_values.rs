@@ -71,6 +71,14 @@ impl Output {
         Some(Value { ty: ty.clone(), bits: self.bits.slice(start..start + ty.width()) })
     }
 
+    /// The first so many values alone.
+    pub(crate) fn truncated(&self, values: usize) -> Self {
+        let types = self.layout.types[..values].to_vec();
+        let width = types.iter().flatten().map(Type::width).sum();
+        let layout = Arc::new(OutputLayout { types, bit_order: self.layout.bit_order });
+        Self { layout, bits: self.bits.slice(0..width) }
+    }
+
     /// Whether this party learns nothing.
     pub fn is_empty(&self) -> bool {
         self.layout.types.iter().all(Option::is_none)
