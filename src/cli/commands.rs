@@ -2,7 +2,8 @@
 
 use super::both::LocalArgs;
 use super::{
-    bench, conjunction, convert, evaluate, garble, id3, inspect, list, local, manual, simulate,
+    bench, conjunction, convert, evaluate, garble, id3, inspect, join, list, local, manual,
+    simulate,
 };
 use crate::lang::REVISION;
 use crate::protocol::terms::NEWEST_PROTOCOL;
@@ -77,6 +78,11 @@ pub enum Command {
     /// Measure every garbling scheme on a circuit
     #[command(after_help = "Example:\n  yaogc bench -c aes128")]
     Bench(bench::BenchArgs),
+    /// Count the keys that two tables share, and sum columns over them. The listener garbles
+    #[command(after_help = "Examples:\n  yaogc join --listen --table sales.csv --key email --sum \
+                            amount\n  yaogc join --connect shop.example --table readers.csv --key \
+                            E-mail --peer-sum amount")]
+    Join(join::JoinArgs),
     /// Learn the probability that two satellites collide. The listener garbles
     #[command(after_help = "Example:\n  yaogc conjunction --listen --state ours.opm --radius 5")]
     Conjunction(conjunction::ConjunctionArgs),
@@ -109,6 +115,7 @@ pub fn run(command: Command) -> Result<ExitCode> {
         Command::List => list::run(),
         Command::Bench(args) => bench::run(&args),
         Command::Conjunction(args) => return conjunction::run(&args),
+        Command::Join(args) => join::run(&args),
         Command::Id3(args) => id3::run(&args),
         Command::Completions { shell } => manual::completions(Cli::command(), shell),
         Command::Man => manual::page(Cli::command()),

@@ -15,6 +15,7 @@ mod garble;
 mod id3;
 mod inputs;
 mod inspect;
+mod join;
 mod kept;
 mod list;
 mod local;
