@@ -10,6 +10,7 @@ mod faults;
 mod gmw;
 mod headers;
 mod idioms;
+mod join;
 mod language;
 mod layers;
 mod library;
