@@ -379,6 +379,28 @@ def gmw(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {speed} | {cost} | {slow:.1f} |", flush=True)
 
 
+def joins(args: argparse.Namespace, scratch: Path) -> None:
+    print("| Rows a side | Seconds | MB sent | Round trips | MB | Peer, seconds |\n|---|" + "--:|" * 5)
+    for rows in 100_000, 1_000_000:
+        tables = [scratch / "sales.csv", scratch / "readers.csv"]
+        for table in tables:
+            with table.open("w") as out:
+                print("email,amount", file=out)
+                for customer in random.sample(range(2 * rows), rows):
+                    print(f"customer{customer}@example.org,{random.randrange(100_000) / 100:.2f}", file=out)
+        garbler, evaluator = (
+            [args.yaogc, "join", "-q", "--table", str(table), "--key", "email", option, "amount"]
+            for table, option in zip(tables, ("--sum", "--peer-sum"), strict=True)
+        )
+        job = Job(0, garbler, evaluator)
+        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
+        total_bytes, round_trips = traffic(job, scratch)
+        cost = f"{total_bytes / 1e6:.1f} | {round_trips} | {peak_megabytes(job)}"
+        has_peer = args.join_peer and rows == 100_000
+        peer = f"{time_pair([[args.join_peer, *map(str, tables)]]):.1f}" if has_peer else ""
+        print(f"| {rows:,} | {seconds:.2f} | {cost} | {peer} |", flush=True)
+
+
 def loopback_bytes_per_second() -> float:
     total = 1 << 31
     buffer = bytearray(1 << 18)
@@ -409,6 +431,7 @@ def main() -> None:
         "malicious": malicious,
         "slow-link": slow_link,
         "gmw": gmw,
+        "joins": joins,
         "loopback": raw_loopback,
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -416,6 +439,7 @@ def main() -> None:
     parser.add_argument("--yaogc", default="target/release/yaogc", help="the binary to measure")
     parser.add_argument("--peer", help="a peer's binary, run in turn with yaogc")
     parser.add_argument("--malicious-peer", help="the same, for one that withstands a cheater")
+    parser.add_argument("--join-peer", help="a program that privately counts the shared first cells of two CSV files")
     parser.add_argument("--chart", type=Path, help="where to write the ratios to the peer, as SVG")
     parser.add_argument("--program", type=Path, action="append", default=[], help="one more, on arrays of integers")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs each median is of")
