@@ -235,7 +235,7 @@ fn sums_are_exact_up_to_their_limits() {
     for (amounts, sum) in [
         (["9223372036854775806", "1", "-5"], "9223372036854775802"),
         (["-9223372036854775807", "-1", "0"], "-9223372036854775808"),
-        (["0.000000001", "9000000000", ""], "9000000000.000000001"),
+        (["0.000000001", "9000000000", "0"], "9000000000.000000001"),
         (["$1,200.10", "($0.20)", "$3"], "1202.9"),
     ] {
         let rows: String =
@@ -258,6 +258,7 @@ fn faults_of_this_side_are_refused_before_connecting() {
         ("k,v\na,1\nb,2\nTotal,3\n", "", "--rows 1-2"),
         ("k,v\na,1\nb,2\n,3\n", "--sum v", "--rows 1-2"),
         ("k,v\na,1\nb,tulip\n", "--sum v", "row 3, column 2 (v)"),
+        ("k,v\na,1\nb,\n", "--sum v", "never taken for 0"),
         ("k,v\na,$1\nb,€2\n", "--sum v", "currenc"),
         ("k,v\na,1\n", "--sum w", "no header has a column named \"w\""),
         ("k,v\na,1\n", "--sum v --sum V", "twice"),

@@ -6,7 +6,7 @@ use super::options::RowOptions;
 use super::survey::Survey;
 use super::total::{RunningSum, is_label_of_total, is_labelled_as_total};
 use crate::bits::Bits;
-use crate::text::{counted, excerpt};
+use crate::text::excerpt;
 use crate::values::Type;
 use crate::values::column::{Column, ValueOptions, exact_cell};
 use crate::values::table::{Origin, Record, RowRange, Table, TableOptions};
@@ -16,7 +16,6 @@ struct AmountColumn {
     column: Column,
     index: usize,
     sum: RunningSum,
-    empty_cells: u64,
 }
 
 pub struct KeyedRows {
@@ -57,7 +56,6 @@ impl KeyedRows {
             column: Column::new(Type::DECIMAL, notation, &ValueOptions::default()),
             index,
             sum: RunningSum::default(),
-            empty_cells: 0,
         };
         let amounts = amount_columns.into_iter().map(amount).collect();
         let [record, spare] = Default::default();
@@ -68,8 +66,7 @@ impl KeyedRows {
         format!("column {} ({})", index + 1, excerpt(self.header.cell(index)))
     }
 
-    /// Takes the next row, and says whether there was one. Its amounts come in billionths, and an
-    /// empty one is zero.
+    /// Takes the next row, and says whether there was one. Its amounts come in billionths.
     pub fn next_row(&mut self, billionths: &mut [i128]) -> Result<bool> {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
@@ -94,17 +91,13 @@ impl KeyedRows {
         }
         for (amount, value) in self.amounts.iter_mut().zip(billionths) {
             let mut bits = Bits::with_capacity(128);
-            if exact_cell(&self.record, amount.index).is_ok_and(str::is_empty) {
-                amount.empty_cells += 1;
-            } else {
-                let read = amount.column.read_cell(
-                    &self.record,
-                    amount.index,
-                    &ValueOptions::default(),
-                    &mut bits,
-                );
-                read.map_err(|error| (error, amount.index))?;
-            }
+            let read = amount.column.read_cell(
+                &self.record,
+                amount.index,
+                &ValueOptions::default(),
+                &mut bits,
+            );
+            read.map_err(|error| (error, amount.index))?;
             *value = bits.get_wide(0, 128) as i128;
             amount.sum.add(*value as f64 / 1e9);
         }
@@ -146,11 +139,7 @@ impl KeyedRows {
     }
 
     pub fn notices(&self) -> Vec<String> {
-        let gaps = self.amounts.iter().filter(|amount| amount.empty_cells > 0).map(|amount| {
-            let cells = counted(amount.empty_cells, "empty cell");
-            format!("{} has {cells}, taken for 0", self.column_name(amount.index))
-        });
         let doubts = self.doubts.iter().map(|(doubt, row)| format!("the key in row {row} {doubt}"));
-        self.table.notices().into_iter().chain(doubts).chain(gaps).collect()
+        self.table.notices().into_iter().chain(doubts).collect()
     }
 }
