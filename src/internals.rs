@@ -81,7 +81,8 @@ pub fn ot_extension(backend: usize) -> impl FnMut() {
 /// One side of a batch of silent OTs on each call, from the larger set. It takes any rows and any
 /// message, since its work does not depend on them.
 pub fn silent_ot(backend: usize, role: Role) -> impl FnMut() {
-    let (backend, set) = (Backend::available()[backend], ferret::Set::LARGE);
+    let backend = Backend::available()[backend];
+    let set = ferret::Set::LARGE;
     let mut rows = vec![Block::ZERO; set.spent()];
     Prg::from_os().fill(&mut rows);
     let start = || ferret::Start { backend, seed: &[0; 32], set, rows: &rows };

@@ -152,7 +152,8 @@ fn as_text(outcome: Outcome, format: ReportFormat) -> String {
 }
 
 pub fn run(args: &JoinArgs) -> Result<()> {
-    let (plan, options) = (args.plan(), args.options()?);
+    let plan = args.plan();
+    let options = args.options()?;
     plan.check(&options)?;
     let network = Network::new(&args.network)?;
     let role = role(&network);

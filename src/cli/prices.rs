@@ -39,7 +39,8 @@ pub fn add_to(
     options: &RunOptions,
     link: Option<LinkSpeed>,
 ) -> Result<()> {
-    let (mut prices, mut times) = (Map::new(), Vec::new());
+    let mut prices = Map::new();
+    let mut times = Vec::new();
     for &protocol in Protocol::ALL {
         let mut options = RunOptions { protocol, adversary: Default::default(), ..options.clone() };
         if protocol == Protocol::Gmw {

@@ -29,7 +29,8 @@ pub struct Ledger {
 
 /// Zero, which no hash will be, stands for an empty key.
 fn digest<'a>(parts: impl Iterator<Item = &'a str>, is_exact: bool) -> Block {
-    let (mut digest, mut is_empty) = (blake3::Hasher::new(), true);
+    let mut digest = blake3::Hasher::new();
+    let mut is_empty = true;
     for part in parts {
         is_empty &= part.trim().is_empty();
         let part = Zeroizing::new(if is_exact { part.to_owned() } else { folded(part.trim()) });
@@ -62,10 +63,11 @@ impl Ledger {
     /// `is_listed` keeps the rows, to print those that match.
     pub fn read(mut table: KeyedRows, plan: &Plan, is_listed: bool) -> Result<Self> {
         let sums = plan.sums.len();
-        let (mut digests, mut billionths) =
-            (SecretBuffer::<Block>::default(), SecretBuffer::<i128>::default());
+        let mut digests = SecretBuffer::<Block>::default();
+        let mut billionths = SecretBuffer::<i128>::default();
         let mut row = SecretBuffer::<i128>::zeros(sums);
-        let (mut lines, mut line_ends) = (Zeroizing::new(String::new()), Vec::new());
+        let mut lines = Zeroizing::new(String::new());
+        let mut line_ends = Vec::new();
         let width = table.header.filled();
         let mut keep = |record: &Record| {
             for column in 0..width.max(record.filled()) {
