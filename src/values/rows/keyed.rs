@@ -4,7 +4,7 @@ use super::commas::{Commas, settle_commas};
 use super::key_doubts::doubt_of;
 use super::options::RowOptions;
 use super::survey::Survey;
-use super::total::{RunningSum, is_label_of_total, is_labelled_as_total};
+use super::total::{RunningSum, is_label_of_total, is_labelled_as_total, suspecting_a_total};
 use crate::bits::Bits;
 use crate::text::excerpt;
 use crate::values::Type;
@@ -71,12 +71,12 @@ impl KeyedRows {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.refuse_a_total().map(|()| false),
-            Err(error) => return Err(self.suspecting_a_total(error, &self.spare)),
+            Err(error) => return Err(suspecting_a_total(error, &self.table, &self.spare)),
         }
         self.read_cells(billionths).map_err(|(error, index)| {
             let error =
                 error.at(format_args!("row {}, {}", self.record.row, self.column_name(index)));
-            self.suspecting_a_total(error, &self.record)
+            suspecting_a_total(error, &self.table, &self.record)
         })?;
         Ok(true)
     }
@@ -107,15 +107,6 @@ impl KeyedRows {
     /// The parts of the last row's key, as they were written.
     pub fn key(&self) -> impl Iterator<Item = &str> {
         self.keys.iter().map(|&index| self.record.untrimmed(index))
-    }
-
-    fn suspecting_a_total(&self, error: Error, record: &Record) -> Error {
-        match self.table.range_without_last().filter(|_| is_labelled_as_total(record)) {
-            Some(range) => error.hint_first(format_args!(
-                "if this row is a total, leave it out with --rows {range}"
-            )),
-            None => error,
-        }
     }
 
     fn refuse_a_total(&self) -> Result<()> {

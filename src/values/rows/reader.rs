@@ -4,7 +4,7 @@ use super::arrangement::{Arrangement, Placing, arrange};
 use super::options::{RowOptions, Trust};
 use super::slots::{Gives, Slot};
 use super::survey::Survey;
-use super::total::{RunningSum, is_labelled_as_total, magnitude};
+use super::total::{RunningSum, is_labelled_as_total, magnitude, suspecting_a_total};
 use crate::bits::Bits;
 use crate::text::{counted, excerpt};
 use crate::values::Type;
@@ -74,10 +74,11 @@ impl InputRows {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.check_count().map(|()| false),
-            Err(error) => return Err(self.suspecting_a_total(error, &self.spare)),
+            Err(error) => return Err(suspecting_a_total(error, &self.table, &self.spare)),
         }
         self.check_width()?;
-        self.read_cells(bits).map_err(|error| self.suspecting_a_total(error, &self.record))?;
+        self.read_cells(bits)
+            .map_err(|error| suspecting_a_total(error, &self.table, &self.record))?;
         self.count += 1;
         if self.first_total.is_none()
             && self.record.mentions("otal")
@@ -149,15 +150,6 @@ impl InputRows {
             sum.add(magnitude(&column.ty, bits, start).unwrap_or(0.0));
         }
         Ok(())
-    }
-
-    fn suspecting_a_total(&self, error: Error, record: &Record) -> Error {
-        match self.table.range_without_last().filter(|_| is_labelled_as_total(record)) {
-            Some(range) => error.hint_first(format_args!(
-                "if this row is a total, leave it out with --rows {range}"
-            )),
-            None => error,
-        }
     }
 
     /// Once all rows are read: the range that leaves the last out, if that looks like a total.

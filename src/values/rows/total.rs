@@ -1,8 +1,9 @@
 //! Notices a last row that is the total of the others, and no data.
 
+use crate::Error;
 use crate::bits::Bits;
 use crate::values::Type;
-use crate::values::table::Record;
+use crate::values::table::{Record, Table};
 
 const LABELS: [&str; 20] = [
     "total",
@@ -41,6 +42,15 @@ pub fn is_label_of_total(cell: &str) -> bool {
         label.is_some_and(|label| {
             LABELS.contains(&label) && (label.starts_with("total") || words.next().is_none())
         })
+    }
+}
+
+/// Adds a hint to the error of the row last taken from `table`, if that is labelled as a total.
+pub fn suspecting_a_total(error: Error, table: &Table, record: &Record) -> Error {
+    match table.range_without_last().filter(|_| is_labelled_as_total(record)) {
+        Some(range) => error
+            .hint_first(format_args!("if this row is a total, leave it out with --rows {range}")),
+        None => error,
     }
 }
 
