@@ -72,7 +72,8 @@ impl Stream {
     }
 
     fn start_round(&mut self, next: Set, make_tree: &mut impl MakeTree) {
-        let (set, mut refill) = (self.position.set, std::mem::take(&mut self.refill));
+        let set = self.position.set;
+        let mut refill = std::mem::take(&mut self.refill);
         refill.make_room(set.trees_for(next) * set.leaves());
         for leaves in refill.chunks_exact_mut(set.leaves()) {
             self.next_tree(make_tree, leaves);
@@ -124,7 +125,8 @@ impl Sender {
 
     /// Fills `rows`, and gives the message from which the receiver gets its own. It may be empty.
     pub fn extend(&mut self, rows: &mut [Block]) -> Vec<u8> {
-        let (backend, mut message) = (self.stream.backend, Vec::new());
+        let backend = self.stream.backend;
+        let mut message = Vec::new();
         self.stream.fill(rows, |keys: &mut TreeKeys, rows: &[Block], leaves: &mut [Block]| {
             let fresh = self.random.block();
             let first_level = [fresh, fresh ^ *self.delta];

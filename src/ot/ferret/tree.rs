@@ -95,7 +95,8 @@ impl TreeHash<'_> {
 /// `nodes[secret_index] ^= value`, by way of every node.
 #[inline(always)]
 fn xor_at<Q: Quad>(nodes: &mut [Block], secret_index: usize, value: Block) {
-    let (wanted, value) = (Q::splat_word(secret_index as u64), Q::splat(&value));
+    let wanted = Q::splat_word(secret_index as u64);
+    let value = Q::splat(&value);
     let mut indices = Q::load(bytemuck::cast_ref(&[0u64, 0, 1, 1, 2, 2, 3, 3]));
     for nodes in nodes.chunks_mut(4) {
         let (count, bytes) = (nodes.len(), bytemuck::cast_slice_mut(nodes));
@@ -110,7 +111,8 @@ fn xor_at<Q: Quad>(nodes: &mut [Block], secret_index: usize, value: Block) {
 /// Gives every leaf the colour 0, and gives their sum.
 #[inline(always)]
 fn clear_colours<Q: Quad>(leaves: &mut [Block]) -> Block {
-    let (mask, mut sum) = (Q::splat(&Block(!1)), Q::splat_word(0));
+    let mask = Q::splat(&Block(!1));
+    let mut sum = Q::splat_word(0);
     for bytes in bytemuck::cast_slice_mut::<_, [u8; 64]>(leaves) {
         let cleared = Q::load(bytes) & mask;
         cleared.store(bytes);
