@@ -12,6 +12,7 @@ mod plan;
 mod program;
 mod replay;
 mod sequential;
+mod shape;
 mod stage;
 pub mod window;
 
@@ -22,6 +23,7 @@ pub use layer::{LANES, Layer, Layers, Op};
 pub use plan::{OutputUse, Plan};
 pub use program::{Extent, Program, Script, Stages};
 pub use sequential::{STAGE_WIRES, Sequential};
+pub use shape::Shape;
 pub use stage::{Constant, Group, Port, Span, Stage};
 
 use serde::{Deserialize, Serialize};

@@ -2,11 +2,11 @@
 //! are public, so a shift by a constant is free and a widened byte multiplies as a byte.
 
 use super::secret::Ceiling;
-use super::shape::{Shape, ShapeId, Shapes};
+use super::shape::{ShapeId, Shapes};
 use super::word::Word;
 use crate::circuit::gadgets::constant;
 use crate::circuit::window::{Callee, MAX_OPERANDS};
-use crate::circuit::{Bit, Graph, OutputUse, Plan};
+use crate::circuit::{Bit, Graph, OutputUse, Plan, Shape};
 use crate::lang::narrowing;
 use crate::lang::operation::{Operation, Scalar};
 use std::hash::{Hash, Hasher};
