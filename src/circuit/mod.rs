@@ -1,6 +1,7 @@
 //! Boolean circuits: as built or read ([`Circuit`]), compiled for speed ([`Plan`]), and strung
 //! together ([`Program`]).
 
+pub mod arithmetic;
 mod builder;
 mod bundle;
 mod cost;
@@ -24,7 +25,7 @@ pub use plan::{OutputUse, Plan};
 pub use program::{Extent, Program, Script, Stages};
 pub use sequential::{STAGE_WIRES, Sequential};
 pub use shape::Shape;
-pub use stage::{Constant, Group, Port, Span, Stage};
+pub use stage::{CallNote, Constant, Group, Port, Span, Stage};
 
 use serde::{Deserialize, Serialize};
 

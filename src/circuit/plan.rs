@@ -4,6 +4,7 @@
 //! Both parties derive the same plan, and the bytes on the wire follow its order. Any change to
 //! that order changes digests, and needs a new protocol version.
 
+use super::arithmetic::Arithmetic;
 use super::{Bit, Circuit, Cost, Layer, Op};
 use bytemuck::{Pod, Zeroable};
 
@@ -31,6 +32,8 @@ pub struct Plan {
     pub digest: [u8; 32],
     /// Whether it is the XOR of the two halves of its inputs.
     pub is_bitwise_xor: bool,
+    /// Only a compiler knows it. The digest does not cover it.
+    pub arithmetic: Option<Box<Arithmetic>>,
 }
 
 /// A node's count of unplanned reads with two flags, and its slot.
@@ -79,6 +82,7 @@ impl Plan {
             cost,
             digest: digest.finalize().into(),
             is_bitwise_xor: circuit.is_bitwise_xor(),
+            arithmetic: None,
         }
     }
 }

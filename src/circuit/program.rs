@@ -92,6 +92,21 @@ impl Program {
         }))
     }
 
+    /// Of what its plans mean as arithmetic, and of which results outlast their stages. A long
+    /// program's own digest covers its source, which decides those.
+    pub fn arithmetic_digest(&self) -> blake3::Hash {
+        let mut digest = blake3::Hasher::new();
+        for stage in self.extent.iter().flat_map(|_| self.stages()).flatten() {
+            let meanings: Vec<_> =
+                stage.groups.iter().map(|group| &group.plan.arithmetic).collect();
+            let lasting: Vec<bool> = stage.notes.iter().map(|note| note.outlasts_stage).collect();
+            let bytes =
+                bincode::serde::encode_to_vec((meanings, lasting), bincode::config::standard());
+            digest.update(&bytes.expect("they are plain data"));
+        }
+        digest.finalize()
+    }
+
     /// How far the stages have got, while the extent is not known.
     pub fn ands_so_far(&self) -> Option<u64> {
         self.known_extent().is_none().then(|| self.ands_so_far.load(Ordering::Relaxed))

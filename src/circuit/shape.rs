@@ -3,13 +3,14 @@
 
 use super::Bit;
 use super::gadgets::known_value;
+use serde::Serialize;
 
 /// Each field has a bit for each bit of the word. No bit is in two of them.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 pub struct Shape {
-    wired: u128,
-    repeats: u128,
-    ones: u128,
+    pub(super) wired: u128,
+    pub(super) repeats: u128,
+    pub(super) ones: u128,
 }
 
 impl Shape {

@@ -72,6 +72,15 @@ impl Group {
     }
 }
 
+/// What a compiler knows of a call, beyond its wires. No digest covers it.
+#[derive(Clone, Copy)]
+pub struct CallNote {
+    /// In the source, from 1; or 0 if that is not known.
+    pub line: u16,
+    /// Whether a later stage may read the result.
+    pub outlasts_stage: bool,
+}
+
 /// A part of a run: inputs and constants go in, groups are run in order, outputs come out. The store
 /// outlives it.
 #[derive(Clone, Default)]
@@ -81,6 +90,8 @@ pub struct Stage {
     pub groups: Vec<Group>,
     /// For each call in turn, the spans that it reads and then those that it writes.
     pub spans: Vec<Span>,
+    /// For each call in turn, if the stage comes from a source program.
+    pub notes: Vec<CallNote>,
     pub outputs: Vec<Port>,
     /// How many wires the store must have.
     pub store: usize,
@@ -111,7 +122,7 @@ impl Stage {
         self.groups.iter().map(|group| group.plan.slots).max().unwrap_or(0)
     }
 
-    /// About how much memory it takes, apart from its plans.
+    /// About how much memory it takes, apart from its plans and notes.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.spans[..])
             + size_of_val(&self.groups[..])

@@ -7,7 +7,7 @@
 //!
 //! All of this depends on the order of the calls alone, so both parties get the same stages.
 
-use super::{Constant, Group, Plan, Port, Span, Stage};
+use super::{CallNote, Constant, Group, Plan, Port, Span, Stage};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -61,9 +61,10 @@ pub struct Callee {
 }
 
 impl Callee {
-    pub fn new(plan: Plan) -> Self {
+    pub fn new(plan: impl Into<Arc<Plan>>) -> Self {
+        let plan = plan.into();
         let width = plan.outputs.len() as u8;
-        Self { plan: Arc::new(plan), width, window: Cell::new(0), number: Cell::new(0) }
+        Self { plan, width, window: Cell::new(0), number: Cell::new(0) }
     }
 }
 
@@ -96,7 +97,8 @@ struct Call {
     operands: [Value; MAX_OPERANDS],
     result: Value,
     level: u32,
-    plan: u32,
+    plan: u16,
+    line: u16,
 }
 
 /// The store's size, and its free spans by width.
@@ -178,6 +180,8 @@ impl Unused {
 }
 
 pub struct Window {
+    /// The line of source that the next calls are put down to.
+    pub line: u16,
     bounds: Bounds,
     /// Counts the windows, from 1.
     number: u64,
@@ -201,6 +205,7 @@ impl Window {
         let none =
             Entry { home: Home::Nowhere, width: 0, is_held: true, at: 0, level: 0, last_read: 0 };
         Self {
+            line: 0,
             bounds,
             number: 1,
             entries: vec![none],
@@ -265,7 +270,8 @@ impl Window {
         }
         let result = self.add(Home::Nowhere, 0, callee.width, level);
         self.result_wires += usize::from(callee.width);
-        self.calls.push(Call { operands, result, level, plan: callee.number.get().into() });
+        let plan = callee.number.get();
+        self.calls.push(Call { operands, result, level, plan, line: self.line });
         result
     }
 
@@ -305,7 +311,7 @@ impl Window {
         }
         self.place_inputs_and_constants(&mut stage);
         // By level, then by plan, then as they came.
-        let by_plan = counting_sort(&live, self.plans.len(), |call| self.calls[call].plan);
+        let by_plan = counting_sort(&live, self.plans.len(), |call| self.calls[call].plan.into());
         let order =
             counting_sort(&by_plan, self.levels as usize + 1, |call| self.calls[call].level);
         self.place_calls(&order, &mut stage);
@@ -322,16 +328,23 @@ impl Window {
         stage
     }
 
-    /// Closes the last window. The program's outputs are the `results`, cut into values of the
-    /// given widths.
-    pub fn finish(mut self, released: &[Value], results: &[Value], widths: &[usize]) -> Stage {
+    /// The same, with the wires of some `results` that are still held. Even an input that no call
+    /// has named gets its wires.
+    pub fn close_with(&mut self, released: &[Value], results: &[Value]) -> (Stage, Vec<Span>) {
         let passed_through: Vec<Port> = results
             .iter()
             .filter_map(|value| self.store.take_in(&mut self.entries[value.0 as usize]))
             .collect();
         let mut stage = self.close(released);
         stage.inputs.extend(passed_through);
-        let mut spans = results.iter().map(|value| self.entries[value.0 as usize].span());
+        (stage, results.iter().map(|value| self.entries[value.0 as usize].span()).collect())
+    }
+
+    /// Closes the last window. The program's outputs are the `results`, cut into values of the
+    /// given widths.
+    pub fn finish(mut self, released: &[Value], results: &[Value], widths: &[usize]) -> Stage {
+        let (mut stage, spans) = self.close_with(released, results);
+        let mut spans = spans.into_iter();
         for (value, &width) in widths.iter().enumerate() {
             let mut first_bit = 0;
             while first_bit < width
@@ -381,6 +394,7 @@ impl Window {
         let Self { calls, entries, store, plans, .. } = self;
         let call = |&place: &u32| &calls[place as usize];
         stage.spans.reserve(3 * order.len());
+        stage.notes.reserve(order.len());
         // Wires that a level reads for the last time are free only once it is over.
         let mut spent: Vec<Value> = Vec::new();
         let mut level = 0;
@@ -392,7 +406,7 @@ impl Window {
                 spent.drain(..).for_each(|value| store.vacate(&mut entries[value.0 as usize]));
             }
             let reads = first.operands.iter().filter(|&&operand| operand != Value::NONE).count();
-            let plan = plans[first.plan as usize].clone();
+            let plan = plans[usize::from(first.plan)].clone();
             stage.push_group(Group { plan, calls: group.len(), reads, writes: 1 });
             for call in group.iter().map(call) {
                 for &operand in call.operands.iter().filter(|&&operand| operand != Value::NONE) {
@@ -405,6 +419,7 @@ impl Window {
                 }
                 let result = &mut entries[call.result.0 as usize];
                 result.level = 0;
+                stage.notes.push(CallNote { line: call.line, outlasts_stage: result.is_held });
                 stage.spans.push(store.place(result));
             }
         }

@@ -43,6 +43,12 @@ impl Site {
         syntax.span().into()
     }
 
+    /// Its line, unless it lies in the prelude.
+    #[inline]
+    pub fn line(self) -> Option<u32> {
+        (self.line != Self::PRELUDE.line).then_some(self.line)
+    }
+
     pub fn fault(self, cause: impl Into<String>, hint: impl Into<String>) -> Fault {
         Fault(Box::new(vec![Report {
             site: self,

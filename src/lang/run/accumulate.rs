@@ -43,6 +43,7 @@ impl<'a> Interpreter<'a> {
         term: Word,
         site: &Site,
     ) -> Flow {
+        self.emitter.work_at(site);
         let must_be_kept = self.needs_journal(address);
         let start = match &mut self.memory[address].0 {
             Cell::Fold(fold) if fold.is_open() && fold.folding == folding => {

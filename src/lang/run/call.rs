@@ -29,6 +29,7 @@ impl<'a> Interpreter<'a> {
         frames.extend(self.stack.drain(arguments..).map(|cell| (cell, 0)));
         frames.resize_with(end, Default::default);
         self.calls_made += 1;
+        self.emitter.work_at(&site);
         self.running_calls.push(self.calls_made);
         let caller = std::mem::replace(&mut self.frame, Frame { body, base, locals });
 
@@ -52,6 +53,7 @@ impl<'a> Interpreter<'a> {
         self.memory.frames.truncate(base);
         self.running_calls.pop();
         self.frame = caller;
+        self.emitter.work_at(&site);
         // Otherwise every path has panicked.
         if has_result { Ok(()) } else { Err(Stop) }
     }

@@ -7,6 +7,7 @@ use super::word::Word;
 use crate::circuit::Stage;
 use crate::circuit::window::{Bounds, Callee, MAX_OPERANDS, Value, Window};
 use crate::lang::operation::{Operation, Scalar};
+use crate::lang::source::Site;
 use crate::values::Type;
 use rustc_hash::FxHashMap;
 
@@ -115,6 +116,14 @@ impl<'a> Emitter<'a> {
             store: 0,
             is_in_doubt: false,
             is_abandoned: false,
+        }
+    }
+
+    /// Puts the next operations down to this place. The prelude's stay with its caller.
+    #[inline(always)]
+    pub fn work_at(&mut self, site: &Site) {
+        if let Some(line) = site.line() {
+            self.window.line = line.try_into().unwrap_or(0);
         }
     }
 

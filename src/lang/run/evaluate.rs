@@ -173,6 +173,7 @@ impl<'a> Interpreter<'a> {
                 return self.accumulate(address, folding, word, &place.site);
             }
             let old = self.read_word(&spot, place)?;
+            self.emitter.work_at(&place.site);
             word = self.operate(operation, scalar, old, word);
         }
         match spot {

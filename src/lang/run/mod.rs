@@ -14,6 +14,7 @@ mod last_use;
 mod limits;
 mod location;
 mod loops;
+mod meaning;
 mod memory;
 mod pace;
 mod pattern;

@@ -1,9 +1,11 @@
 //! What an operation comes to, for operands of given shapes. A plan is specialised to the bits that
 //! are public, so a shift by a constant is free and a widened byte multiplies as a byte.
 
+use super::meaning::{self, Operand};
 use super::secret::Ceiling;
 use super::shape::{ShapeId, Shapes};
 use super::word::Word;
+use crate::circuit::arithmetic::Arithmetic;
 use crate::circuit::gadgets::constant;
 use crate::circuit::window::{Callee, MAX_OPERANDS};
 use crate::circuit::{Bit, Graph, OutputUse, Plan, Shape};
@@ -140,8 +142,9 @@ pub fn operand_width(operation: Operation, scalar: Scalar, index: usize) -> u8 {
     }
 }
 
-fn callee(graph: Graph, outputs: Vec<Bit>) -> Callee {
-    Callee::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))
+fn callee(graph: Graph, outputs: Vec<Bit>, arithmetic: Option<Arithmetic>) -> Callee {
+    let plan = Plan::compile(&graph.finish(outputs), OutputUse::Reused);
+    Callee::new(Plan { arithmetic: arithmetic.map(Box::new), ..plan })
 }
 
 pub fn compile(
@@ -187,7 +190,15 @@ pub fn compile(
     let outputs = shapes.get(shape).wires_of(&result);
     let source = match wires.iter().position(|wires| *wires == outputs) {
         Some(operand) => Source::Operand(operand),
-        None => Source::Call(callee(graph, outputs)),
+        None => {
+            let described = |word: &&Word| match word {
+                Word::Secret(secret) => Operand::Secret(shapes.get(secret.shape())),
+                _ => Operand::Public(word.public().unwrap_or_default()),
+            };
+            let operands: Vec<Operand> = operands.iter().map(described).collect();
+            let arithmetic = meaning::arithmetic(operation, scalar, &operands, shapes.get(shape));
+            Source::Call(callee(graph, outputs, arithmetic))
+        }
     };
     let ceiling = Ceiling::at(exact.upper_bound());
     Compiled { recipe: Recipe::Secret { source, shape, ceiling }, effort }
@@ -197,5 +208,5 @@ pub fn compile(
 pub fn spreading(shape: Shape, width: u8) -> Callee {
     let graph = Graph::new(shape.wire_count());
     let word = shape.word_on(&graph.inputs(), width);
-    callee(graph, word)
+    callee(graph, word, Some(meaning::spreading(shape, width)))
 }

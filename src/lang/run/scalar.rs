@@ -93,6 +93,7 @@ impl<'a> Interpreter<'a> {
     fn binary(&mut self, operation: &Operation, left: &'a Expr, right: &'a Expr) -> Flow<Word> {
         let a = self.word(left)?;
         let b = self.word(right)?;
+        self.emitter.work_at(&right.site);
         Ok(self.operate(*operation, scalar_of(left), a, b))
     }
 
@@ -118,6 +119,7 @@ impl<'a> Interpreter<'a> {
     fn other_operation(&mut self, operation: Operation, operands: &'a [Expr]) -> Flow<Word> {
         let scalar = scalar_of(&operands[0]);
         let a = self.word(&operands[0])?;
+        self.emitter.work_at(&operands[0].site);
         let [_, b, c] = operands else { return Ok(self.emitter.apply(operation, scalar, &[&a])) };
         let b = self.word(b)?;
         let c = self.word(c)?;
@@ -127,6 +129,7 @@ impl<'a> Interpreter<'a> {
     #[inline(never)]
     fn cast(&mut self, operand: &'a Expr, cast: &Expr) -> Flow<Word> {
         let word = self.word(operand)?;
+        self.emitter.work_at(&cast.site);
         let from = scalar_of(operand);
         let to = scalar_of(cast);
         Ok(match (self.library.types.data(operand.ty).map(|data| &data.variants), from, to) {
