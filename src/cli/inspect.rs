@@ -173,6 +173,7 @@ fn as_text(report: &Json) -> String {
         report["malicious"]["traffic_bytes"], report["malicious"]["round_trips"]
     ));
     lines.extend(prices::as_lines(report));
+    lines.extend(prices::sharing_as_lines(report));
     if let Some(private) = report.get("private_function") {
         let exact = private["wirings_upper_bound"]
             .as_str()

@@ -1,8 +1,9 @@
 //! The part of `inspect` that compares the protocols.
 
+use crate::protocol::mixed::{LineUse, line_uses};
 use crate::protocol::price::{LinkSpeed, Price};
 use crate::text::counted;
-use crate::{Function, Protocol, Result, RunOptions};
+use crate::{Adversary, Function, Protocol, Result, RunOptions, Scheme};
 use serde_json::{Map, Value as Json, json};
 use std::time::Duration;
 
@@ -31,6 +32,32 @@ pub fn parse_link(text: &str) -> Result<LinkSpeed, &'static str> {
     read().ok_or("give bits a second and the time of a round trip, as in 100Mbit,40ms")
 }
 
+/// The same options, less those that `protocol` does not have.
+fn under(protocol: Protocol, options: &RunOptions) -> RunOptions {
+    let has_scheme = |scheme: &Scheme| match protocol {
+        Protocol::Yao => true,
+        Protocol::Gmw => false,
+        Protocol::Mixed => !scheme.takes_cipher(),
+    };
+    RunOptions {
+        protocol,
+        adversary: Adversary::SemiHonest,
+        scheme: options.scheme.filter(has_scheme),
+        cipher: options.cipher.filter(|_| protocol == Protocol::Yao),
+        round_trip_bytes: options.round_trip_bytes.filter(|_| protocol == Protocol::Mixed),
+        ..options.clone()
+    }
+}
+
+fn line_report((&line, used): (&u16, &LineUse)) -> Json {
+    json!({
+        "line": (line > 0).then_some(line),
+        "on_shares": used.on_shares,
+        "garbled": used.garbled,
+        "converted_to_labels": used.converted,
+    })
+}
+
 /// Adds `protocols` to a report and, for a link, `quickest`. All are for a semi-honest peer.
 pub fn add_to(
     report: &mut Json,
@@ -42,16 +69,15 @@ pub fn add_to(
     let mut prices = Map::new();
     let mut times = Vec::new();
     for &protocol in Protocol::ALL {
-        let mut options = RunOptions { protocol, adversary: Default::default(), ..options.clone() };
-        if protocol == Protocol::Gmw {
-            (options.scheme, options.cipher) = (None, None);
-        }
-        let price = Price::of(function, runs, &options)?;
+        let price = Price::of(function, runs, &under(protocol, options))?;
         let mut entry = json!({
             "ot": price.ot.name(),
             "traffic_bytes": price.bytes(),
             "round_trips": price.round_trips(),
         });
+        if (protocol, options.protocol) == (Protocol::Mixed, Protocol::Mixed) {
+            entry["lines"] = line_uses(function, runs, options)?.iter().map(line_report).collect();
+        }
         if let Some(seconds) = link.map(|link| price.seconds(link)) {
             entry["seconds"] = seconds.into();
             times.push((seconds, protocol));
@@ -70,7 +96,7 @@ pub fn as_lines(report: &Json) -> Vec<String> {
     for (protocol, price) in report["protocols"].as_object().into_iter().flatten() {
         let time = price["seconds"].as_f64().map(|seconds| format!(", about {seconds:.2} s"));
         lines.push(format!(
-            "  --protocol {protocol} --ot {:<6} {:>14} bytes in {}{}",
+            "  --protocol {protocol:<5} --ot {:<6} {:>14} bytes in {}{}",
             price["ot"].as_str().unwrap_or_default(),
             price["traffic_bytes"].to_string(),
             counted(&price["round_trips"], "round trip"),
@@ -80,5 +106,28 @@ pub fn as_lines(report: &Json) -> Vec<String> {
     lines.extend(
         report["quickest"].as_str().map(|name| format!("quickest on this link: --protocol {name}")),
     );
+    lines
+}
+
+/// What the mixed protocol does with each line's sums and products, if it was asked for.
+pub fn sharing_as_lines(report: &Json) -> Vec<String> {
+    let Some(used) = report["protocols"]["mixed"]["lines"].as_array() else { return Vec::new() };
+    if used.is_empty() {
+        return vec![
+            "\nit has no sums or products of a source program's, so all is garbled".into(),
+        ];
+    };
+    let row = |[line, on_shares, garbled, converted]: [&str; 4]| {
+        format!("  {line:>5} {on_shares:>12} {garbled:>12} {converted:>16}")
+    };
+    let mut lines = vec![
+        "\nsums and products in one run".to_owned(),
+        row(["line", "on shares", "garbled", "back to labels"]),
+    ];
+    for line in used {
+        let figures = ["line", "on_shares", "garbled", "converted_to_labels"]
+            .map(|key| line[key].as_u64().map_or("other".into(), |figure| figure.to_string()));
+        lines.push(row(figures.each_ref().map(String::as_str)));
+    }
     lines
 }

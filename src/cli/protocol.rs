@@ -14,18 +14,23 @@ pub struct ApproachArgs {
     /// Whom the run withstands: a peer who only watches, or one who cheats. Give both sides the same
     #[arg(long, default_value_t, ignore_case = true, value_parser = named!(Adversary))]
     pub adversary: Adversary,
-    /// Garbled circuits, or GMW: far fewer bytes and more round trips. Give both sides the same
+    /// Garbled circuits; GMW, for fewer bytes and more round trips; or mixed, for sums of products.
+    /// Give both sides the same
     #[arg(long, default_value_t, ignore_case = true, value_parser = named!(Protocol))]
     pub protocol: Protocol,
-    /// The OT extension [default: iknp under yao; under gmw, whichever sends fewer bytes]
+    /// The OT extension [default: iknp under yao; otherwise whichever sends fewer bytes]
     #[arg(long, ignore_case = true, value_parser = named!(OtExtension))]
     pub ot: Option<OtExtension>,
+    /// The bytes that --protocol mixed must save for each round trip that it adds [default: 1048576]
+    #[arg(long, value_name = "N")]
+    pub round_trip_bytes: Option<u64>,
 }
 
 impl ApproachArgs {
     pub fn options(self) -> Result<RunOptions> {
-        let Self { adversary, protocol, ot } = self;
-        let options = RunOptions { adversary, protocol, ot, ..RunOptions::default() };
+        let Self { adversary, protocol, ot, round_trip_bytes } = self;
+        let options =
+            RunOptions { adversary, protocol, ot, round_trip_bytes, ..RunOptions::default() };
         options.check_protocol()?;
         Ok(options)
     }
@@ -40,6 +45,7 @@ impl ApproachArgs {
             Some(self.protocol).filter(|&each| each != Protocol::default()),
         );
         push_list(words, "--ot", self.ot);
+        push_list(words, "--round-trip-bytes", self.round_trip_bytes);
     }
 }
 

@@ -183,6 +183,11 @@ impl Gather {
         delivered
     }
 
+    /// The bits of a lone run that has not ended.
+    pub fn into_unfinished(mut self) -> Bits {
+        std::mem::take(&mut self.runs[0])
+    }
+
     pub fn end_runs(&mut self, lanes: usize) {
         self.finished.extend(
             self.runs[..lanes].iter_mut().map(|run| self.layout.output(std::mem::take(run))),

@@ -26,10 +26,13 @@ pub enum Source {
 }
 
 impl Source {
-    /// It depends only on what both parties know before they start.
+    /// It depends only on what both parties know before they start. The mixed protocol finds its
+    /// own later.
     pub fn of_batch(function: &Function, runs: u64, options: &RunOptions) -> Self {
         let each_run = match options.protocol {
-            Protocol::Yao => function.widths_of(Owner::Evaluator).sum::<usize>() as u64,
+            Protocol::Yao | Protocol::Mixed => {
+                function.widths_of(Owner::Evaluator).sum::<usize>() as u64
+            }
             // A program too long to have been counted is taken to be past every break-even.
             Protocol::Gmw => function.program.extent.map_or(u64::MAX, |run| 2 * run.cost.ands),
         };

@@ -4,6 +4,7 @@ pub mod authenticated;
 mod conference;
 mod cot;
 mod gmw;
+pub mod mixed;
 mod options;
 mod party;
 pub mod price;

@@ -70,9 +70,12 @@ pub enum Protocol {
     /// job, but half a round trip for each level of ANDs. It is for semi-honest peers only: either
     /// party can change the result unseen.
     Gmw,
+    /// Garbled circuits, with a program's sums and products of integers on additive shares where
+    /// that saves bytes. It is for semi-honest peers only: the evaluator can shift a result unseen.
+    Mixed,
 }
 
-names!(Protocol, "protocol": Yao = "yao", Gmw = "gmw");
+names!(Protocol, "protocol": Yao = "yao", Gmw = "gmw", Mixed = "mixed");
 
 /// How a few base oblivious transfers are turned into many.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -109,9 +112,12 @@ pub struct RunOptions {
     pub adversary: Adversary,
     /// How the function is computed. Both parties must name the same.
     pub protocol: Protocol,
-    /// By default IKNP under Yao's protocol, and under GMW whichever sends fewer bytes. Both
+    /// By default IKNP under Yao's protocol, and under the others whichever sends fewer bytes. Both
     /// parties must come to the same.
     pub ot: Option<OtExtension>,
+    /// Under [`Protocol::Mixed`], the bytes that shares must save for each round trip that they add,
+    /// by default 2^20. Both parties must name the same.
+    pub round_trip_bytes: Option<u64>,
     /// The most rows that this party accepts in the peer's slice, by default ten million.
     pub max_rows: Option<u64>,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
@@ -133,6 +139,10 @@ impl RunOptions {
             ))
             .hint("give one entry for all, or one for each")),
         }
+    }
+
+    pub(crate) fn round_trip_price(&self) -> u64 {
+        self.round_trip_bytes.unwrap_or(1 << 20)
     }
 
     /// A cheater who gave an input twice could give two different ones.
@@ -161,6 +171,18 @@ impl RunOptions {
             (
                 "--protocol gmw garbles nothing, so it has no scheme or cipher".into(),
                 "drop --scheme and --cipher, or use --protocol yao",
+            )
+        } else if self.protocol == Protocol::Mixed
+            && (self.cipher.is_some() || self.scheme.is_some_and(Scheme::takes_cipher))
+        {
+            (
+                "--protocol mixed garbles with half-gates or three-halves only".into(),
+                "drop --scheme and --cipher, or use --protocol yao",
+            )
+        } else if self.protocol != Protocol::Mixed && self.round_trip_bytes.is_some() {
+            (
+                "--round-trip-bytes has no effect without --protocol mixed".into(),
+                "drop it, or add --protocol mixed",
             )
         } else {
             return Ok(());

@@ -7,7 +7,7 @@ use super::tally::{Observer, Tally};
 use super::terms::{self, Key, Setting, Statement, Subject, Terms};
 use super::yao;
 use super::yao::session::{Agreed, Opening};
-use super::{authenticated, gmw};
+use super::{authenticated, gmw, mixed};
 use crate::crypto::Backend;
 use crate::crypto::check::distrust;
 use crate::function::{Function, Input, Output, Role};
@@ -50,6 +50,7 @@ pub(super) fn layout(protocol: Protocol) -> Setting {
     match protocol {
         Protocol::Yao => yao::layout(),
         Protocol::Gmw => gmw::layout(),
+        Protocol::Mixed => mixed::layout(),
     }
 }
 
@@ -145,6 +146,9 @@ impl Party {
                         yao::batch::run(&mut agreed, batch, source, inputs, deliver).await?
                     }
                     Protocol::Gmw => gmw::run(&mut agreed, batch, source, inputs, deliver).await?,
+                    Protocol::Mixed => {
+                        mixed::run(&mut agreed, batch, options, inputs, deliver).await?
+                    }
                 }
                 agreed.finish().await
             }
@@ -315,7 +319,7 @@ impl Party {
         self.tally.method = agreement.method;
         let transcript = agreement.transcript();
         match self.tally.protocol {
-            Protocol::Yao => {
+            Protocol::Yao | Protocol::Mixed => {
                 tracing::info!("agreed on the function, under {}", agreement.method.scheme())
             }
             Protocol::Gmw => tracing::info!("agreed on the function, under GMW"),
@@ -344,4 +348,17 @@ impl fmt::Debug for Party {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Party").field("role", &self.role).finish_non_exhaustive()
     }
+}
+
+/// A garbler and an evaluator, on a pipe.
+#[cfg(test)]
+pub(super) async fn connected_for_test() -> [Party; 2] {
+    let (near, far) = tokio::io::duplex(1 << 16);
+    let timeout = std::time::Duration::from_secs(60);
+    let (near, far) = tokio::try_join!(
+        Connection::accept(near, &crate::Security::Plain, timeout),
+        Connection::initiate(far, &crate::Security::Plain, timeout)
+    )
+    .unwrap();
+    [Party::new(Role::Garbler, near), Party::new(Role::Evaluator, far)]
 }

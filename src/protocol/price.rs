@@ -2,6 +2,7 @@
 
 use super::conference::leading_up_to;
 use super::cot::Source;
+use super::mixed::{self, Survey};
 use super::options::{Batch, OtExtension, Protocol, RunOptions};
 use super::party::layout;
 use super::terms::{self, Key, Terms};
@@ -17,6 +18,7 @@ use std::time::Duration;
 /// Seconds of work on a core with vector AES. They are round figures, since machines differ.
 const SECONDS_A_GARBLED_AND: f64 = 1.0 / 30e6;
 const SECONDS_A_SHARED_AND: f64 = 1.0 / 16e6;
+const SECONDS_A_SCALED_OR_TRANSFERRED_BIT: f64 = 1.0 / 25e6;
 const SECONDS_TO_START: f64 = 0.01;
 
 /// Only its number of digits matters.
@@ -32,9 +34,10 @@ pub struct LinkSpeed {
 
 pub struct Price {
     pub ot: OtExtension,
-    protocol: Protocol,
     traffic: Traffic,
-    ands: f64,
+    computing_seconds: f64,
+    /// Whether, past its first flights, it computes, sends and waits all at once.
+    is_streamed: bool,
 }
 
 /// The greeting, the lengths of any tables, the terms and the base OTs.
@@ -64,16 +67,31 @@ impl Price {
     pub fn of(function: &Function, runs: u64, options: &RunOptions) -> Result<Self> {
         let reveal = &options.reveal_each(function.outputs.len())?;
         let batch = Batch { function, runs, reveal };
-        let source = Source::of_batch(function, runs, options);
+        let method = options.method(Role::Garbler)?;
         let mut traffic = set_up(function, runs, options)?;
-        match options.protocol {
-            Protocol::Yao => {
-                yao::add_traffic(&mut traffic, batch, options.method(Role::Garbler)?, source)?
-            }
-            Protocol::Gmw => gmw::add_traffic(&mut traffic, batch, source)?,
-        }
+        let mut survey = (options.protocol == Protocol::Mixed)
+            .then(|| Survey::of(batch, method, options))
+            .transpose()?;
+        let source = survey
+            .as_ref()
+            .map_or_else(|| Source::of_batch(function, runs, options), |of| of.source);
         let ands = function.program.cost()?.ands as f64 * runs as f64;
-        Ok(Self { ot: source.extension(), protocol: options.protocol, traffic, ands })
+        let (computing_seconds, is_streamed) = match &mut survey {
+            Some(survey) if survey.uses_shares => {
+                let effort = mixed::add_traffic(&mut traffic, batch, method, survey)?;
+                let on_shares = effort.bits * SECONDS_A_SCALED_OR_TRANSFERRED_BIT;
+                (effort.ands * SECONDS_A_GARBLED_AND + on_shares, false)
+            }
+            _ if options.protocol == Protocol::Gmw => {
+                gmw::add_traffic(&mut traffic, batch, source)?;
+                (ands * SECONDS_A_SHARED_AND, false)
+            }
+            _ => {
+                yao::add_traffic(&mut traffic, batch, method, source)?;
+                (ands * SECONDS_A_GARBLED_AND, true)
+            }
+        };
+        Ok(Self { ot: source.extension(), traffic, computing_seconds, is_streamed })
     }
 
     /// Both ways together.
@@ -89,15 +107,10 @@ impl Price {
         let sending = 8.0 * self.traffic.bytes[0].max(self.traffic.bytes[1]) / link.bits_a_second;
         let flight = link.round_trip.as_secs_f64() / 2.0;
         let waiting = self.traffic.flights * flight;
-        SECONDS_TO_START
-            + match self.protocol {
-                // Past its first flights, Yao's protocol does all three at once.
-                Protocol::Yao => {
-                    let at_first = self.traffic.flights.min(8.0) * flight;
-                    at_first
-                        + sending.max(self.ands * SECONDS_A_GARBLED_AND).max(waiting - at_first)
-                }
-                Protocol::Gmw => sending + waiting + self.ands * SECONDS_A_SHARED_AND,
-            }
+        if !self.is_streamed {
+            return SECONDS_TO_START + sending + waiting + self.computing_seconds;
+        }
+        let at_first = self.traffic.flights.min(8.0) * flight;
+        SECONDS_TO_START + at_first + sending.max(self.computing_seconds).max(waiting - at_first)
     }
 }

@@ -3,7 +3,7 @@
 
 use super::options::{Adversary, Batch, Protocol, RunOptions};
 use super::terms::Key;
-use super::{Party, authenticated, gmw, yao};
+use super::{Party, authenticated, gmw, mixed, yao};
 use crate::Result;
 use crate::crypto::os_random;
 use crate::function::Function;
@@ -27,10 +27,13 @@ pub fn lead(function: &Function, runs: u64, options: &RunOptions) -> Result<u64>
     Ok(match options.adversary {
         // The peer's length, which is not yet known, decides it.
         _ if function.takes_tables() => runs,
-        Adversary::SemiHonest if options.protocol == Protocol::Gmw => {
-            gmw::runs_a_chunk(function, runs) as u64
-        }
-        Adversary::SemiHonest => yao::lead(function, runs),
+        Adversary::SemiHonest => match options.protocol {
+            Protocol::Yao => yao::lead(function, runs),
+            Protocol::Gmw => gmw::runs_a_chunk(function, runs) as u64,
+            Protocol::Mixed => {
+                yao::lead(function, runs).max(mixed::runs_a_chunk(function, runs) as u64)
+            }
+        },
         Adversary::Malicious => authenticated::lead(Batch { function, runs, reveal }),
     })
 }

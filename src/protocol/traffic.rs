@@ -34,6 +34,14 @@ impl Traffic {
         self.bytes[Role::Evaluator as usize] += bytes as f64;
     }
 
+    /// What the evaluator sends to choose in so many transfers.
+    pub fn send_choices(&mut self, source: Source, transfers: usize) {
+        match source {
+            Source::Iknp => self.send_columns(transfers),
+            Source::Silent(_) => self.send(Role::Evaluator, transfers.div_ceil(8)),
+        }
+    }
+
     /// Silent OT's start, and the trees of all its transfers, which go in at most so many messages.
     pub fn send_trees(&mut self, source: Source, transfers: f64, messages: f64) {
         let Source::Silent(wanted) = source else { return };

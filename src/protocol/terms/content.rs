@@ -82,6 +82,15 @@ fn public_values(function: &Function) -> String {
     text
 }
 
+/// All that decides what goes on shares. How many transfers there are is found only later.
+fn mixed_settings(function: &Function, options: &RunOptions) -> [Setting; 3] {
+    [
+        Setting::new(Key::Ot, options.ot.map_or("whichever sends fewer bytes", OtExtension::name)),
+        Setting::new(Key::RoundTripBytes, options.round_trip_price()),
+        Setting::new(Key::Arithmetic, &function.program.arithmetic_digest().to_hex()[..32]),
+    ]
+}
+
 impl Shared {
     pub fn new(function: &Function) -> Self {
         let inputs = || function.inputs.iter();
@@ -174,6 +183,10 @@ impl Terms {
             terms
                 .context
                 .push(Setting::list(Key::SplitOutput, function.outputs.iter().map(Type::width)));
+        }
+        if options.protocol == Protocol::Mixed {
+            terms.context.extend(mixed_settings(function, options));
+            return terms;
         }
         // Until the lengths of tables are known, neither is the break-even.
         let ot = Source::of_batch(function, runs, options).extension();

@@ -37,6 +37,9 @@ pub enum Key {
     Protocol,
     /// The OT extension that the run uses, whether or not the user named it.
     Ot,
+    RoundTripBytes,
+    /// Which calls of a program are sums and products. Its gates do not show that.
+    Arithmetic,
     /// How many messages there are to choose from in each transfer.
     Choices,
     PartsOfKeys,
@@ -91,6 +94,8 @@ static NAMES: &[Names] = &[
     new(Key::Resume, "--resume", "resume"),
     new(Key::Protocol, "--protocol", "protocol"),
     new(Key::Ot, "--ot", "ot"),
+    new(Key::RoundTripBytes, "--round-trip-bytes", "round-trip-bytes"),
+    new(Key::Arithmetic, "the program's sums and products", "arithmetic"),
     new(Key::Choices, "the number of messages to choose from", "choices"),
     new(Key::PartsOfKeys, "the number of --key columns", "key-columns"),
     new(Key::ExactKeys, "--exact-keys", "exact-keys"),

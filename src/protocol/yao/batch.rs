@@ -209,7 +209,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
 }
 
 /// A frame holds whole layers.
-fn expect_spent(table: &[u8]) -> Result<()> {
+pub fn expect_spent(table: &[u8]) -> Result<()> {
     if table.is_empty() {
         Ok(())
     } else {

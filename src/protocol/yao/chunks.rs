@@ -21,10 +21,13 @@ const CHUNK_WEIGHT: u128 = 384 << 10;
 const WINDOW_WEIGHT: u128 = 6 << 20;
 
 /// The constants that decide where one message ends and the next begins.
-pub fn layout() -> Setting {
+pub fn layout_constants() -> impl Iterator<Item = usize> {
     let weights = [CHUNK_WEIGHT, WINDOW_WEIGHT].map(|weight| weight as usize);
-    let sizes = [LANES, SIDE_BY_SIDE_WIRES, STAGE_WIRES, MAX_PAYLOAD, MAX_BATCH];
-    Setting::list(Key::Layout, sizes.into_iter().chain(weights))
+    [LANES, SIDE_BY_SIDE_WIRES, STAGE_WIRES, MAX_PAYLOAD, MAX_BATCH].into_iter().chain(weights)
+}
+
+pub fn layout() -> Setting {
+    Setting::list(Key::Layout, layout_constants())
 }
 
 #[derive(Default)]

@@ -8,6 +8,6 @@ pub mod scoreboard;
 pub mod session;
 mod steps;
 
-pub use chunks::{layout, lead};
+pub use chunks::{layout, layout_constants, lead};
 pub use price::add_traffic;
 pub use steps::{Decoding, Encoding, GarbledFunction, GarbledInput, GarbledOutput, garble};

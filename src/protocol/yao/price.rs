@@ -19,10 +19,7 @@ fn add_chunk(
     method: Method,
     source: Source,
 ) {
-    match source {
-        Source::Iknp => traffic.send_columns(chunk.evaluator_labels),
-        Source::Silent(_) => traffic.send(Role::Evaluator, chunk.evaluator_labels.div_ceil(8)),
-    }
+    traffic.send_choices(source, chunk.evaluator_labels);
     let (mut tables, mut opened) = (0, [0usize; 2]);
     for unit in &chunk.units {
         tables += unit.stage.cost.table_bytes(method.scheme().tariff(), unit.lanes) as usize;
