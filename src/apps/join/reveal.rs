@@ -27,3 +27,19 @@ pub fn function(min_matches: u64, places: &[u32]) -> Result<Function> {
     function.outputs[1..=places.len()].fill(Type::DECIMAL);
     Ok(function)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Role;
+
+    #[test]
+    fn withheld_totals_are_zero_on_the_wires_and_not_only_in_print() {
+        let garblers = [u64::MAX - 1, 1000];
+        for (min_matches, expected) in [(7, "7,12.34,true,true"), (8, "0,0,false,false")] {
+            let function = super::function(min_matches, &[2]).unwrap();
+            let garbler = function.input(Role::Garbler, garblers).unwrap();
+            let evaluator = function.input(Role::Evaluator, [9, 234]).unwrap();
+            assert_eq!(function.simulate(&garbler, &evaluator).unwrap().to_string(), expected);
+        }
+    }
+}

@@ -5,10 +5,10 @@ use crate::bits::Bits;
 use crate::crypto::{Block, Prg};
 use crate::ot::ferret::Set;
 use crate::protocol::cot::Source;
+use crate::protocol::party::connected_for_test;
 use crate::protocol::terms::{Subject, Terms};
-use crate::{Connection, Function, FunctionOptions, Input, Party, Role, RunOptions, Security};
+use crate::{Function, FunctionOptions, Input, Party, Role, RunOptions};
 use std::collections::HashSet;
-use std::time::Duration;
 
 const ROLES: [Role; 2] = [Role::Garbler, Role::Evaluator];
 
@@ -112,15 +112,10 @@ async fn take_triples(mut party: Party, source: Source, counts: &[usize]) -> Vec
 async fn triples_are_products_of_fresh_uniform_bits_and_none_is_taken_twice() {
     let counts = [1, 63, 640, 1000, TRIPLES_A_MESSAGE + 5, 200, 1_300_000, 4096];
     for source in [Source::Iknp, Source::Silent(Set::SMALL)] {
-        let ((near, far), timeout) = (tokio::io::duplex(1 << 16), Duration::from_secs(60));
-        let (near, far) = tokio::try_join!(
-            Connection::accept(near, &Security::Plain, timeout),
-            Connection::initiate(far, &Security::Plain, timeout)
-        )
-        .unwrap();
+        let [garbler, evaluator] = connected_for_test().await;
         let (ours, theirs) = tokio::join!(
-            take_triples(Party::new(Role::Garbler, near), source, &counts),
-            take_triples(Party::new(Role::Evaluator, far), source, &counts)
+            take_triples(garbler, source, &counts),
+            take_triples(evaluator, source, &counts)
         );
         let (mut seen, mut patterns) = (HashSet::new(), [0usize; 32]);
         for (ours, theirs) in ours.iter().zip(&theirs) {

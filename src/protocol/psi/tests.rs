@@ -5,6 +5,8 @@ use super::programming::program;
 use super::sizes::{KeyedAmounts, Sizes};
 use crate::crypto::{Backend, Block, Prg, SecretBuffer};
 use crate::ot::kkrt::Row;
+use crate::protocol::party::connected_for_test;
+use crate::{Party, Role, RunOptions};
 
 fn sizes(rows: usize) -> Sizes {
     Sizes { rows: [rows; 2], sums: [2, 0], lister: None }
@@ -108,5 +110,27 @@ fn what_the_placer_decodes_looks_the_same_for_a_match_and_a_miss() {
     ];
     for (values, view) in decoded.iter().flat_map(|values| views.map(|view| (values, view))) {
         assert!(looks_uniform(&values.iter().map(view).collect::<Vec<_>>()));
+    }
+}
+
+/// Which of its keys a party is told are shared, if it has this share of the leave to list them.
+async fn listed(mut party: Party, own: SecretBuffer, allowed: bool) -> Option<Vec<bool>> {
+    let sizes = Sizes { rows: [4; 2], sums: [0; 2], lister: Some(Role::Garbler) };
+    let own = KeyedAmounts { keys: own, ..KeyedAmounts::default() };
+    let options = RunOptions::default();
+    let matches = party.share_totals(&sizes, &own, &options).await.unwrap().matches;
+    party.open_matches(matches, allowed, 4, &options).await.unwrap()
+}
+
+#[tokio::test]
+async fn a_withheld_list_never_reaches_the_lister() {
+    for shares in [[false, false], [false, true], [true, false], [true, true]] {
+        let [garbler, evaluator] = connected_for_test().await;
+        let (listers, others) = tokio::join!(
+            listed(garbler, keys(0..4), shares[0]),
+            listed(evaluator, keys(2..6), shares[1])
+        );
+        let is_allowed = shares[0] ^ shares[1];
+        assert_eq!((listers, others), (Some(vec![false, false, is_allowed, is_allowed]), None));
     }
 }
