@@ -6,10 +6,14 @@ mod auction;
 mod best_offer;
 #[path = "../../circuits/biometric_match.rs"]
 mod biometric_match;
+#[path = "../../circuits/classifier.rs"]
+mod classifier;
 #[path = "../../circuits/credit.rs"]
 mod credit;
 #[path = "../../circuits/free_slot.rs"]
 mod free_slot;
+#[path = "../../circuits/regression.rs"]
+mod regression;
 #[path = "../../circuits/salary_overlap.rs"]
 mod salary_overlap;
 #[path = "../../circuits/set_intersection.rs"]
@@ -132,4 +136,53 @@ fn credit() {
             })),
         ]
     });
+}
+
+/// What both parties print for two whole tables, which must be the same under both protocols.
+fn on_tables(name: &str, tables: [Vec<String>; 2]) -> String {
+    let scratch = Scratch::new();
+    let [garbler, evaluator] =
+        tables.map(|rows| format!("--input-file {}", scratch.file(rows.join("\n"))));
+    let [garbled, mixed] = ["yao", "mixed"].map(|protocol| {
+        agreed(parties(&format!("-c circuits/{name} --protocol {protocol}"), &garbler, &evaluator))
+    });
+    assert_eq!(garbled, mixed);
+    mixed
+}
+
+#[test]
+fn regression() {
+    let mut rng = seeded(51);
+    let xs: Vec<i32> = (0..300).map(|_| rng.random_range(-900_000..900_000)).collect();
+    let ys: Vec<i32> = xs.iter().map(|x| 40_000 - 3 * x + rng.random_range(-50..50)).collect();
+    let line = regression::circuit(&xs, &ys).unwrap();
+    assert!((line.slope + 3.0).abs() < 1e-4 && (line.intercept - 40_000.0).abs() < 10.0);
+    for (xs, ys) in [(&xs[..], &ys[..]), (&[5, 5, 5], &ys[..3]), (&xs[..9], &ys[..8])] {
+        let tables = [xs, ys].map(|column| column.iter().map(flattened).collect());
+        assert_eq!(
+            on_tables("regression.rs", tables),
+            format!("{:?}", regression::circuit(xs, ys))
+        );
+    }
+}
+
+#[test]
+fn classifier() {
+    let mut rng = seeded(52);
+    let rows: Vec<([i16; 4], i32, i16)> = (0..9).map(|_| rng.random()).collect();
+    let samples: Vec<[i16; 4]> = (0..40).map(|_| rng.random()).collect();
+    let neurons: Vec<_> = rows
+        .iter()
+        .map(|&(weights, bias, vote)| classifier::Neuron { weights, bias: bias >> 8, vote })
+        .collect();
+    let tables = [
+        neurons
+            .iter()
+            .map(|neuron| flattened((neuron.weights, neuron.bias, neuron.vote)))
+            .collect(),
+        samples.iter().map(flattened).collect(),
+    ];
+    let answers = classifier::circuit(&neurons, &samples);
+    assert!(answers.contains(&true) && answers.contains(&false));
+    assert_eq!(on_tables("classifier.rs", tables), flattened(answers));
 }
