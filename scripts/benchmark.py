@@ -25,6 +25,7 @@ LINK_BYTES_PER_SECOND = 100e6 / 8
 CODE = ("--code", "benchmark")
 MALICIOUS = ("--adversary", "malicious")
 GMW = ("--protocol", "gmw")
+MIXED = ("--protocol", "mixed")
 THREE_HALVES = ("--scheme", "three-halves")
 PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
 
@@ -379,6 +380,22 @@ def gmw(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {speed} | {cost} | {slow:.1f} |", flush=True)
 
 
+def mixed(args: argparse.Namespace, scratch: Path) -> None:
+    names = {
+        "inner_product.rs": "Inner product of 100,000 `u32`",
+        "digits.rs": "A 784-128-10 network of `i32` with ReLU",
+        "nearest.rs": "The nearest of 400 points in 64 dimensions, `i64`",
+    }
+    print("| Work | Protocol | Seconds | MB sent | Round trips | MB |\n|---|---|" + "--:|" * 4)
+    for file, name in names.items():
+        for protocol, options in ("mixed", MIXED), ("yao", ()):
+            job = prepare(args.yaogc, Work(name, PROGRAMS / file, 1, options), scratch)
+            seconds = statistics.median(time_job(job) for _ in range(args.rounds))
+            total_bytes, round_trips = traffic(job, scratch)
+            cost = f"{total_bytes / 1e6:,.1f} | {round_trips} | {peak_megabytes(job)}"
+            print(f"| {name if options else ''} | `{protocol}` | {seconds:.2f} | {cost} |", flush=True)
+
+
 def joins(args: argparse.Namespace, scratch: Path) -> None:
     print("| Rows a side | Seconds | MB sent | Round trips | MB | Peer, seconds |\n|---|" + "--:|" * 5)
     for rows in 100_000, 1_000_000:
@@ -431,6 +448,7 @@ def main() -> None:
         "malicious": malicious,
         "slow-link": slow_link,
         "gmw": gmw,
+        "mixed": mixed,
         "joins": joins,
         "loopback": raw_loopback,
     }
