@@ -10,10 +10,6 @@ const FLIPS: u8 = 26;
 const OPENINGS: u8 = 27;
 const SHARES: u8 = 28;
 
-fn total_bytes(stats: &Json) -> f64 {
-    stats["bytes_sent"].as_f64().unwrap() + stats["bytes_received"].as_f64().unwrap()
-}
-
 #[test]
 fn random_circuits_are_right_in_batches_of_every_shape() {
     let (scratch, mut rng) = (Scratch::new(), seeded(190));
@@ -120,14 +116,6 @@ fn each_output_goes_where_it_should_and_no_share_of_it_elsewhere() {
     assert_eq!((masks.len(), sent), (70, [70 * (1 + 2 + 8), 70 * (1 + 4)]));
 }
 
-/// Of the bytes' frequencies. For uniform ones it is 255, give or take 23.
-fn chi_squared(bytes: &[u8]) -> f64 {
-    let mut counts = [0.0; 256];
-    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
-    let mean = bytes.len() as f64 / 256.0;
-    counts.iter().map(|count: &f64| (count - mean).powi(2) / mean).sum()
-}
-
 #[test]
 fn what_is_opened_looks_uniform_whatever_the_inputs() {
     for (options, kind) in [
@@ -157,6 +145,12 @@ fn inspect_prices_each_protocol_within_a_fiftieth() {
     let scratch = Scratch::new();
     let surplus = scratch.file(shrunk("surplus", "200_000", "5_000"));
     let row = scratch.file(["7"; 5000].join(","));
+    let column = scratch.file(["7"; 400].join("\n"));
+    let products = scratch.file(
+        "pub fn circuit(garbler: u16, evaluator: u16) -> (u16, bool) {
+            (garbler * evaluator, garbler * evaluator > 9)
+        }",
+    );
     let [sales, regions] = ["1,5\n2,6\n3,7\n", "2\n3\n"].map(|table| scratch.file(table));
     let from_file = |table: &String| format!("--input-file {table}");
     let cases = [
@@ -165,6 +159,12 @@ fn inspect_prices_each_protocol_within_a_fiftieth() {
         ("-c add --reveal garbler --repeat 5000".into(), "", ["-i 1", "-i 2"].map(String::from)),
         ("-c aes128 --repeat 400".into(), "", ["-i 1", "-i 2"].map(String::from)),
         (format!("-c {surplus}"), "", [&row, &row].map(from_file)),
+        (format!("-c {products} --repeat 300"), "", ["-i 1", "-i 2"].map(String::from)),
+        (
+            "-c circuits/regression.rs".into(),
+            "--lengths 400,400",
+            [&column, &column].map(from_file),
+        ),
         (
             "-c circuits/regional_sales.rs".into(),
             "--lengths 3,2",

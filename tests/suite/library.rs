@@ -12,6 +12,23 @@ pub async fn connected(capacity: usize, security: Security) -> (Party, Party) {
     parties_on(near, far, security).await
 }
 
+/// One run on a new connection. Both parties must learn the same.
+#[tokio::main(flavor = "current_thread")]
+pub async fn between_parties(
+    function: &Function,
+    [garbler, evaluator]: [&yaogc::Input; 2],
+    options: &RunOptions,
+) -> (yaogc::Output, yaogc::Statistics) {
+    let (mut first, mut second) = connected(1 << 16, Security::Plain).await;
+    let (ours, theirs) = tokio::try_join!(
+        first.run(function, garbler, options),
+        second.run(function, evaluator, options)
+    )
+    .unwrap();
+    assert_eq!(ours.to_string(), theirs.to_string());
+    (ours, first.statistics())
+}
+
 async fn parties_on(near: DuplexStream, far: DuplexStream, security: Security) -> (Party, Party) {
     let timeout = Duration::from_secs(30);
     let (near, far) = tokio::try_join!(

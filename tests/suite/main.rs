@@ -16,6 +16,7 @@ mod layers;
 mod library;
 mod long_programs;
 mod malicious;
+mod mixed;
 mod network;
 #[cfg(target_os = "linux")]
 mod output_files;
@@ -26,6 +27,7 @@ mod prompt;
 mod protocol_1;
 #[cfg(unix)]
 mod proxy;
+mod random_arithmetic;
 mod random_programs;
 mod relay;
 #[cfg(unix)]

@@ -1,10 +1,12 @@
 //! Seeded random programs over the whole subset, against the same source compiled by rustc.
 
+use crate::library::between_parties;
+use crate::mixed::with_free_round_trips;
 use crate::support::*;
 use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
-use yaogc::{FunctionOptions, Role, Scheme};
+use yaogc::{FunctionOptions, Protocol, Role, RunOptions, Scheme};
 
 const INTEGERS: [&str; 11] =
     ["u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "usize", "u128", "i128"];
@@ -354,22 +356,6 @@ pub fn circuit(garbler: (i128, f64), evaluator: [i128; 2], public: u8) -> (Resul
     }
 }
 
-#[tokio::main(flavor = "current_thread")]
-async fn under_gmw(
-    function: &yaogc::Function,
-    garbler: &yaogc::Input,
-    evaluator: &yaogc::Input,
-) -> yaogc::Result<yaogc::Output> {
-    let (mut first, mut second) = crate::library::connected(1 << 16, yaogc::Security::Plain).await;
-    let mut options = yaogc::RunOptions::default();
-    options.protocol = yaogc::Protocol::Gmw;
-    let both = tokio::try_join!(
-        first.run(function, garbler, &options),
-        second.run(function, evaluator, &options)
-    );
-    both.map(|(output, _)| output)
-}
-
 fn compare_with_rustc(seeds: std::ops::Range<u64>) {
     let generate = |seed| {
         let mut generator = Generator { rng: seeded(seed), may_call: false };
@@ -405,7 +391,11 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
                     &garbled.evaluate(&encoding.encode(&garbler, &evaluator).unwrap()).unwrap(),
                 )
             } else if index == 1 && function.and_gates() < 100_000 {
-                under_gmw(&function, &garbler, &evaluator)
+                let mut options = RunOptions::default();
+                options.protocol = Protocol::Gmw;
+                Ok(between_parties(&function, [&garbler, &evaluator], &options).0)
+            } else if index == 2 && function.and_gates() < 1_000_000 {
+                Ok(between_parties(&function, [&garbler, &evaluator], &with_free_round_trips()).0)
             } else {
                 function.simulate(&garbler, &evaluator)
             };

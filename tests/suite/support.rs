@@ -256,3 +256,16 @@ pub fn shrunk(name: &str, size: &str, smaller: &str) -> String {
     assert!(source.contains(size));
     source.replace(size, smaller)
 }
+
+/// Both ways together, from `--stats`.
+pub fn total_bytes(stats: &serde_json::Value) -> f64 {
+    stats["bytes_sent"].as_f64().unwrap() + stats["bytes_received"].as_f64().unwrap()
+}
+
+/// Of the bytes' frequencies. For uniform ones it is 255, give or take 23.
+pub fn chi_squared(bytes: &[u8]) -> f64 {
+    let mut counts = [0.0; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+    let mean = bytes.len() as f64 / 256.0;
+    counts.iter().map(|count: &f64| (count - mean).powi(2) / mean).sum()
+}
