@@ -21,6 +21,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod three_halves;
+pub mod waksman;
 
 pub use context::{Context, Secrets};
 pub use labels::{Labels, add_offset, colours};

@@ -3,6 +3,7 @@
 //! out. Its layout depends only on its width; the secret is in the switches' bits.
 
 use crate::bits::Bits;
+use crate::garble::waksman::{self, route_permutation};
 use zeroize::Zeroizing;
 
 /// When its bit is set, a switch exchanges two positions, or copies the first over the second.
@@ -18,109 +19,19 @@ pub fn width(inputs: usize, gates: usize) -> usize {
     (inputs + gates).max(2 * gates)
 }
 
-fn waksman_switches(size: usize) -> usize {
-    let depth = size.next_power_of_two().ilog2() as usize;
-    size * depth + 1 - (1 << depth)
-}
-
 pub fn switch_count(inputs: usize, gates: usize) -> usize {
     let width = width(inputs, gates);
-    2 * waksman_switches(width) + width - 1
+    2 * waksman::switch_count(width) + width - 1
 }
 
-/// The positions of a sub-network: evenly spaced, but for the last.
-#[derive(Clone, Copy)]
-struct Positions {
-    start: usize,
-    stride: usize,
-    size: usize,
-    last: usize,
-}
-
-impl Positions {
-    fn at(self, index: usize) -> usize {
-        if index + 1 == self.size { self.last } else { self.start + index * self.stride }
-    }
-}
-
-enum Task {
-    Network(Positions),
-    Column(Positions, usize),
-}
-
-/// The switches of a Waksman network, in order, in memory that is logarithmic in its size.
 fn waksman(size: usize) -> impl Iterator<Item = Switch> {
-    let mut tasks = vec![Task::Network(Positions { start: 0, stride: 1, size, last: size - 1 })];
-    let columns = std::iter::from_fn(move || {
-        loop {
-            match tasks.pop()? {
-                Task::Column(positions, count) => return Some((positions, count)),
-                Task::Network(Positions { size: ..2, .. }) => {}
-                Task::Network(all @ Positions { start, stride, size, last }) => {
-                    let upper = Positions {
-                        start,
-                        stride: 2 * stride,
-                        size: size / 2,
-                        last: all.at(size / 2 * 2 - 2),
-                    };
-                    let lower = Positions {
-                        start: start + stride,
-                        stride: 2 * stride,
-                        size: size - size / 2,
-                        last,
-                    };
-                    tasks.extend([
-                        Task::Column(all, (size - 1) / 2),
-                        Task::Network(lower),
-                        Task::Network(upper),
-                    ]);
-                    return Some((all, size / 2));
-                }
-            }
-        }
-    });
-    columns.flat_map(|(positions, count)| {
-        (0..count).map(move |k| Switch {
-            first: positions.at(2 * k),
-            second: positions.at(2 * k + 1),
-            copies: false,
-        })
-    })
+    waksman::switches(size).map(|[first, second]| Switch { first, second, copies: false })
 }
 
 pub fn switches(width: usize) -> impl Iterator<Item = Switch> {
     waksman(width)
         .chain((1..width).map(|second| Switch { first: second - 1, second, copies: true }))
         .chain(waksman(width))
-}
-
-/// Appends the bits that make output j receive input `sources[j]`. It recurses log n deep.
-fn route_permutation(sources: &[u32], bits: &mut Bits) {
-    let size = sources.len();
-    if size <= 2 {
-        return bits.extend((size == 2).then(|| sources[0] == 1));
-    }
-    let mut targets = vec![0; size];
-    sources.iter().zip(0..).for_each(|(&source, target)| targets[source as usize] = target);
-    // Neighbouring inputs take different halves, and so do neighbouring outputs.
-    let mut goes_low: Vec<Option<bool>> = vec![None; size];
-    for mut input in [sources[size - 1] as usize].into_iter().chain(0..size) {
-        while goes_low[input].is_none() {
-            goes_low[input] = Some(true);
-            let Some(neighbour) = goes_low.get_mut(input ^ 1) else { break };
-            *neighbour = Some(false);
-            input = sources[targets[input ^ 1] as usize ^ 1] as usize;
-        }
-    }
-    let goes_low = |input: usize| goes_low[input] == Some(true);
-    let halves: &mut [u32] = &mut targets;
-    for (output, &source) in sources.iter().enumerate() {
-        halves[usize::from(goes_low(source as usize)) * (size / 2) + output / 2] = source / 2;
-    }
-    bits.extend((0..size / 2).map(|k| goes_low(2 * k)));
-    route_permutation(&halves[..size / 2], bits);
-    route_permutation(&halves[size / 2..], bits);
-    bits.extend((0..(size - 1) / 2).map(|k| goes_low(sources[2 * k] as usize)));
 }
 
 /// The bits that make output j receive input `sources[j]`, where an input may serve many or none.
@@ -139,7 +50,7 @@ pub fn route(sources: &[u32], width: usize) -> Bits {
     });
 
     let (mut bits, mut permutation) = (
-        Bits::with_capacity(2 * waksman_switches(width) + width),
+        Bits::with_capacity(2 * waksman::switch_count(width) + width),
         Zeroizing::new(heads.collect::<Vec<_>>()),
     );
     route_permutation(&permutation, &mut bits);
@@ -175,7 +86,7 @@ mod tests {
     fn check_permutation(sources: &[u32]) {
         let mut bits = Bits::default();
         route_permutation(sources, &mut bits);
-        assert_eq!(bits.len(), waksman_switches(sources.len()));
+        assert_eq!(bits.len(), waksman::switch_count(sources.len()));
         assert!(apply(waksman(sources.len()), &bits, sources.len()) == sources);
     }
 
@@ -187,7 +98,7 @@ mod tests {
 
     #[test]
     fn switch_counts_are_the_published_ones() {
-        assert_eq!([5, 6, 7, 8].map(waksman_switches), [8, 11, 14, 17]);
+        assert_eq!([5, 6, 7, 8].map(waksman::switch_count), [8, 11, 14, 17]);
         assert_eq!(switch_count(128, 1000), 41_905);
     }
 
