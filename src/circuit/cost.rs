@@ -28,6 +28,9 @@ pub struct Cost {
     pub ands: u64,
     pub xors: u64,
     pub ands_feeding_xors: u64,
+    pub lookup_bytes: u64,
+    /// What scans would take in place of the lookups.
+    pub spared_ands: u64,
     /// How many layers have each number of ANDs modulo 8, which fixes the padding.
     and_tails: [u64; 8],
     xor_tails: [u64; 8],
@@ -59,9 +62,25 @@ impl Cost {
         self.ands += copies * other.ands;
         self.xors += copies * other.xors;
         self.ands_feeding_xors += copies * other.ands_feeding_xors;
+        self.lookup_bytes += copies * other.lookup_bytes;
+        self.spared_ands += copies * other.spared_ands;
         for tail in 0..8 {
             self.and_tails[tail * lanes % 8] += times * other.and_tails[tail];
             self.xor_tails[tail * lanes % 8] += times * other.xor_tails[tail];
+        }
+    }
+
+    /// About what it comes to with scans for its lookups, and `more_ands` for other scans. Each
+    /// AND of a scan is a selection, with two XORs.
+    pub fn with_scans(&self, more_ands: u64) -> Self {
+        let ands = self.spared_ands + more_ands;
+        Self {
+            ands: self.ands + ands,
+            xors: self.xors + 2 * ands,
+            ands_feeding_xors: self.ands_feeding_xors + ands,
+            lookup_bytes: 0,
+            spared_ands: 0,
+            ..*self
         }
     }
 
@@ -77,5 +96,6 @@ impl Cost {
         bytes(self.ands, self.and_tails, tariff.and_bits)
             + bytes(self.xors, self.xor_tails, tariff.xor_bits)
             + u128::from(self.ands_feeding_xors) * (tariff.move_bytes * lanes) as u128
+            + u128::from(self.lookup_bytes) * lanes as u128
     }
 }

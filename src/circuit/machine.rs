@@ -3,7 +3,8 @@
 //! A plan runs on several *lanes* at once. They are the runs of a batch or, in a lone run, the calls
 //! of a group.
 
-use super::{Bundle, LANES, Layers, Span, Stage, Tariff};
+use super::access::Access;
+use super::{Bundle, Group, LANES, Layers, Span, Stage, Tariff};
 use crate::crypto::SecretBuffer;
 use std::sync::Arc;
 use zeroize::{DefaultIsZeroes, Zeroizing};
@@ -47,6 +48,25 @@ pub trait Gates {
 pub struct Advance {
     pub table_bytes: usize,
     pub finished: bool,
+    /// If it has come to one of these, the caller does it before the next `advance`.
+    pub access: Option<AccessCall>,
+}
+
+/// A call that has an [`Access`] in place of gates, by its place in the stage.
+#[derive(Clone, Copy)]
+pub struct AccessCall {
+    group: usize,
+    span: usize,
+}
+
+impl AccessCall {
+    /// The access, its operands and its result.
+    pub fn in_stage(self, stage: &Stage) -> (&Access, &[Span], Span) {
+        let group = &stage.groups[self.group];
+        let access = group.plan.access.as_deref().expect("the machine paused at it");
+        let spans = &stage.spans[self.span..];
+        (access, &spans[..group.reads], spans[group.reads])
+    }
 }
 
 /// A place in a stage.
@@ -58,6 +78,19 @@ struct Cursor {
     span: usize,
     /// How far the calls in hand have got, once their operands are in the slots.
     begun: Option<PlaceInPlan>,
+}
+
+impl Cursor {
+    /// Goes past so many calls of its group.
+    fn pass(&mut self, group: &Group, calls: usize) {
+        self.begun = None;
+        self.span += calls * (group.reads + group.writes);
+        self.call += calls;
+        if self.call == group.calls {
+            self.group += 1;
+            self.call = 0;
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -118,21 +151,23 @@ impl<G: Gates> Machine<G> {
         (&mut self.gates, &mut self.store[span.range(self.runs)])
     }
 
-    /// Works until the stage is over, or the next layer does not fit in what is left of `table`.
+    /// Works until the stage is over, an access is due, or the next layer does not fit in what is
+    /// left of `table`.
     pub fn advance(&mut self, table: &mut [u8]) -> Advance {
         let Self { gates, store, stage, cursor, .. } = self;
         let mut used = 0;
         while let Some(group) = stage.groups.get(cursor.group) {
+            if group.plan.access.is_some() {
+                let access = Some(AccessCall { group: cursor.group, span: cursor.span });
+                cursor.pass(group, 1);
+                return Advance { table_bytes: used, finished: false, access };
+            }
             if group.plan.is_bitwise_xor && (group.reads, group.writes) == (2, 1) {
                 let calls =
                     stage.spans[cursor.span..][..3 * (group.calls - cursor.call)].as_chunks().0;
                 if calls[0][0].len == calls[0][1].len && gates.xor_in_store(calls, self.runs, store)
                 {
-                    *cursor = Cursor {
-                        group: cursor.group + 1,
-                        span: cursor.span + 3 * calls.len(),
-                        ..Cursor::default()
-                    };
+                    cursor.pass(group, calls.len());
                     continue;
                 }
             }
@@ -150,19 +185,12 @@ impl<G: Gates> Machine<G> {
             });
             used += run_layers(gates, &bundle, place, slots, &mut table[used..]);
             if place.layer < group.plan.layers.len() {
-                return Advance { table_bytes: used, finished: false };
+                return Advance { table_bytes: used, finished: false, access: None };
             }
             gates.write_results(&bundle, slots, store);
-
-            cursor.begun = None;
-            cursor.span += spans.len();
-            cursor.call += calls;
-            if cursor.call == group.calls {
-                cursor.group += 1;
-                cursor.call = 0;
-            }
+            cursor.pass(group, calls);
         }
-        Advance { table_bytes: used, finished: true }
+        Advance { table_bytes: used, finished: true, access: None }
     }
 }
 

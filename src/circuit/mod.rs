@@ -1,6 +1,7 @@
 //! Boolean circuits: as built or read ([`Circuit`]), compiled for speed ([`Plan`]), and strung
 //! together ([`Program`]).
 
+pub mod access;
 pub mod arithmetic;
 mod builder;
 mod bundle;

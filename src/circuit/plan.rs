@@ -4,8 +4,9 @@
 //! Both parties derive the same plan, and the bytes on the wire follow its order. Any change to
 //! that order changes digests, and needs a new protocol version.
 
+use super::access::{Access, lookup_bytes};
 use super::arithmetic::Arithmetic;
-use super::{Bit, Circuit, Cost, Layer, Op};
+use super::{Bit, Circuit, Cost, Graph, Layer, Op};
 use bytemuck::{Pod, Zeroable};
 
 /// Gates are reordered within windows of this many, which bounds the labels alive at once.
@@ -34,6 +35,8 @@ pub struct Plan {
     pub is_bitwise_xor: bool,
     /// Only a compiler knows it. The digest does not cover it.
     pub arithmetic: Option<Box<Arithmetic>>,
+    /// What is done in place of gates. The digest does not cover that either.
+    pub access: Option<Box<Access>>,
 }
 
 /// A node's count of unplanned reads with two flags, and its slot.
@@ -83,7 +86,18 @@ impl Plan {
             digest: digest.finalize().into(),
             is_bitwise_xor: circuit.is_bitwise_xor(),
             arithmetic: None,
+            access: None,
         }
+    }
+
+    pub fn of_access(access: Access) -> Self {
+        let outputs = vec![Bit::FALSE; access.result_width().into()];
+        let mut plan = Self::compile(&Graph::new(0).finish(outputs), OutputUse::Reused);
+        if let Access::Lookup(lookup) = &access {
+            plan.cost.lookup_bytes = lookup_bytes(lookup.index_bits(), lookup.width.into());
+            plan.cost.spared_ands = lookup.scan_ands;
+        }
+        Self { access: Some(Box::new(access)), ..plan }
     }
 }
 

@@ -14,6 +14,11 @@ trait Logic {
     fn not(&self, a: Self::Wire) -> Self::Wire;
     fn xor(&self, a: Self::Wire, b: Self::Wire) -> Self::Wire;
     fn and(&self, a: Self::Wire, b: Self::Wire) -> Self::Wire;
+
+    /// Each wire of the result of an access.
+    fn access(&self, _operands: impl Iterator<Item = Self::Wire>) -> Self::Wire {
+        unreachable!("a program that is simulated or written out has scans")
+    }
 }
 
 struct Plain<'a, L>(&'a L);
@@ -76,6 +81,9 @@ impl Logic for Depth {
     fn and(&self, a: u64, b: u64) -> u64 {
         a.max(b) + 1
     }
+    fn access(&self, operands: impl Iterator<Item = u64>) -> u64 {
+        operands.max().unwrap_or(0) + 1
+    }
 }
 
 impl Logic for Graph {
@@ -107,7 +115,13 @@ impl Program {
             for port in &stage.inputs {
                 input(port, machine.gates_and_wires(port.span).1);
             }
-            assert!(machine.advance(&mut []).finished, "these gates need no table");
+            // These gates need no table, so nothing else stops the machine.
+            while let Some(call) = machine.advance(&mut []).access {
+                let (_, operands, result) = call.in_stage(&stage);
+                let wire =
+                    logic.access(operands.iter().flat_map(|&span| machine.wires(span)).copied());
+                machine.gates_and_wires(result).1.fill(wire);
+            }
             for port in &stage.outputs {
                 output(machine.wires(port.span));
             }
@@ -124,7 +138,7 @@ impl Program {
         self.replay(&Clear, input, output)
     }
 
-    /// The most ANDs on a path from an input to an output.
+    /// The most ANDs on a path from an input to an output. An access counts as one.
     pub fn and_depth(&self) -> Result<u64> {
         let mut deepest = 0;
         self.replay(

@@ -186,6 +186,8 @@ pub struct Window {
     /// Counts the windows, from 1.
     number: u64,
     entries: Vec<Entry>,
+    /// For each value that is an input as it came: which, and its first bit.
+    origins: Vec<Option<(u8, u32)>>,
     unused: Unused,
     store: Allocator,
     calls: Vec<Call>,
@@ -209,6 +211,7 @@ impl Window {
             bounds,
             number: 1,
             entries: vec![none],
+            origins: Vec::new(),
             unused: Unused::default(),
             store: Allocator { size: 0, free: vec![Vec::new(); MAX_WIDTH + 1] },
             calls: Vec::new(),
@@ -240,7 +243,18 @@ impl Window {
 
     /// Some bits of one of the program's inputs. No bit may be named twice.
     pub fn input(&mut self, input: u8, first_bit: u32, width: u8) -> Value {
-        self.add(Home::Outside(input), first_bit, width, 0)
+        let value = self.add(Home::Outside(input), first_bit, width, 0);
+        let number = value.0 as usize;
+        self.origins.resize(self.origins.len().max(number + 1), None);
+        self.origins[number] = Some((input, first_bit));
+        value
+    }
+
+    /// If a value is some bits of an input: which input, the first bit, and the width.
+    #[inline]
+    pub fn origin(&self, Value(number): Value) -> Option<(u8, u32, u8)> {
+        let (input, first_bit) = (*self.origins.get(number as usize)?)?;
+        Some((input, first_bit, self.entries[number as usize].width))
     }
 
     pub fn constant(&mut self, bits: u128, width: u8) -> Value {
@@ -301,6 +315,9 @@ impl Window {
         let mut stage = Stage::default();
         for value in released {
             self.entries[value.0 as usize].is_held = false;
+            if let Some(origin) = self.origins.get_mut(value.0 as usize) {
+                *origin = None;
+            }
         }
         let live = self.live_calls();
         for value in released {
