@@ -60,6 +60,11 @@ impl Hasher {
         first
     }
 
+    /// Goes on from a multiple of four. The caller must see to it that no gate serves twice.
+    pub fn seek(&mut self, gate: u64) {
+        self.next_quad = gate / 4;
+    }
+
     /// Takes the next four gates.
     #[inline(always)]
     pub fn take_quad<Q: Quad>(&mut self) -> QuadHash<'_, Q> {

@@ -16,12 +16,19 @@ pub fn os_random<const N: usize>() -> [u8; N] {
 /// AES-CTR. The counter runs on across calls, so no block is given twice.
 pub struct Prg {
     cipher: Aes128Enc,
+    /// The high half of each counter block.
+    nonce: u64,
     counter: u64,
 }
 
 impl Prg {
     pub fn new(seed: Block) -> Self {
-        Self { cipher: Aes128Enc::new(seed.as_bytes().into()), counter: 0 }
+        Self { cipher: Aes128Enc::new(seed.as_bytes().into()), nonce: 0, counter: 0 }
+    }
+
+    /// With a nonce for each seed, one guess at a seed tests only one stream.
+    pub fn with_nonce(seed: Block, nonce: u64) -> Self {
+        Self { nonce, ..Self::new(seed) }
     }
 
     pub fn from_os() -> Self {
@@ -30,7 +37,7 @@ impl Prg {
 
     pub fn fill(&mut self, blocks: &mut [Block]) {
         for (block, counter) in blocks.iter_mut().zip(self.counter..) {
-            *block = Block(counter.into());
+            *block = Block(u128::from(self.nonce) << 64 | u128::from(counter));
         }
         self.counter += blocks.len() as u64;
         self.cipher
