@@ -1,0 +1,4 @@
+mod harness;
+mod hiding;
+mod offset;
+mod results;
