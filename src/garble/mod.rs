@@ -1,5 +1,5 @@
 //! Garbling schemes, one to a file, and the engine that runs a program under one of them.
-//! Nothing here does I/O: an engine fills or drains tables that its caller owns.
+//! Nothing here touches the network: an engine fills or drains tables that its caller owns.
 //!
 //! Every scheme is a [`Side`] for each party, by way of one of two drivers: `quads` for those that
 //! hash in vectors, `rows` for those that encrypt the rows of a truth table.
@@ -11,6 +11,7 @@ mod grr2;
 mod grr3;
 pub mod half_gates;
 mod labels;
+pub mod memory;
 mod moves;
 mod point_permute;
 mod quads;
@@ -80,6 +81,11 @@ impl Scheme {
             Self::Grr3 => grr3::Grr3::TARIFF,
             Self::PointPermute => point_permute::PointPermute::TARIFF,
         }
+    }
+
+    /// Whether the two labels of every wire differ by the same offset, as lookups need.
+    pub(crate) fn has_global_offset(self) -> bool {
+        matches!(self, Self::HalfGates | Self::ThreeHalves | Self::FreeXor)
     }
 
     pub(crate) fn takes_cipher(self) -> bool {
