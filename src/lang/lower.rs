@@ -4,7 +4,7 @@
 //! takes the program's *opening*. If that is the whole program, its stages are kept for every run.
 //! Otherwise the first run carries on from the opening, and each later run interprets it anew.
 
-use super::run::{self, Bindings, Piece};
+use super::run::{self, Bindings, IndexFacts, Piece};
 use super::source::Checked;
 use super::tree::Module;
 use super::{digest, thread};
@@ -142,6 +142,8 @@ impl Script for Long {
 pub struct Lowered {
     pub program: Program,
     pub outputs: Vec<Type>,
+    /// Of the opening.
+    pub index_facts: IndexFacts,
 }
 
 pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
@@ -151,27 +153,33 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
     let mut extent = Extent::default();
     let mut opening = Vec::new();
     let mut bytes = 0;
-    let (steps, is_in_doubt, outputs) = loop {
-        let Piece { stage, steps, is_in_doubt, outputs } = producer.next()?;
+    let (steps, is_in_doubt, index_facts, outputs) = loop {
+        let Piece { stage, steps, is_in_doubt, index_facts, outputs } = producer.next()?;
         digest::add_stage(&mut digest, &stage);
         extent.add(&stage);
         bytes += stage.bytes();
         let is_over = stage.is_last || steps > OPENING_STEPS || bytes > OPENING_BYTES;
         opening.push(Arc::new(stage));
         if is_over {
-            break (steps, is_in_doubt, outputs);
+            break (steps, is_in_doubt, index_facts, outputs);
         }
     };
     let slots = opening.iter().map(|stage| stage.slots()).max().unwrap_or(0);
     let last = &opening[opening.len() - 1];
     let wires = last.store + slots;
+    if index_facts.has_shortcut {
+        // The evaluator may not yet know whether the garbler's scheme has lookups.
+        digest.reset();
+    }
+    if index_facts.has_shortcut || outputs.is_none() {
+        thread::on_deep_stack(|| digest::add_module(&mut digest, &job.file.module))?;
+        digest.update(&job.bindings.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
+    }
     if let Some(outputs) = outputs {
         let program = Program::new(opening, digest.finalize().into(), wires, Some(extent));
-        return Ok(Lowered { program, outputs });
+        return Ok(Lowered { program, outputs, index_facts });
     }
 
-    thread::on_deep_stack(|| digest::add_module(&mut digest, &job.file.module))?;
-    digest.update(&job.bindings.public.as_ref().map(Bits::to_bytes).unwrap_or_default());
     // The opening need not show how much a run comes to hold, but its inputs and outputs hint at it.
     let types = job
         .bindings
@@ -195,17 +203,21 @@ pub fn lower(job: Job, lookahead: Lookahead) -> Result<Lowered> {
             .cloned()
     };
     if let Some(outputs) = outputs_if_far_enough(steps, is_in_doubt) {
-        return Ok(Lowered { program: program(Some(Begun { opening, producer })), outputs });
+        return Ok(Lowered {
+            program: program(Some(Begun { opening, producer })),
+            outputs,
+            index_facts,
+        });
     }
     let program = program(None);
     loop {
-        let Piece { stage, steps, is_in_doubt, outputs } = producer.next()?;
+        let Piece { stage, steps, is_in_doubt, outputs, .. } = producer.next()?;
         extent.add(&stage);
         if stage.is_last {
             program.surveyed.get_or_init(|| extent);
         }
         if let Some(outputs) = outputs.or_else(|| outputs_if_far_enough(steps, is_in_doubt)) {
-            return Ok(Lowered { program, outputs });
+            return Ok(Lowered { program, outputs, index_facts });
         }
     }
 }

@@ -24,7 +24,7 @@ mod types;
 mod walk;
 
 pub use lower::{Lookahead, Lowered};
-pub use run::{Bindings, Rereading};
+pub use run::{Bindings, IndexFacts, RamSites, Rereading, Shortcuts};
 
 use crate::Result;
 use crate::circuit::Owner;
@@ -34,7 +34,7 @@ use std::sync::Arc;
 
 /// Both parties need the same one. Raise it with any change to the gates that a program comes to,
 /// or to their order.
-pub const REVISION: u32 = 3;
+pub const REVISION: u32 = 4;
 
 /// A program that has passed its type check.
 #[derive(Clone)]

@@ -43,6 +43,11 @@ impl Site {
         syntax.span().into()
     }
 
+    /// Its line and its column.
+    pub fn start(self) -> [u32; 2] {
+        [self.line, self.column]
+    }
+
     /// Its line, unless it lies in the prelude.
     #[inline]
     pub fn line(self) -> Option<u32> {

@@ -17,8 +17,12 @@ fn stages(parameter: &str, body: &str) -> Vec<Arc<Stage>> {
         }}"
     );
     let source = Source::check("test.rs", &source).unwrap();
-    let bindings =
-        Bindings { inputs: source.inputs().into(), public: None, rereading: Rereading::Forbidden };
+    let bindings = Bindings {
+        inputs: source.inputs().into(),
+        public: None,
+        rereading: Rereading::Forbidden,
+        shortcuts: Default::default(),
+    };
     let program = source.lower(bindings, Lookahead::Short).unwrap().program;
     program.stages().map(Result::unwrap).collect()
 }
@@ -86,7 +90,7 @@ fn a_pass_through_a_slice_lets_its_rows_go_only_where_they_may_be_taken_again() 
                 (0..{passes}).fold(false, |all, _| garbler.iter().fold(all, |all, row| all ^ row)) }}"
         );
         let inputs = vec![(Owner::Garbler, Type::Array(Box::new(Type::Bool), ROWS))];
-        let bindings = Bindings { inputs, public: None, rereading };
+        let bindings = Bindings { inputs, public: None, rereading, shortcuts: Default::default() };
         let lowered = Source::check("test.rs", &source).unwrap().lower(bindings, Lookahead::Short);
         lowered.unwrap().program.stages().map(Result::unwrap).collect()
     };

@@ -9,6 +9,7 @@ use super::cell::Cell;
 use super::heap::{Block, HEAP, Slot};
 use super::state::{FLAGS, Flag, Flow, Interpreter, PANICKED, Scope, Stop};
 use super::word::Word;
+use crate::lang::operation::Operation;
 use crate::lang::source::Site;
 use std::rc::Rc;
 
@@ -43,7 +44,11 @@ impl<'a> Interpreter<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn store(&mut self, address: usize, cell: Cell) {
+    pub(super) fn store(&mut self, address: usize, mut cell: Cell) {
+        if self.segments > 0 {
+            let Some(not_taken) = self.store_in_ram(address, cell) else { return };
+            cell = not_taken;
+        }
         self.clear(address);
         // An empty cell has nothing to free.
         std::mem::forget(std::mem::replace(&mut self.memory[address].0, cell));
@@ -51,8 +56,7 @@ impl<'a> Interpreter<'a> {
 
     #[inline(always)]
     pub(super) fn store_word(&mut self, address: usize, word: Word) {
-        self.clear(address);
-        std::mem::forget(std::mem::replace(&mut self.memory[address].0, Cell::Word(word)));
+        self.store(address, Cell::Word(word));
     }
 
     #[inline(always)]
@@ -109,7 +113,22 @@ impl<'a> Interpreter<'a> {
         self.frame.base + FLAGS.len()
     }
 
-    fn open(&mut self, stopped: Option<Word>) {
+    /// Whether the code at hand runs, as all the secret branches and exits around it decide.
+    pub(super) fn path_condition(&mut self) -> Word {
+        let known = self.scopes.iter().rposition(|scope| scope.path.is_some());
+        let mut path =
+            known.and_then(|at| self.scopes[at].path.clone()).unwrap_or(Word::truth(true));
+        for scope in &mut self.scopes[known.map_or(0, |at| at + 1)..] {
+            let runs = self
+                .emitter
+                .logic(Operation::Xor, &[&scope.condition, &Word::truth(scope.is_negated)]);
+            path = self.emitter.logic(Operation::And, &[&path, &runs]);
+            scope.path = Some(path.clone());
+        }
+        path
+    }
+
+    fn open(&mut self, condition: &Word, is_negated: bool, stopped: Option<Word>) {
         self.scopes_opened += 1;
         self.scopes.push(Scope {
             id: self.scopes_opened,
@@ -117,6 +136,9 @@ impl<'a> Interpreter<'a> {
             first_entry: self.journal.len(),
             blocks: Vec::new(),
             stopped,
+            condition: condition.clone(),
+            is_negated,
+            path: None,
         });
     }
 
@@ -125,6 +147,10 @@ impl<'a> Interpreter<'a> {
             self.scopes.pop().expect("a scope is open");
         if self.journal.len() == first_entry {
             return (Changes::default(), stopped);
+        }
+        if self.segments > 0 {
+            (first_entry..self.journal.len())
+                .for_each(|entry| self.leave_ram(self.journal[entry].0));
         }
         let restore = |(address, old): (usize, Slot)| {
             (address, std::mem::replace(&mut self.memory[address], old).0)
@@ -165,7 +191,7 @@ impl<'a> Interpreter<'a> {
         if stopped.public().is_some() {
             return Err(Stop);
         }
-        self.open(Some(stopped));
+        self.open(&stopped.clone(), true, Some(stopped));
         for flag in FLAGS {
             self.set_flag(flag, Word::truth(false));
         }
@@ -336,8 +362,13 @@ impl<'a> Interpreter<'a> {
 
     /// One side of a secret branch: whether any path gets to its end, and its writes. Its value is
     /// left on the stack.
-    fn side(&mut self, site: Site, work: impl FnOnce(&mut Self) -> Flow) -> Flow<(bool, Changes)> {
-        self.open(None);
+    fn side(
+        &mut self,
+        (condition, is_negated): (&Word, bool),
+        site: Site,
+        work: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow<(bool, Changes)> {
+        self.open(condition, is_negated, None);
         let completed = self.settled(site, work)?;
         Ok((completed, self.undo().0))
     }
@@ -366,9 +397,10 @@ impl<'a> Interpreter<'a> {
         otherwise: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
         let start = self.stack.len();
-        let (then_completed, then_changes) = self.side(site, then)?;
+        let (then_completed, then_changes) = self.side((condition, false), site, then)?;
         let middle = self.stack.len();
-        let (otherwise_completed, otherwise_changes) = self.side(site, otherwise)?;
+        let (otherwise_completed, otherwise_changes) =
+            self.side((condition, true), site, otherwise)?;
         if !(then_changes.cells.is_empty() && otherwise_changes.cells.is_empty()) {
             self.merge_changes(condition, [then_changes, otherwise_changes], site)?;
         }

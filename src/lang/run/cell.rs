@@ -2,7 +2,9 @@
 
 use super::fold::Fold;
 use super::location::Location;
+use super::segment::Segment;
 use super::word::Word;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -23,6 +25,8 @@ pub enum Cell {
     /// A running total, until it is read.
     Fold(Rc<Fold>),
     Reference(Rc<Reference>),
+    /// The word at this place of an array in garbled RAM. It is never copied either.
+    InRam(Rc<RefCell<Segment>>, u32),
 }
 
 pub struct Reference {

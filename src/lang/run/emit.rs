@@ -1,11 +1,14 @@
 //! Turns operations on words into calls of cached plans, and hands those on a stage at a time.
 
+use super::indexing::IndexFacts;
 use super::recipe::{self, Compiled, Key, Recipe, Source};
 use super::secret::{Ceiling, Secret, take_released};
 use super::shape::{ShapeId, Shapes};
 use super::word::Word;
-use crate::circuit::Stage;
+use crate::circuit::access::Access;
+use crate::circuit::arithmetic::View;
 use crate::circuit::window::{Bounds, Callee, MAX_OPERANDS, Value, Window};
+use crate::circuit::{Plan, Stage};
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::Site;
 use crate::values::Type;
@@ -19,12 +22,16 @@ const BUDGET_ALL: usize = 1 << 21;
 /// How much of public tables gets plans of its own. Later ones are read as secret arrays are.
 const MAX_TABLE_BITS: usize = 1 << 23;
 
+/// About how much is kept of the plans of accesses, in stretches of a table.
+const MAX_ACCESS_WEIGHT: usize = 1 << 19;
+
 /// A stage, with how far the interpreter had got at its end.
 pub struct Piece {
     pub stage: Stage,
     pub steps: u64,
     /// Whether it was within a loop that may never end.
     pub is_in_doubt: bool,
+    pub index_facts: IndexFacts,
     /// The types of the outputs, if it is the last.
     pub outputs: Option<Vec<Type>>,
 }
@@ -87,6 +94,9 @@ pub struct Emitter<'a> {
     tables: Vec<Vec<u128>>,
     table_bits: usize,
     table_numbers: FxHashMap<Vec<u128>, u32>,
+    accesses: FxHashMap<Access, Callee>,
+    access_weight: usize,
+    pub index_facts: IndexFacts,
     /// The work done so far, in about one expression a step.
     pub steps: u64,
     pub last_secret_step: u64,
@@ -111,6 +121,9 @@ impl<'a> Emitter<'a> {
             tables: Vec::new(),
             table_bits: 0,
             table_numbers: FxHashMap::default(),
+            accesses: FxHashMap::default(),
+            access_weight: 0,
+            index_facts: IndexFacts::default(),
             steps: 0,
             last_secret_step: 0,
             store: 0,
@@ -138,8 +151,44 @@ impl<'a> Emitter<'a> {
         full(value, width)
     }
 
+    /// If a word is bits of an input as they came: which input, the first bit, and the width.
+    #[inline]
+    pub fn origin(&self, secret: &Secret) -> Option<(u8, u32, u8)> {
+        self.window
+            .origin(secret.value())
+            .filter(|&(.., width)| secret.shape() == ShapeId::full(width))
+    }
+
+    /// How the low bits of a secret word lie on its wires.
+    pub fn low_bits(&self, word: &Word, width: u8) -> Option<View> {
+        let (Word::Secret(secret), 1..) = (word, width) else { return None };
+        Some(View::new(self.shapes.get(secret.shape()), width))
+    }
+
+    /// All the operands are secret, and the result is at most `ceiling`.
+    pub fn access(&mut self, access: Access, operands: &[&Word], ceiling: Ceiling) -> Word {
+        if self.access_weight > MAX_ACCESS_WEIGHT {
+            self.accesses.clear();
+            self.access_weight = 0;
+        }
+        let shape = ShapeId::full(access.result_width());
+        let callee = self.accesses.entry(access).or_insert_with_key(|access| {
+            self.access_weight +=
+                16 + if let Access::Lookup(of) = access { of.table.len() } else { 0 };
+            Callee::new(Plan::of_access(access.clone()))
+        });
+        let word =
+            Word::Secret(Secret::new(call(&mut self.window, callee, operands), shape, ceiling));
+        self.steps += 1;
+        self.last_secret_step = self.steps;
+        if self.window.is_full() {
+            self.close_window();
+        }
+        word
+    }
+
     /// The word with a wire for each of its low `width` bits, as if nothing were known of them.
-    fn spread(&mut self, word: &Word, width: u8) -> Word {
+    pub fn spread(&mut self, word: &Word, width: u8) -> Word {
         let value = match word {
             Word::Secret(secret) if secret.shape() == ShapeId::full(width) => return word.clone(),
             Word::Secret(secret) => {
@@ -169,15 +218,26 @@ impl<'a> Emitter<'a> {
         };
         let values: Vec<Value> = results.iter().map(value).collect();
         let stage = take_released(|released| self.window.finish(released, &values, &widths));
-        Piece { stage, steps: self.steps, is_in_doubt: false, outputs: Some(outputs) }
+        Piece {
+            stage,
+            steps: self.steps,
+            is_in_doubt: false,
+            index_facts: self.index_facts,
+            outputs: Some(outputs),
+        }
     }
 
     #[inline(never)]
     fn close_window(&mut self) {
         let stage = take_released(|released| self.window.close(released));
         self.store = stage.store;
-        let piece =
-            Piece { stage, steps: self.steps, is_in_doubt: self.is_in_doubt, outputs: None };
+        let piece = Piece {
+            stage,
+            steps: self.steps,
+            is_in_doubt: self.is_in_doubt,
+            index_facts: self.index_facts,
+            outputs: None,
+        };
         self.is_abandoned |= !(self.sink)(piece);
     }
 

@@ -1,6 +1,7 @@
 //! Gives `circuit` its arguments.
 
 use super::cell::Cell;
+use super::indexing::Shortcuts;
 use super::location::{Home, Location};
 use super::state::{Flow, Interpreter};
 use super::word::Word;
@@ -25,6 +26,7 @@ pub struct Bindings {
     /// Without its value, a `public` parameter is compiled as if it were secret.
     pub public: Option<Bits>,
     pub rereading: Rereading,
+    pub shortcuts: Shortcuts,
 }
 
 /// The cells of an input that is `count` values, whose scalars have these widths.
@@ -53,6 +55,9 @@ impl Interpreter<'_> {
         for (input, ((owner, ty), &parameter)) in
             (0..).zip(bindings.inputs.iter().zip(&body.parameters))
         {
+            if *owner == Owner::Garbler {
+                self.garblers_input = Some(input);
+            }
             let known = bindings.public.as_ref().filter(|_| *owner == Owner::Public);
             let value = types.target(parameter).unwrap_or(parameter);
             let (element, rows) = match (types.table_element(value), ty) {

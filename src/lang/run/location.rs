@@ -25,6 +25,8 @@ pub struct Choice {
     pub index: Word,
     pub count: usize,
     pub stride: usize,
+    /// The array's, which is more than `count` if the index has a low ceiling.
+    pub length: usize,
 }
 
 /// What secrets decide within one variable.

@@ -39,7 +39,12 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    pub(super) fn is_constant(&self, address: usize) -> bool {
+        address >= CONSTANTS
+    }
+
     /// A cell as it stands, which takes no gates.
+    #[inline]
     pub(super) fn peek(&self, address: usize) -> Cell {
         match address.checked_sub(CONSTANTS) {
             Some(index) => self.constant(index),
@@ -47,7 +52,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Never an input or a fold, so those stay in memory.
+    /// Never an input, a fold or a place in garbled RAM, so those stay in memory.
     pub(super) fn load(&mut self, address: usize) -> Cell {
         if let Some(index) = address.checked_sub(CONSTANTS) {
             return self.constant(index);
@@ -62,6 +67,7 @@ impl<'a> Interpreter<'a> {
                 return read;
             }
             Cell::Fold(ref fold) => *cell = Cell::Word(fold.total(&mut self.emitter)),
+            Cell::InRam(..) => return self.load_from_ram(address),
             _ => {}
         }
         cell.clone()

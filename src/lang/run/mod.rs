@@ -4,26 +4,31 @@ mod accumulate;
 mod branch;
 mod call;
 mod cell;
+mod choice;
 mod emit;
 mod evaluate;
 mod fold;
 mod heap;
+mod indexing;
 mod inputs;
 mod intrinsics;
 mod last_use;
 mod limits;
 mod location;
+mod lookup;
 mod loops;
 mod meaning;
 mod memory;
 mod pace;
 mod pattern;
+mod ram;
 mod recipe;
 mod references;
 mod results;
 mod scalar;
 mod secret;
 mod secret_index;
+mod segment;
 mod sequence;
 mod shape;
 mod slices;
@@ -32,6 +37,7 @@ mod streaming;
 mod word;
 
 pub use emit::Piece;
+pub use indexing::{IndexFacts, RamSites, Shortcuts};
 pub use inputs::{Bindings, Rereading};
 
 use super::source::Checked;
@@ -84,6 +90,7 @@ pub fn constant(
 pub fn entry<'a>(module: &'a Module, bindings: &Bindings, sink: Sink<'a>) -> Checked<Piece> {
     let body = module.library.body(module.entry);
     let mut interpreter = Interpreter::new(&module.library, body, sink);
+    interpreter.shortcuts = bindings.shortcuts.clone();
     interpreter.last_uses = last_use::last_uses(body);
     if interpreter.push_inputs(body, bindings).is_err() {
         return Err(interpreter.fault.take().expect("nothing but a fault stops that"));

@@ -123,7 +123,7 @@ impl Interpreter<'_> {
             if !self.is_alive(option) {
                 return Err(self.outlived(site));
             } else if !option.is_void() {
-                self.write_chosen(option.base, &option.within().choices, is_it, &value);
+                self.write_chosen(option.base, &option.within().choices, is_it, &value, site);
             }
         }
         Ok(())

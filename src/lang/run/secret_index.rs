@@ -1,4 +1,4 @@
-//! Reads and writes at secret indexes, by touching every element.
+//! Reads and writes at secret indexes, by touching every element where no shortcut does better.
 //! Out of range, a read gives zeros and a write does nothing. So does a read or a write
 //! through a reference that was read there.
 
@@ -7,6 +7,7 @@ use super::emit::common_scalar;
 use super::location::Choice;
 use super::state::{Flow, Interpreter};
 use super::word::Word;
+use crate::circuit::arithmetic::View;
 use crate::lang::operation::{Operation, Scalar};
 use crate::lang::source::Site;
 use std::cell::OnceCell;
@@ -24,10 +25,26 @@ impl Interpreter<'_> {
         // Decoding an index costs gates, so it is done once, and only if it is needed.
         let decoded = vec![OnceCell::new(); choices.len()];
         for offset in 0..cells {
-            let cell = self.pick(base + offset, choices, &decoded, site)?;
+            let address = base + offset;
+            let cell = match self
+                .look_up(address, choices)
+                .or_else(|| self.read_in_ram(address, choices, site))
+            {
+                Some(word) => Cell::Word(word),
+                None => {
+                    self.note_scan(choices);
+                    self.pick(address, choices, &decoded, site)?
+                }
+            };
             self.stack.push(cell);
         }
         Ok(())
+    }
+
+    fn note_scan(&mut self, choices: &[Choice]) {
+        let scanned = self.scanned(choices);
+        let widest = &mut self.emitter.index_facts.widest_scan;
+        *widest = scanned.max(*widest);
     }
 
     /// Whether a choice's index is in range, and as many of its bits as tell the elements apart.
@@ -48,7 +65,28 @@ impl Interpreter<'_> {
         (in_range, (0..count.next_power_of_two().ilog2()).map(bit).collect())
     }
 
-    /// One cell through a tree of selections, or from a public table by a lookup.
+    /// By a circuit for the table, if the `cells` of all these `elements` are public.
+    fn pick_public(&mut self, choice: &Choice, elements: &[usize], cells: &[Cell]) -> Option<Word> {
+        let public = |cell: &Cell| match cell {
+            Cell::Word(word) => word.public(),
+            Cell::Vacant => Some(0),
+            _ => None,
+        };
+        let entries = cells.iter().map(public).collect::<Option<Vec<_>>>()?;
+        let mut table = vec![0; choice.count];
+        for (&element, entry) in
+            elements.iter().zip(entries).filter(|(element, _)| **element < choice.count)
+        {
+            table[element] = entry;
+        }
+        let all_bits = Word::known(table.iter().fold(1, |all, bits| all | bits));
+        let entry = common_scalar(&all_bits, &Word::Small(0));
+        self.emitter
+            .has_room_for(&table, entry)
+            .then(|| self.emitter.lookup(table, entry, &choice.index))
+    }
+
+    /// One cell through a tree of selections, or from a public table.
     fn pick(
         &mut self,
         address: usize,
@@ -57,32 +95,27 @@ impl Interpreter<'_> {
         site: Site,
     ) -> Flow<Cell> {
         let Some((choice, inner)) = choices.split_first() else { return Ok(self.load(address)) };
-        self.spend(choice.count as u64, site)?;
-        let element =
-            |element| self.pick(address + element * choice.stride, inner, &decoded[1..], site);
-        let mut cells = (0..choice.count).map(element).collect::<Flow<Vec<_>>>()?;
-        let public = |cell: &Cell| match cell {
-            Cell::Word(word) => word.public(),
-            Cell::Vacant => Some(0),
-            _ => None,
-        };
-        if cells.is_empty() {
+        let elements = self.reachable(choice);
+        self.spend(elements.len() as u64, site)?;
+        let is_there = |&element: &usize| element < choice.count;
+        if !elements.iter().any(is_there) {
             return Ok(Cell::Word(Word::Small(0)));
-        } else if cells.iter().all(|cell| matches!(cell, Cell::Vacant)) {
+        }
+        let pick = |element: &usize| match is_there(element) {
+            true => self.pick(address + element * choice.stride, inner, &decoded[1..], site),
+            false => Ok(Cell::Vacant),
+        };
+        let mut cells = elements.iter().map(pick).collect::<Flow<Vec<_>>>()?;
+        if cells.iter().all(|cell| matches!(cell, Cell::Vacant)) {
             return Ok(Cell::Vacant);
-        } else if let Some(table) = cells.iter().map(public).collect::<Option<Vec<_>>>()
-            && let entry = common_scalar(
-                &Word::known(table.iter().fold(1, |all, bits| all | bits)),
-                &Word::Small(0),
-            )
-            && self.emitter.has_room_for(&table, entry)
-        {
-            return Ok(Cell::Word(self.emitter.lookup(table, entry, &choice.index)));
+        } else if let Some(word) = self.pick_public(choice, &elements, &cells) {
+            return Ok(Cell::Word(word));
         }
         let (in_range, bits) = decoded[0].get_or_init(|| self.decode(choice));
-        for bit in bits {
-            let merge =
-                |pair: &[Cell]| self.merge(bit, pair[pair.len() - 1].clone(), pair[0].clone());
+        let wired = self.emitter.low_bits(&choice.index, choice.index_bits());
+        for digit in wired.into_iter().flat_map(View::digits) {
+            let bit = &bits[usize::from(digit.position)];
+            let merge = |pair: &[Cell]| self.merge(bit, pair[1].clone(), pair[0].clone());
             cells = cells.chunks(2).map(merge).collect();
         }
         match cells.remove(0) {
@@ -100,7 +133,19 @@ impl Interpreter<'_> {
         choices: &[Choice],
         is_written: &Word,
         value: &[Cell],
+        site: Site,
     ) {
+        let mut value: Vec<(usize, &Cell)> = value.iter().enumerate().collect();
+        value.retain(|&(offset, new)| {
+            !self.write_in_ram((base + offset, choices), is_written, new, site)
+        });
+        if self.segments > 0 {
+            // These change nothing, and a scan would take their array out of garbled RAM.
+            value.retain(|(_, new)| !matches!(new, Cell::Vacant));
+        }
+        if !value.is_empty() {
+            self.note_scan(choices);
+        }
         let mut targets = vec![(base, is_written.clone())];
         for choice in choices.iter().filter(|_| !value.is_empty()) {
             let (in_range, bits) = self.decode(choice);
@@ -125,7 +170,7 @@ impl Interpreter<'_> {
             targets = inner;
         }
         for (address, is_target) in targets {
-            for (offset, new) in value.iter().enumerate() {
+            for &(offset, new) in &value {
                 let old = self.load(address + offset);
                 let merged = self.merge(&is_target, new.clone(), old);
                 self.store(address + offset, merged);

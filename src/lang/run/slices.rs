@@ -47,7 +47,7 @@ impl<'a> Interpreter<'a> {
             let Within { mut choices, first, length } = array.within();
             if let Some(length) = length {
                 let is_beyond = self.count(Operation::LessOrEqual, &length, index);
-                choices.push(Choice { index: is_beyond, count: 1, stride: 0 });
+                choices.push(Choice { index: is_beyond, count: 1, stride: 0, length: 1 });
             }
             let index = match first {
                 Some(first) => self.count(Operation::Add, &first, index),
@@ -64,7 +64,12 @@ impl<'a> Interpreter<'a> {
                         Some(most) => array.length.min(most as usize + 1),
                         None => array.length,
                     };
-                    choices.push(Choice { index, count, stride: layout.cells });
+                    choices.push(Choice {
+                        index,
+                        count,
+                        stride: layout.cells,
+                        length: array.length,
+                    });
                 }
             }
             array.with(Within { choices, ..Within::default() }).part(offset, layout)

@@ -3,6 +3,7 @@
 use super::cell::{Cell, References};
 use super::emit::{Emitter, Sink};
 use super::heap::{Block, Memory, Slot};
+use super::indexing::Shortcuts;
 use super::last_use::LastUse;
 use super::pace::Gap;
 use super::streaming::Streaming;
@@ -40,6 +41,11 @@ pub struct Scope {
     pub blocks: Vec<Rc<Block>>,
     /// For a guard: whether the path had stopped before it.
     pub stopped: Option<Word>,
+    /// It runs if this is true, or if `is_negated`, false.
+    pub condition: Word,
+    pub is_negated: bool,
+    /// Whether it and all the scopes around it run, once that has been needed.
+    pub path: Option<Word>,
 }
 
 /// Evaluation did not reach the end of an expression. Either the interpreter has a fault, or every
@@ -91,6 +97,10 @@ pub struct Interpreter<'a> {
     pub references: References,
     pub last_uses: Vec<LastUse<'a>>,
     pub streaming: Streaming,
+    pub shortcuts: Shortcuts,
+    pub garblers_input: Option<u8>,
+    /// How many arrays have been put in garbled RAM.
+    pub segments: u32,
     /// The cells of the slices that are inputs. They have a limit of their own.
     pub slice_cells: usize,
     /// Whether any path has met a `continue` in this turn of the innermost loop.
@@ -123,6 +133,9 @@ impl<'a> Interpreter<'a> {
             references: References::default(),
             last_uses: Vec::new(),
             streaming: Streaming::default(),
+            shortcuts: Shortcuts::default(),
+            garblers_input: None,
+            segments: 0,
             slice_cells: 0,
             has_continued: false,
         }
