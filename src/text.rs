@@ -59,6 +59,14 @@ pub fn excerpt(text: &str) -> String {
     if text.chars().nth(60).is_some() { shown + "..." } else { shown }
 }
 
+/// A count of bytes, rounded for people.
+pub fn size(bytes: u128) -> String {
+    match bytes as f64 {
+        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+        bytes => format!("{:.1} MB", bytes / 1e6),
+    }
+}
+
 /// "1 gate", "2 gates".
 pub fn counted<T: std::fmt::Display>(count: T, noun: &str) -> String {
     let count = count.to_string();

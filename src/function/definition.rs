@@ -1,12 +1,14 @@
 //! A function of two parties' inputs: a program, with the owner and type of each value.
 
+use super::compilation::{Compilation, INDEXINGS};
+use super::ram_rule::RamPlans;
 use super::{BitOrder, Input, Role};
 use crate::bits::Bits;
 use crate::circuit::{Cost, Owner, Program};
-use crate::lang::{Lookahead, Source};
 use crate::values::{Type, parse_values};
 use crate::{Error, Result};
 use std::fmt;
+use std::sync::OnceLock;
 
 /// One input value of a function.
 pub(crate) struct Parameter {
@@ -36,8 +38,11 @@ pub struct Function {
     pub(crate) has_split_output: bool,
     /// Whether its arrays were slices, whose lengths the parties had to tell each other.
     pub(crate) was_sized: bool,
-    /// For a program that takes a slice: what is compiled once its length is known.
-    pub(super) unsized_source: Option<(Source, Lookahead)>,
+    /// Only a source program has one.
+    pub(super) compilation: Option<Compilation>,
+    pub(crate) rams: RamPlans,
+    /// The same program under each other indexing that has been asked for.
+    pub(super) variants: [OnceLock<Result<Box<Function>>>; INDEXINGS],
 }
 
 impl Function {
@@ -68,7 +73,9 @@ impl Function {
             lacking: None,
             has_split_output: false,
             was_sized: false,
-            unsized_source: None,
+            compilation: None,
+            rams: RamPlans::default(),
+            variants: Default::default(),
         }
     }
 
@@ -76,7 +83,8 @@ impl Function {
     ///
     /// A program of billions of gates is not gone through as it is loaded, so the first call does
     /// that. If it finds a fault, which running the function reports, the count stops there.
-    /// A program that takes a slice has no gates before it has its inputs.
+    /// A program that takes a slice has no gates before it has its inputs. Secret indexes count as
+    /// scans, though a run may do better.
     pub fn and_gates(&self) -> u64 {
         self.cost_before_any_fault().ands
     }

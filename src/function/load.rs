@@ -2,12 +2,13 @@
 //! say how its wires are to be read.
 
 use super::builtin::Builtin;
+use super::compilation::{Compilation, Indexing};
 use super::tables::size_public;
 use super::{BitOrder, Function};
 use crate::bits::Bits;
 use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
-use crate::lang::{Bindings, Lookahead, Rereading, Source};
+use crate::lang::{Bindings, Lookahead, Rereading, Shortcuts, Source};
 use crate::text::{self, counted};
 use crate::values::{InputFormat, Type, TypedValues, ValueOptions};
 use crate::{Error, ErrorKind, Result};
@@ -38,6 +39,8 @@ pub struct FunctionOptions {
     pub public: Vec<String>,
     pub(crate) input_format: Option<InputFormat>,
     pub(crate) lookahead: Lookahead,
+    /// Any but the default serves only a `Party`, which compiles again if it needs another.
+    pub(crate) indexing: Indexing,
 }
 
 impl FunctionOptions {
@@ -233,8 +236,16 @@ impl Function {
         let public = options.public_bits(source.inputs())?;
         let mut inputs = source.inputs().to_vec();
         size_public(&mut inputs, public.as_ref())?;
-        let bindings = Bindings { inputs, public, rereading: Rereading::Forbidden };
-        Self::of_source(name, source, bindings, options.lookahead)
+        let bindings = Bindings {
+            inputs,
+            public,
+            rereading: Rereading::Forbidden,
+            shortcuts: Shortcuts::default(),
+        };
+        Self::of_source(
+            name,
+            Compilation::new(source, bindings, options.lookahead, options.indexing),
+        )
     }
 
     fn from_wires(

@@ -3,10 +3,13 @@
 mod bit_order;
 mod builder;
 pub mod builtin;
+mod compilation;
 mod convert;
 mod definition;
+mod indexing;
 mod load;
 mod operands;
+mod ram_rule;
 mod role;
 mod run_values;
 pub mod schedule;
@@ -15,8 +18,10 @@ mod tables;
 
 pub use bit_order::BitOrder;
 pub use builder::Builder;
+pub(crate) use compilation::Indexing;
 pub use definition::Function;
 pub use load::FunctionOptions;
+pub(crate) use ram_rule::Saving;
 pub use role::Role;
 pub use run_values::{Input, Output, OutputLayout, Value};
 pub use tables::Lengths;

@@ -22,7 +22,8 @@ pub struct Unit {
 impl Function {
     /// The most lanes that a unit of so many runs has.
     pub(crate) fn lanes(&self, runs: u64) -> usize {
-        if runs >= LANES as u64 && self.program.wires <= SIDE_BY_SIDE_WIRES { LANES } else { 1 }
+        let is_small = self.program.wires <= SIDE_BY_SIDE_WIRES && self.rams.each.is_empty();
+        if runs >= LANES as u64 && is_small { LANES } else { 1 }
     }
 
     /// An error is a fault late in a long program. Both parties meet it at the same unit.
@@ -90,7 +91,7 @@ pub struct Feed<'a, I> {
     width: usize,
     inputs: I,
     /// The runs under way, in wire order.
-    runs: Vec<Bits>,
+    pub runs: Arc<[Bits]>,
 }
 
 pub fn next_input(
@@ -112,20 +113,18 @@ impl<'a, I: Iterator<Item = Result<Input>>> Feed<'a, I> {
             role,
             width: function.widths_of(role.into()).sum(),
             inputs,
-            runs: Vec::new(),
+            runs: Arc::default(),
         }
     }
 
     /// Appends the party's bits for a unit: wire by wire, with all lanes of a wire together.
     pub fn bits(&mut self, unit: &Unit, bits: &mut Bits) -> Result<()> {
         if unit.is_first {
-            self.runs.clear();
-            for _ in 0..unit.lanes {
-                self.runs.push(self.function.in_wire_order(
-                    self.role.into(),
-                    next_input(&mut self.inputs, self.role, self.width)?,
-                ));
-            }
+            let next = |_| {
+                let input = next_input(&mut self.inputs, self.role, self.width)?;
+                Ok(self.function.in_wire_order(self.role.into(), input))
+            };
+            self.runs = (0..unit.lanes).map(next).collect::<Result<_>>()?;
         }
         for port in self.function.ports_of(unit, self.role.into()) {
             let (start, end) = (

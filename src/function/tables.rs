@@ -1,9 +1,11 @@
 //! Programs that take whole tables as slices. One has gates only once their lengths are known.
 
+use super::compilation::Compilation;
+use super::ram_rule::RamPlans;
 use super::{Function, Role};
 use crate::bits::Bits;
 use crate::circuit::{Owner, Program, Script, Stages};
-use crate::lang::{self, Bindings, Lookahead, Lowered, Rereading, Source};
+use crate::lang::{self, Bindings, IndexFacts, Lowered, Rereading};
 use crate::text::counted;
 use crate::values::Type;
 use crate::{Error, Result};
@@ -61,35 +63,32 @@ fn array(element: &Type, rows: u64, owner: Owner) -> Result<Type> {
 }
 
 impl Function {
-    /// A program, with as much known of its parameters as `bindings` says.
-    pub(super) fn of_source(
-        name: &str,
-        source: Source,
-        bindings: Bindings,
-        lookahead: Lookahead,
-    ) -> Result<Self> {
-        let public = bindings.public.clone();
-        let inputs = bindings.inputs.clone();
-        let is_unsized = inputs.iter().any(|(_, ty)| element_of(ty).is_some());
-        let Lowered { program, outputs } = if is_unsized {
+    /// A program, with as much known of its parameters as its bindings say.
+    pub(super) fn of_source(name: &str, mut compilation: Compilation) -> Result<Self> {
+        let Compilation { source, bindings, .. } = &compilation;
+        let (Lowered { program, outputs, index_facts }, rams) = if compilation.is_unsized() {
             let lack =
                 Error::input(format!("{name} takes a slice, whose length decides its gates"))
                     .hint("run it with a `Party` or simulate it, or use an array");
-            let digest = source.try_out(bindings)?;
-            Lowered {
+            let digest = source.try_out(bindings.clone())?;
+            let lowered = Lowered {
                 program: Program::new(Unsized(lack), digest, 0, None),
                 outputs: source.outputs_before_running(),
-            }
+                index_facts: IndexFacts::default(),
+            };
+            (lowered, RamPlans::default())
         } else {
-            source.lower(bindings, lookahead)?
+            compilation.lower()?
         };
-        let function = Self::new(name, "program", inputs, outputs, program);
-        let source = is_unsized.then_some((source, lookahead));
-        Ok(Self { public, compiler: Some(lang::REVISION), unsized_source: source, ..function })
+        let function = Self::new(name, "program", bindings.inputs.clone(), outputs, program);
+        let public = bindings.public.clone();
+        compilation.index_facts = index_facts;
+        let compilation = Some(compilation);
+        Ok(Self { public, compiler: Some(lang::REVISION), compilation, rams, ..function })
     }
 
     pub(crate) fn takes_tables(&self) -> bool {
-        self.unsized_source.is_some()
+        self.compilation.as_ref().is_some_and(Compilation::is_unsized)
     }
 
     fn table_element(&self, role: Role) -> Option<&Type> {
@@ -110,7 +109,8 @@ impl Function {
 
     /// The same program with arrays in place of its slices.
     pub(crate) fn with_lengths(&self, lengths: Lengths, rereading: Rereading) -> Result<Self> {
-        let (source, lookahead) = self.unsized_source.as_ref().expect("it takes tables");
+        let Compilation { source, bindings, lookahead, indexing, .. } =
+            self.compilation.as_ref().expect("it takes tables");
         let mut sizes = Vec::new();
         let mut inputs = Vec::new();
         for input in &self.inputs {
@@ -125,10 +125,13 @@ impl Function {
             };
             inputs.push((input.owner, ty));
         }
-        let bindings = Bindings { inputs, public: self.public.clone(), rereading };
-        Self::of_source(&self.name, source.clone(), bindings, *lookahead)
-            .map(|function| Self { was_sized: true, ..function })
-            .map_err(|error| error.at(format_args!("with {}", sizes.join(" and "))))
+        let bindings = Bindings { inputs, rereading, ..bindings.clone() };
+        Self::of_source(
+            &self.name,
+            Compilation::new(source.clone(), bindings, *lookahead, *indexing),
+        )
+        .map(|function| Self { was_sized: true, ..function })
+        .map_err(|error| error.at(format_args!("with {}", sizes.join(" and "))))
     }
 }
 
