@@ -44,6 +44,12 @@ pub fn time_scheme(
     .times
 }
 
+/// Puts every array that a secret indexes in garbled RAM, however small.
+pub fn force_garbled_ram(options: &mut RunOptions) {
+    options.garbled_ram = true;
+    options.is_ram_forced = true;
+}
+
 /// How many labels a call of [`hashing`], [`ot_extension`] or [`silent_ot`] takes.
 pub const BATCH: usize = MAX_BATCH;
 

@@ -10,6 +10,7 @@ use super::refusal::{Refusal, refused};
 use crate::{Error, ErrorKind, Result};
 use std::future::poll_fn;
 use std::io;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -37,6 +38,8 @@ pub struct Link {
     start: usize,
     end: usize,
     decrypted: Vec<u8>,
+    /// Where the last payload lies, in the inbox or among the decrypted bytes.
+    payload: Range<usize>,
     is_encrypted: bool,
     has_heard: bool,
     /// Until the peer has this side's terms, it has no cause to send keep-alives.
@@ -69,6 +72,7 @@ impl Link {
             start: 0,
             end: 0,
             decrypted: Vec::new(),
+            payload: 0..0,
             is_encrypted: false,
             has_heard: false,
             takes_keep_alives: false,
@@ -318,11 +322,9 @@ impl Link {
                 return Err(refused(&text[payload], &self.peer));
             } else if found == kind as u8 && payload.len() <= limit {
                 (self.has_heard, outbox.activity.has_received) = (true, true);
-                return Ok(if self.is_encrypted {
-                    &mut self.decrypted[payload]
-                } else {
-                    &mut self.inbox[payload]
-                });
+                drop(outbox);
+                self.payload = payload;
+                return Ok(self.received());
             } else if found != Kind::KeepAlive as u8
                 || !payload.is_empty()
                 || !self.takes_keep_alives
@@ -330,6 +332,12 @@ impl Link {
                 return Err(self.unless_a_stranger(Error::peer_sent("a message out of turn")));
             }
         }
+    }
+
+    /// What [`Self::receive`] last gave, if the link has not waited since.
+    pub fn received(&mut self) -> &mut [u8] {
+        let text = if self.is_encrypted { &mut self.decrypted } else { &mut self.inbox };
+        &mut text[self.payload.clone()]
     }
 
     /// Waits for the first answer on a plain link, and takes it only if it is a refusal.

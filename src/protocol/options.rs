@@ -2,7 +2,7 @@
 
 use super::terms::Setting;
 use crate::crypto::dual_key::Cipher;
-use crate::function::{Function, Role};
+use crate::function::{Function, Indexing, Role};
 use crate::garble::{Method, Scheme};
 use crate::lang::Rereading;
 use crate::text::counted;
@@ -118,6 +118,12 @@ pub struct RunOptions {
     /// Under [`Protocol::Mixed`], the bytes that shares must save for each round trip that they add,
     /// by default 2^20. Both parties must name the same.
     pub round_trip_bytes: Option<u64>,
+    /// Lets a program keep large secret arrays in garbled RAM, under Yao's protocol and a scheme
+    /// with free XOR. **It is experimental**: its assembly has no published proof, and a garbler who
+    /// can time the evaluator may learn about the indexes. Both parties must name the same.
+    pub garbled_ram: bool,
+    /// Whether it is used even where it does not pay.
+    pub(crate) is_ram_forced: bool,
     /// The most rows that this party accepts in the peer's slice, by default ten million.
     pub max_rows: Option<u64>,
     /// Further names and public values on which the parties must agree. They are sent to the peer.
@@ -143,6 +149,29 @@ impl RunOptions {
 
     pub(crate) fn round_trip_price(&self) -> u64 {
         self.round_trip_bytes.unwrap_or(1 << 20)
+    }
+
+    /// What secret indexes are compiled to, if the garbler uses `scheme`.
+    pub(crate) fn indexing_under(&self, scheme: Scheme) -> Indexing {
+        let is_semi_honest = self.adversary == Adversary::SemiHonest;
+        if !is_semi_honest || self.protocol == Protocol::Gmw || !scheme.has_global_offset() {
+            return Indexing::Scan;
+        }
+        match (self.garbled_ram, self.is_ram_forced) {
+            (false, _) => Indexing::Lookups,
+            (true, false) => Indexing::Ram,
+            (true, true) => Indexing::RamAlways,
+        }
+    }
+
+    /// An evaluator that names no scheme learns only later whether this is so.
+    pub(crate) fn indexing(&self) -> Indexing {
+        self.indexing_under(self.scheme.unwrap_or_default())
+    }
+
+    /// Whether `garbled_ram` goes with the other options.
+    pub(crate) fn allows_ram(&self) -> bool {
+        self.protocol == Protocol::Yao && self.indexing() != Indexing::Scan
     }
 
     /// A cheater who gave an input twice could give two different ones.
@@ -183,6 +212,13 @@ impl RunOptions {
             (
                 "--round-trip-bytes has no effect without --protocol mixed".into(),
                 "drop it, or add --protocol mixed",
+            )
+        } else if self.garbled_ram && !self.allows_ram() {
+            (
+                "--garbled-ram needs a semi-honest peer, --protocol yao, and the scheme half-gates, \
+                 three-halves or free-xor"
+                    .into(),
+                "drop the option that differs, or drop --garbled-ram to scan the arrays",
             )
         } else {
             return Ok(());

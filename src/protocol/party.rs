@@ -118,6 +118,7 @@ impl Party {
         function.check_runnable()?;
         options.method(self.role)?;
         options.reveal_each(function.outputs.len())?;
+        let function = function.with_indexing(options.indexing())?;
         let mut inputs = inputs.into_iter().peekable();
         let sized;
         let function = if function.takes_tables() {
@@ -141,6 +142,13 @@ impl Party {
                 self.tally.ot = Some(source.extension());
                 terms.layout = Some(layout(options.protocol));
                 let mut agreed = self.agree(terms).await?;
+                let options =
+                    &RunOptions { scheme: Some(agreed.method.scheme()), ..options.clone() };
+                if options.allows_ram() {
+                    function.suggest_ram(runs);
+                }
+                let batch =
+                    Batch { function: function.with_indexing(options.indexing())?, ..batch };
                 match options.protocol {
                     Protocol::Yao => {
                         yao::batch::run(&mut agreed, batch, source, inputs, deliver).await?

@@ -65,6 +65,7 @@ fn set_up(function: &Function, runs: u64, options: &RunOptions) -> Result<Traffi
 impl Price {
     /// On a new connection without a code.
     pub fn of(function: &Function, runs: u64, options: &RunOptions) -> Result<Self> {
+        let function = function.with_indexing(options.indexing())?;
         let reveal = &options.reveal_each(function.outputs.len())?;
         let batch = Batch { function, runs, reveal };
         let method = options.method(Role::Garbler)?;
@@ -88,7 +89,9 @@ impl Price {
             }
             _ => {
                 yao::add_traffic(&mut traffic, batch, method, source)?;
-                (ands * SECONDS_A_GARBLED_AND, true)
+                // An access takes about as long as the ANDs that would send as much.
+                let accesses = function.program.cost()?.lookup_bytes + function.rams.bytes;
+                ((ands + accesses as f64 * runs as f64 / 32.0) * SECONDS_A_GARBLED_AND, true)
             }
         };
         Ok(Self { ot: source.extension(), traffic, computing_seconds, is_streamed })

@@ -8,19 +8,21 @@ use super::steps::{Intake, Leg, Opening, Round, Schedule, Step, Turns};
 use super::survey::Survey;
 use super::views::Views;
 use crate::bits::Bits;
+use crate::circuit::Tariff;
 use crate::crypto::{Backend, Block, Prg, SecretBuffer};
 use crate::function::schedule::{Gather, next_input};
-use crate::function::{Input, Output, Role};
+use crate::function::{Function, Input, Output, Role};
+use crate::garble::memory::{Memory, Run};
 use crate::garble::{Engine, Labels};
-use crate::net::frame::{Kind, MAX_PAYLOAD};
+use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
 use crate::protocol::cot::Source;
 use crate::protocol::options::{Batch, RunOptions};
 use crate::protocol::tally::Tally;
 use crate::protocol::yao;
-use crate::protocol::yao::batch::expect_spent;
 use crate::protocol::yao::outputs::{self, Outputs};
 use crate::protocol::yao::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
+use crate::protocol::yao::tables::Tables;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -37,6 +39,8 @@ struct Runner<'a> {
     source: Source,
     backend: Backend,
     engine: Box<dyn Engine + 'a>,
+    tariff: Tariff,
+    memory: Memory<'a>,
     shares: Shares,
     bitmuls: Bitmuls,
     turns: Turns,
@@ -63,9 +67,10 @@ pub async fn run(
         return yao::batch::run(agreed, batch, survey.source, inputs, deliver).await;
     }
     let Batch { function, runs, reveal } = batch;
-    let work = function.program.known_extent().map(|extent| extent.cost.ands + 1);
+    let tariff = agreed.method.scheme().tariff();
+    let work = function.program.known_extent().map(|extent| extent.cost.table_bytes(tariff, 1) + 1);
     agreed.tally.expect(work.map(|work| work as f64 * runs as f64));
-    let mut runner = Runner::new(agreed, survey.source);
+    let mut runner = Runner::new(agreed, function, survey.source);
     let role = runner.role;
     let layout = Arc::new(outputs::layout(&function.outputs, reveal, role, function.bit_order));
     let input_width = function.widths_of(role.into()).sum();
@@ -85,6 +90,7 @@ pub async fn run(
             if schedule.is_last {
                 let gather = Gather::new(outputs::layout(&[], &[], role, function.bit_order));
                 let bits = runner.reveal(&schedule, gather, first + count as u64 == runs).await?;
+                runner.memory.end_run();
                 runner.tally.end_runs(count);
                 runner.tally.advance(count);
                 let width = bits.len() / count;
@@ -97,8 +103,10 @@ pub async fn run(
 }
 
 impl<'a> Runner<'a> {
-    fn new(agreed: &'a mut Agreed<'_>, source: Source) -> Self {
+    fn new(agreed: &'a mut Agreed<'_>, function: &'a Function, source: Source) -> Self {
         let role = agreed.session.role();
+        let memory = agreed.memory(function);
+        let seed = agreed.hash_seed("yaogc hash of bitmul");
         let (context, zero_wire, delta, side) = match &mut *agreed.session {
             Session::Garbler(context, inputs) => {
                 (context, inputs.zero_wire(), Some(inputs.delta()), Side::Garbler(inputs))
@@ -108,8 +116,6 @@ impl<'a> Runner<'a> {
             }
         };
         let backend = context.backend;
-        // The transcript holds fresh nonces, so no gate and no other batch hashes under this seed.
-        let seed = Block::read(&blake3::derive_key("yaogc hash of bitmul", &agreed.transcript));
         Self {
             role,
             side,
@@ -118,6 +124,8 @@ impl<'a> Runner<'a> {
             source,
             backend,
             engine: agreed.method.engine(context, zero_wire),
+            tariff: agreed.method.scheme().tariff(),
+            memory,
             shares: Shares::new(role),
             bitmuls: Bitmuls::new(backend, seed, delta),
             turns: Turns::default(),
@@ -178,10 +186,7 @@ impl<'a> Runner<'a> {
     ) -> Result<()> {
         self.shares.run(&step.before, views, &mut self.bitmuls);
         self.load(step, transferred);
-        match self.role {
-            Role::Garbler => self.send_tables().await?,
-            Role::Evaluator => self.receive_tables().await?,
-        }
+        self.run_gates(step).await?;
 
         self.scaled.clear();
         step.scaled.iter().for_each(|&span| self.engine.read(span, &mut self.scaled));
@@ -201,7 +206,7 @@ impl<'a> Runner<'a> {
             self.link.flush().await?;
         }
         self.tally.add_gates(step.stage.cost.ands, step.stage.cost.xors);
-        self.tally.advance(step.progress as usize);
+        self.tally.advance(step.spared_ands as usize * self.tariff.and_bits / 8);
         Ok(())
     }
 
@@ -227,28 +232,18 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// A stage without ANDs sends no frame.
-    async fn send_tables(&mut self) -> Result<()> {
-        let mut is_finished = self.engine.advance(&mut []).finished;
-        while !is_finished {
-            let mut frame = self.link.frame(MAX_PAYLOAD);
-            let progress = self.engine.advance(frame.payload());
-            self.link.send_frame(Kind::Tables, frame, progress.table_bytes);
-            self.link.flush().await?;
-            self.tally.table_bytes += progress.table_bytes as u64;
-            is_finished = progress.finished;
+    /// A stage without tables sends no frame.
+    async fn run_gates(&mut self, Step { stage, .. }: &Step) -> Result<()> {
+        if stage.cost.table_bytes(self.tariff, 1) == 0 {
+            assert!(self.engine.advance(&mut []).finished, "it needs no table");
+            return Ok(());
         }
-        Ok(())
-    }
-
-    async fn receive_tables(&mut self) -> Result<()> {
-        let mut is_finished = self.engine.advance(&mut []).finished;
-        while !is_finished {
-            let table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
-            let progress = self.engine.advance(table);
-            expect_spent(&table[progress.table_bytes..])?;
-            self.tally.table_bytes += progress.table_bytes as u64;
-            is_finished = progress.finished;
+        let run = Run { stage, lanes: 1, inputs: std::slice::from_ref(&self.shares.inputs) };
+        let mut tables = Tables::open(self.link, self.tally, self.role).await?;
+        tables.run(&mut *self.engine, &mut self.memory, run).await?;
+        tables.close()?;
+        if self.role == Role::Garbler {
+            self.link.flush().await?;
         }
         Ok(())
     }

@@ -192,7 +192,9 @@ impl Ordering<'_> {
                 self.count_read(node);
             }
         }
-        self.step.progress += section.plan(call).cost.ands;
+        if !need.is_garbled() {
+            self.step.spared_ands += section.plan(call).cost.ands;
+        }
         self.end_step_if_full();
     }
 

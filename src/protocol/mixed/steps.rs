@@ -72,8 +72,8 @@ pub struct Step {
     pub scaled: Vec<Span>,
     /// What the garbler sends for `after`.
     pub correction_bits: usize,
-    /// The ANDs that Yao's protocol would take for all this.
-    pub progress: u64,
+    /// What Yao's protocol would take for the work that is not garbled.
+    pub spared_ands: u64,
 }
 
 impl Step {

@@ -9,7 +9,8 @@ use super::schedule::{ROUND_TRANSFERS, STEP_WIRES, Scheduler};
 use super::steps::{LEG_TRANSFERS, Schedule};
 use super::trace::{Node, SECTION_NODES, Sections};
 use crate::Result;
-use crate::circuit::Owner;
+use crate::circuit::access::Access;
+use crate::circuit::{Group, Owner};
 use crate::function::{Function, Role};
 use crate::garble::Method;
 use crate::protocol::cot::Source;
@@ -41,9 +42,16 @@ pub fn runs_a_chunk(function: &Function, runs: u64) -> usize {
     if function.compiler.is_none() || function.program.extent.is_none() {
         return 1;
     }
-    let stages = function.program.stages().flatten();
-    let nodes: usize =
-        stages.map(|stage| stage.inputs.len() + stage.constants.len() + stage.notes.len()).sum();
+    let stages: Vec<_> = function.program.stages().flatten().collect();
+    // Such a lookup names bits of one run's input.
+    let reads_input = |group: &Group| matches!(group.plan.access.as_deref(), Some(Access::Lookup(lookup)) if lookup.reads_input());
+    if stages.iter().flat_map(|stage| &stage.groups).any(reads_input) {
+        return 1;
+    }
+    let nodes: usize = stages
+        .iter()
+        .map(|stage| stage.inputs.len() + stage.constants.len() + stage.notes.len())
+        .sum();
     let bits: usize = function.inputs.iter().map(|input| input.ty.width()).sum();
     let most = (SECTION_NODES / nodes.max(1)).min(CHUNK_INPUT_BITS / bits.max(1)).min(CHUNK_RUNS);
     runs.min(most as u64).max(1) as usize

@@ -160,7 +160,8 @@ impl Terms {
             .then(|| Setting::new(Key::Adversary, options.adversary));
         let protocol = (options.protocol != Protocol::default())
             .then(|| Setting::new(Key::Protocol, options.protocol));
-        let ours = options.application.iter().cloned().chain(adversary).chain(protocol);
+        let ram = options.garbled_ram.then(|| Setting::new(Key::GarbledRam, "yes"));
+        let ours = options.application.iter().cloned().chain(adversary).chain(protocol).chain(ram);
         Self {
             role,
             subject,
@@ -183,6 +184,9 @@ impl Terms {
             terms
                 .context
                 .push(Setting::list(Key::SplitOutput, function.outputs.iter().map(Type::width)));
+        }
+        if options.garbled_ram {
+            terms.context.push(Setting::new(Key::RamPlans, &function.rams.digest().to_hex()[..32]));
         }
         if options.protocol == Protocol::Mixed {
             terms.context.extend(mixed_settings(function, options));

@@ -38,6 +38,9 @@ pub enum Key {
     /// The OT extension that the run uses, whether or not the user named it.
     Ot,
     RoundTripBytes,
+    GarbledRam,
+    /// Which arrays are in garbled RAM, and their epochs.
+    RamPlans,
     /// Which calls of a program are sums and products. Its gates do not show that.
     Arithmetic,
     /// How many messages there are to choose from in each transfer.
@@ -95,6 +98,8 @@ static NAMES: &[Names] = &[
     new(Key::Protocol, "--protocol", "protocol"),
     new(Key::Ot, "--ot", "ot"),
     new(Key::RoundTripBytes, "--round-trip-bytes", "round-trip-bytes"),
+    new(Key::GarbledRam, "--garbled-ram", "garbled-ram"),
+    new(Key::RamPlans, "the program's arrays in garbled RAM", "ram-plans"),
     new(Key::Arithmetic, "the program's sums and products", "arithmetic"),
     new(Key::Choices, "the number of messages to choose from", "choices"),
     new(Key::PartsOfKeys, "the number of --key columns", "key-columns"),
@@ -131,7 +136,7 @@ impl Key {
             Self::Adversary => "semi-honest",
             Self::Protocol => "yao",
             Self::Ot => "iknp",
-            Self::Tables | Self::Resume | Self::ExactKeys => "no",
+            Self::Tables | Self::Resume | Self::ExactKeys | Self::GarbledRam => "no",
             Self::GarblersSums | Self::EvaluatorsSums => "none",
             Self::FrameEpoch => "the usual one",
             _ => "not set",

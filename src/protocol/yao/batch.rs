@@ -9,18 +9,20 @@
 use super::chunks::{Chunk, Chunks, Flights, Loader};
 use super::outputs::{self, Outputs};
 use super::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
+use super::tables::Tables;
+use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::{Block, Prg, SecretBuffer};
 use crate::function::schedule::{Feed, Gather};
-use crate::function::{Input, Output};
+use crate::function::{Input, Output, Role};
+use crate::garble::memory::{Memory, Run};
 use crate::garble::{Context, Method};
-use crate::net::frame::{Kind, MAX_PAYLOAD};
 use crate::net::{Link, Phase};
 use crate::protocol::cot::Source;
 use crate::protocol::options::Batch;
 use crate::protocol::tally::Tally;
-use crate::{Error, Result};
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 struct Runner<'a, I, D> {
     batch: Batch<'a>,
@@ -28,6 +30,7 @@ struct Runner<'a, I, D> {
     source: Source,
     link: &'a mut Link,
     tally: &'a mut Tally,
+    memory: Memory<'a>,
     feed: Feed<'a, I>,
     gather: Gather,
     deliver: D,
@@ -44,13 +47,15 @@ pub async fn run(
     let role = agreed.session.role();
     // Each stage counts for a little as well, in case it has no table.
     let work = function.program.known_extent().map(|extent| {
-        extent.cost.table_bytes(agreed.method.scheme().tariff(), 1) + u128::from(extent.stages)
+        extent.cost.table_bytes(agreed.method.scheme().tariff(), 1)
+            + u128::from(extent.stages + function.rams.bytes)
     });
     agreed.tally.expect(work.map(|work| work as f64 * runs as f64));
     let feed = Feed::new(function, role, inputs);
     let gather = Gather::new(outputs::layout(&function.outputs, reveal, role, function.bit_order));
     let runner = Runner {
         batch,
+        memory: agreed.memory(function),
         method: agreed.method,
         source,
         link: agreed.link,
@@ -66,9 +71,12 @@ pub async fn run(
 }
 
 impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runner<'_, I, D> {
-    fn own_bits(&mut self, chunk: &Chunk, count: usize) -> Result<Bits> {
+    /// Those of the chunk's ports, and for each unit the whole inputs of its runs.
+    fn own_bits(&mut self, chunk: &Chunk, count: usize) -> Result<(Bits, Vec<Arc<[Bits]>>)> {
         let mut bits = Bits::with_capacity(count);
-        chunk.units.iter().try_for_each(|unit| self.feed.bits(unit, &mut bits)).map(|()| bits)
+        let feed = |unit| self.feed.bits(unit, &mut bits).map(|()| self.feed.runs.clone());
+        let inputs = chunk.units.iter().map(feed).collect::<Result<_>>()?;
+        Ok((bits, inputs))
     }
 
     async fn garble(mut self, context: &mut Context, labels: &mut GarblerInputs) -> Result<()> {
@@ -106,31 +114,22 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
                 self.gather.deliver(&mut self.deliver)?;
             }
             self.link.enter(Phase::Inputs);
-            labels.own(&self.own_bits(&chunk, chunk.garbler_labels)?, &mut own);
+            let (bits, inputs) = self.own_bits(&chunk, chunk.garbler_labels)?;
+            labels.own(&bits, &mut own);
             labels.transfers.take_choices(self.link, self.source, &mut theirs).await?;
 
             self.link.enter(Phase::Tables);
             let mut sources = [&own[..], &theirs[..]];
-            let mut frame = self.link.frame(MAX_PAYLOAD);
-            let mut filled = 0;
-            for unit in &chunk.units {
+            let mut tables = Tables::open(self.link, self.tally, Role::Garbler).await?;
+            for (unit, inputs) in chunk.units.iter().zip(&inputs) {
                 loader.start(&mut *engine, unit, &mut sources);
-                loop {
-                    let progress = engine.advance(&mut frame.payload()[filled..]);
-                    filled += progress.table_bytes;
-                    self.tally.add_table(progress.table_bytes);
-                    if progress.finished {
-                        break;
-                    }
-                    self.link.send_frame(Kind::Tables, frame, std::mem::take(&mut filled));
-                    self.link.flush().await?;
-                    frame = self.link.frame(MAX_PAYLOAD);
-                }
+                let run = Run { stage: &unit.stage, lanes: unit.lanes, inputs };
+                tables.run(&mut *engine, &mut self.memory, run).await?;
                 outputs.read_unit(&*engine, unit, reveal);
-                self.tally.end_unit(unit);
-                self.tally.advance(unit.lanes);
+                tables.tally.end_unit(unit);
+                tables.tally.advance(unit.lanes);
             }
-            self.link.send_frame(Kind::Tables, frame, filled);
+            tables.close()?;
 
             self.link.enter(Phase::Outputs);
             if offered.is_empty() && chunks.is_over() {
@@ -165,7 +164,7 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             while ahead.len() < chunks.window
                 && let Some(chunk) = chunks.next()
             {
-                let choices = self.own_bits(&chunk, chunk.evaluator_labels)?;
+                let (choices, _) = self.own_bits(&chunk, chunk.evaluator_labels)?;
                 labels.transfers.choose(self.link, self.source, &choices, &mut spare).await?;
                 ahead.push_back((chunk, std::mem::take(&mut spare), self.link.mark()));
             }
@@ -179,24 +178,16 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
 
             self.link.enter(Phase::Tables);
             let mut sources = [&theirs[..], &own[..]];
-            let mut table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
+            let mut tables = Tables::open(self.link, self.tally, Role::Evaluator).await?;
             for unit in &chunk.units {
                 loader.start(&mut *engine, unit, &mut sources);
-                loop {
-                    let progress = engine.advance(table);
-                    table = &mut table[progress.table_bytes..];
-                    self.tally.add_table(progress.table_bytes);
-                    if progress.finished {
-                        break;
-                    }
-                    expect_spent(table)?;
-                    table = self.link.receive(Kind::Tables, MAX_PAYLOAD).await?;
-                }
+                let run = Run { stage: &unit.stage, lanes: unit.lanes, inputs: &[] };
+                tables.run(&mut *engine, &mut self.memory, run).await?;
                 outputs.read_unit(&*engine, unit, reveal);
-                self.tally.end_unit(unit);
-                self.tally.advance(unit.lanes);
+                tables.tally.end_unit(unit);
+                tables.tally.advance(unit.lanes);
             }
-            expect_spent(table)?;
+            tables.close()?;
 
             outputs
                 .decode(self.link, &mut self.gather, ahead.is_empty() && chunks.is_over())
@@ -205,14 +196,5 @@ impl<I: Iterator<Item = Result<Input>>, D: FnMut(&[Output]) -> Result<()>> Runne
             self.link.expect_sent(mark)?;
             spare = own;
         }
-    }
-}
-
-/// A frame holds whole layers.
-pub fn expect_spent(table: &[u8]) -> Result<()> {
-    if table.is_empty() {
-        Ok(())
-    } else {
-        Err(Error::peer_sent("tables that do not fit the circuit"))
     }
 }

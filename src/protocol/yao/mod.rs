@@ -7,6 +7,7 @@ mod price;
 pub mod scoreboard;
 pub mod session;
 mod steps;
+pub mod tables;
 
 pub use chunks::{layout, layout_constants, lead};
 pub use price::add_traffic;

@@ -5,6 +5,7 @@ use super::outputs::DIGEST_BYTES;
 use crate::Result;
 use crate::function::Role;
 use crate::garble::Method;
+use crate::net::frame::{MAX_PAYLOAD, PLAIN_OVERHEAD};
 use crate::protocol::cot::Source;
 use crate::protocol::options::Batch;
 use crate::protocol::traffic::Traffic;
@@ -60,6 +61,9 @@ pub fn add_traffic(
     }
     let scale = batch.runs as f64 / runs.max(1) as f64;
     traffic.add(&counted, scale);
+    let frames = 1.0 + PLAIN_OVERHEAD as f64 / MAX_PAYLOAD as f64;
+    traffic.bytes[Role::Garbler as usize] +=
+        frames * batch.function.rams.bytes as f64 * batch.runs as f64;
     traffic.send_trees(source, scale * transfers as f64, scale * count as f64);
     chunks.finish()
 }

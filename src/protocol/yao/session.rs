@@ -3,7 +3,8 @@
 use crate::bits::Bits;
 use crate::crypto::hash::Hasher;
 use crate::crypto::{Backend, Block, Prg, SecretBuffer, os_random};
-use crate::function::Role;
+use crate::function::{Function, Role};
+use crate::garble::memory::Memory;
 use crate::garble::{Context, Method, Secrets, add_offset};
 use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
@@ -102,6 +103,24 @@ pub struct Agreed<'a> {
 }
 
 impl Agreed<'_> {
+    /// For a hash with gate numbers of its own. The transcript holds fresh nonces, so no other
+    /// purpose and no other batch has the same.
+    pub fn hash_seed(&self, purpose: &str) -> Block {
+        Block::read(&blake3::derive_key(purpose, &self.transcript))
+    }
+
+    /// This party's lookups and garbled RAMs for a batch.
+    pub fn memory<'f>(&self, function: &'f Function) -> Memory<'f> {
+        let (Session::Garbler(context, _) | Session::Evaluator(context, _)) = &*self.session;
+        let delta = context.secrets.as_ref().map(|secrets| *secrets.delta);
+        Memory::new(
+            context.backend,
+            self.hash_seed("yaogc hash of memory"),
+            delta,
+            &function.rams.each,
+        )
+    }
+
     pub async fn finish(self) -> Result<()> {
         self.link.stop_keeping_alive();
         self.link.flush().await?;
