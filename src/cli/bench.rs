@@ -6,6 +6,7 @@ use super::inspect::ciphertexts_per_gate;
 use super::options::{ReportFormat, named};
 use super::progress;
 use crate::crypto::Backend;
+use crate::function::Indexing;
 use crate::garble::Method;
 use crate::protocol::scoreboard::measure;
 use crate::{Cipher, Scheme};
@@ -38,7 +39,7 @@ pub struct BenchArgs {
 }
 
 pub fn run(args: &BenchArgs) -> Result<()> {
-    let function = args.lengths.apply_or_assume(args.function.load()?)?;
+    let function = args.lengths.apply_or_assume(args.function.load(Indexing::Scan)?)?;
     let backend = Backend::select()?;
     let cost = progress::while_going_through("counting", &function, || function.program.cost())?;
     let mut methods = Vec::new();

@@ -7,6 +7,7 @@ use super::protocol::{LimitArgs, PaddingArgs, ProtocolArgs};
 use super::results::{OutputArgs, Results};
 use super::resume::Job;
 use super::table::TableArgs;
+use crate::function::Indexing;
 use crate::function::Lengths;
 use crate::lang::Rereading;
 use crate::protocol::check_rows;
@@ -179,10 +180,12 @@ pub struct Setup {
 }
 
 impl Setup {
-    pub fn new(args: &LocalArgs) -> Result<Self> {
+    /// Secret indexes are compiled to no more than `most`.
+    pub fn new(args: &LocalArgs, most: Indexing) -> Result<Self> {
         let options = args.protocol.options(Role::Garbler)?;
         let mut results = Results::open(&args.output)?;
-        let mut function = args.function.load_runnable()?;
+        let mut function =
+            args.function.load_runnable(args.protocol.indexing(&options).min(most))?;
         let reveal = options.reveal_each(function.outputs.len())?;
         if args.protocol.private_function {
             check_private(&function)?;

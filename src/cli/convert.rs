@@ -4,6 +4,7 @@ use super::destination::Destination;
 use super::function::{FunctionArgs, LengthArgs};
 use super::options::{named, push_list};
 use super::progress;
+use crate::function::Indexing;
 use crate::{CircuitFormat, Error, Owner};
 use anyhow::Result;
 use clap::Args;
@@ -25,7 +26,7 @@ pub struct ConvertArgs {
 }
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
-    let function = args.lengths.apply(args.function.load()?)?;
+    let function = args.lengths.apply(args.function.load(Indexing::Scan)?)?;
     let mut destination = Destination::open(args.output.as_deref())?;
     if args.to == CircuitFormat::Scd
         && matches!(destination, Destination::Stdout)

@@ -7,6 +7,7 @@ use super::{
     progress,
 };
 use crate::circuit::{Cost, Extent};
+use crate::function::Indexing;
 use crate::function::Lengths;
 use crate::function::builtin::Builtin;
 use crate::lang::{Lookahead, Rereading};
@@ -104,7 +105,7 @@ fn owner(text: &str) -> Result<Owner, &'static str> {
 }
 
 impl FunctionArgs {
-    pub fn load(&self) -> Result<Function> {
+    pub fn load(&self, indexing: Indexing) -> Result<Function> {
         let Self {
             circuit,
             owners,
@@ -126,6 +127,7 @@ impl FunctionArgs {
             last_cycle,
             public,
             lookahead: Lookahead::Short,
+            indexing,
         };
         let path = circuit.as_deref().unwrap_or(Path::new("millionaires"));
         let load = || match path.to_str().filter(|name| Builtin::find(name).is_some()) {
@@ -150,8 +152,8 @@ impl FunctionArgs {
     }
 
     /// Loads a function that is about to run.
-    pub fn load_runnable(&self) -> Result<Function> {
-        let function = self.load()?;
+    pub fn load_runnable(&self, indexing: Indexing) -> Result<Function> {
+        let function = self.load(indexing)?;
         function.check_runnable()?;
         if let Some((cycles @ 2.., false)) = function.clock
             && self.split_output.is_empty()

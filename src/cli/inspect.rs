@@ -2,6 +2,7 @@
 
 use super::destination::Destination;
 use super::function::{FunctionArgs, LengthArgs};
+use super::indexes::{self, Scans};
 use super::options::ReportFormat;
 use super::protocol::{PaddingArgs, ProtocolArgs};
 use super::{prices, progress};
@@ -66,6 +67,9 @@ fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Jso
 }
 
 fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
+    let options = args.protocol.options(Role::Garbler)?;
+    // Before any scan is counted, which can take long.
+    let saving = options.allows_ram().then(|| function.suggest_ram(args.repeat)).flatten();
     // The depth first, since finding it counts a long program's gates as well.
     let and_depth = function.program.and_depth()?;
     let cost = function.program.cost()?;
@@ -74,13 +78,17 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
     let ot_bytes =
         (base::PARTS * base::PART_BYTES + 32) as u128 + 16 * choices.next_multiple_of(128);
     let runs = args.repeat;
-    let lanes = function.lanes(args.repeat);
-    let options = args.protocol.options(Role::Garbler)?;
+    let scans = Scans::of(function)?;
     let reveal = options.reveal_each(function.outputs.len())?;
-    let malicious = price(Batch { function, runs, reveal: &reveal }, cost.ands);
+    let malicious = price(Batch { function, runs, reveal: &reveal }, scans.cost.ands);
     let traffic = |&scheme: &Scheme| {
+        let (cost, lanes, ram_bytes) = match scheme.has_global_offset() {
+            true => (cost, function.lanes(runs), function.rams.bytes),
+            false => (scans.cost, scans.function.unwrap_or(function).lanes(runs), 0),
+        };
         let of = |groups: u64, lanes| {
-            u128::from(groups).saturating_mul(cost.table_bytes(scheme.tariff(), lanes))
+            let each = cost.table_bytes(scheme.tariff(), lanes) + u128::from(ram_bytes);
+            u128::from(groups).saturating_mul(each)
         };
         let bytes = of(runs / lanes as u64, lanes).saturating_add(of(runs % lanes as u64, 1));
         (
@@ -105,7 +113,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "schemes": schemes.iter().map(traffic).collect::<Map<_, _>>(),
         "malicious": { "traffic_bytes": malicious.bytes, "round_trips": malicious.round_trips },
     });
-    prices::add_to(&mut report, function, runs, &options, args.link)?;
+    prices::add_to(&mut report, (function, &scans), runs, &options, args.link)?;
+    indexes::add_to(&mut report, function, &scans, saving)?;
     if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;
         let switches = switch_count(circuit.inputs, circuit.gates());
@@ -172,6 +181,7 @@ fn as_text(report: &Json) -> String {
         "with --adversary malicious: about {} bytes in all, in {} round trips",
         report["malicious"]["traffic_bytes"], report["malicious"]["round_trips"]
     ));
+    lines.extend(indexes::as_lines(report));
     lines.extend(prices::as_lines(report));
     lines.extend(prices::sharing_as_lines(report));
     if let Some(private) = report.get("private_function") {
@@ -195,7 +205,8 @@ fn as_text(report: &Json) -> String {
 }
 
 pub fn run(args: &InspectArgs) -> Result<()> {
-    let function = args.lengths.apply_or_assume(args.function.load()?)?;
+    let indexing = args.protocol.indexing(&args.protocol.options(Role::Garbler)?);
+    let function = args.lengths.apply_or_assume(args.function.load(indexing)?)?;
     if let Err(lack) = function.check_runnable() {
         tracing::warn!("before it can run: {lack}");
     }

@@ -6,6 +6,7 @@ use super::party::{route, run_known};
 use super::progress;
 use super::results::stats_json;
 use crate::bits::Bits;
+use crate::function::Indexing;
 use crate::function::OutputLayout;
 use crate::{BitOrder, Connection, Error, Output, Party, Reveal, Role, Security};
 use anyhow::{Context, Result};
@@ -73,7 +74,7 @@ fn combine(
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     let Setup { function, options, reveal, garbler, evaluator, mut results, finished } =
-        Setup::new(args)?;
+        Setup::new(args, Indexing::Ram)?;
     let private = args
         .protocol
         .private_function

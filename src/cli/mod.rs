@@ -13,6 +13,7 @@ mod files;
 mod function;
 mod garble;
 mod id3;
+mod indexes;
 mod inputs;
 mod inspect;
 mod join;

@@ -111,6 +111,7 @@ impl PartyArgs {
             (true, Role::Evaluator) => words.push("--private-function".into()),
         }
         self.protocol.approach.push_to(&mut words);
+        words.extend(self.protocol.garbled_ram.then(|| "--garbled-ram".into()));
         push_list(&mut words, "--repeat", Some(runs).filter(|&runs| runs > 1));
         push_list(&mut words, "--reveal", &self.protocol.reveal);
         self.output.files.push_to(&mut words);
@@ -167,7 +168,7 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
     let network = Network::new(&args.network)?;
     let options = args.protocol.options(role)?;
     let mut results = Results::open(&args.output)?;
-    let mut function = args.function.load_runnable()?;
+    let mut function = args.function.load_runnable(args.protocol.indexing(&options))?;
     check_test(&results, &function.outputs, &options, role, 1)?;
     let source = args.source(role);
     let wanted = args.function.wanted(&function, role, Trust::OwnTypes);

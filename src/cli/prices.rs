@@ -1,5 +1,7 @@
 //! The part of `inspect` that compares the protocols.
 
+use super::indexes::Scans;
+use crate::function::Indexing;
 use crate::protocol::mixed::{LineUse, line_uses};
 use crate::protocol::price::{LinkSpeed, Price};
 use crate::text::counted;
@@ -44,6 +46,7 @@ fn under(protocol: Protocol, options: &RunOptions) -> RunOptions {
         adversary: Adversary::SemiHonest,
         scheme: options.scheme.filter(has_scheme),
         cipher: options.cipher.filter(|_| protocol == Protocol::Yao),
+        garbled_ram: options.garbled_ram && protocol == Protocol::Yao,
         round_trip_bytes: options.round_trip_bytes.filter(|_| protocol == Protocol::Mixed),
         ..options.clone()
     }
@@ -59,9 +62,10 @@ fn line_report((&line, used): (&u16, &LineUse)) -> Json {
 }
 
 /// Adds `protocols` to a report and, for a link, `quickest`. All are for a semi-honest peer.
+/// One whose scans would take too long to count is left out.
 pub fn add_to(
     report: &mut Json,
-    function: &Function,
+    (function, scans): (&Function, &Scans),
     runs: u64,
     options: &RunOptions,
     link: Option<LinkSpeed>,
@@ -69,7 +73,13 @@ pub fn add_to(
     let mut prices = Map::new();
     let mut times = Vec::new();
     for &protocol in Protocol::ALL {
-        let price = Price::of(function, runs, &under(protocol, options))?;
+        let own = under(protocol, options);
+        let needs_scans =
+            own.indexing() == Indexing::Scan || own.garbled_ram != options.garbled_ram;
+        if needs_scans && scans.function.is_none() {
+            continue;
+        }
+        let price = Price::of(function, runs, &own)?;
         let mut entry = json!({
             "ot": price.ot.name(),
             "traffic_bytes": price.bytes(),

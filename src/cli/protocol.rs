@@ -1,6 +1,7 @@
 //! The options that choose how a function is run.
 
 use super::options::{named, push_list};
+use crate::function::Indexing;
 use crate::protocol::DEFAULT_MAX_ROWS;
 use crate::protocol::terms::Limits;
 use crate::{Adversary, Cipher, Error, OtExtension, Protocol, Reveal, Role, RunOptions, Scheme};
@@ -64,6 +65,10 @@ pub struct ProtocolArgs {
     /// The dual-key cipher of a row-based scheme [default: hash]
     #[arg(long, ignore_case = true, value_parser = named!(Cipher))]
     pub cipher: Option<Cipher>,
+    /// Experimental: keeps a program's large secret arrays in garbled RAM, which has no published
+    /// proof. A garbler who can time the evaluator may learn about the indexes
+    #[arg(long, conflicts_with = "private_function")]
+    pub garbled_ram: bool,
     /// Only the evaluator has the circuit; --reveal then defaults to garbler
     #[arg(long)]
     pub private_function: bool,
@@ -73,6 +78,11 @@ pub struct ProtocolArgs {
 }
 
 impl ProtocolArgs {
+    /// What a run under these `options` will most likely need.
+    pub fn indexing(&self, options: &RunOptions) -> Indexing {
+        if self.private_function { Indexing::Scan } else { options.indexing() }
+    }
+
     pub fn options(&self, role: Role) -> Result<RunOptions> {
         let reveal = if self.private_function && self.reveal.is_empty() {
             vec![Reveal::Garbler]
@@ -83,6 +93,7 @@ impl ProtocolArgs {
             reveal,
             scheme: self.scheme,
             cipher: self.cipher,
+            garbled_ram: self.garbled_ram,
             max_rows: Some(self.max_rows),
             ..self.approach.options()?
         };

@@ -2,13 +2,15 @@
 
 use super::both::{LocalArgs, Setup};
 use super::progress;
+use crate::function::Indexing;
 use anyhow::Result;
 use serde_json::json;
 use std::process::ExitCode;
 use std::time::Instant;
 
 pub fn run(args: &LocalArgs) -> Result<ExitCode> {
-    let Setup { function, garbler, evaluator, mut results, finished, .. } = Setup::new(args)?;
+    let Setup { function, garbler, evaluator, mut results, finished, .. } =
+        Setup::new(args, Indexing::Scan)?;
     let started = Instant::now();
     let runs = garbler.runs - finished;
     let inputs = [garbler.stream_from(finished)?, evaluator.stream_from(finished)?];

@@ -24,6 +24,7 @@ impl Job {
             .with("--protocol", Some(options.protocol).filter(|&each| each != Protocol::default()))
             .with("--ot", options.ot)
             .with("--round-trip-bytes", options.round_trip_bytes)
+            .with("--garbled-ram", options.garbled_ram.then_some(true))
             .with("--reveal", reveal)
             .with("--scheme", options.scheme)
             .with("--cipher", options.cipher)
