@@ -25,6 +25,7 @@ LINK_BYTES_PER_SECOND = 100e6 / 8
 CODE = ("--code", "benchmark")
 MALICIOUS = ("--adversary", "malicious")
 GMW = ("--protocol", "gmw")
+GARBLED_RAM = ("--garbled-ram",)
 MIXED = ("--protocol", "mixed")
 THREE_HALVES = ("--scheme", "three-halves")
 PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
@@ -67,7 +68,8 @@ def random_cells(type_name: str, bits: int) -> str:
 
 def prepare(yaogc: str, work: Work, scratch: Path) -> Job:
     """Writes each party a table with a random row for every run."""
-    report = json.loads(subprocess.check_output([yaogc, "inspect", "-c", str(work.circuit), "--format", "json"]))
+    inspect = [yaogc, "inspect", "-q", "-c", str(work.circuit), "--format", "json", *set(work.options) & set(GARBLED_RAM)]
+    report = json.loads(subprocess.check_output(inspect))
 
     def command(verb: str, owner: str) -> list[str]:
         values = [value for value in report["inputs"] if value["owner"] == owner]
@@ -396,6 +398,24 @@ def mixed(args: argparse.Namespace, scratch: Path) -> None:
             print(f"| {name if options else ''} | `{protocol}` | {seconds:.2f} | {cost} |", flush=True)
 
 
+def secret_indexes(args: argparse.Namespace, scratch: Path) -> None:
+    updates = PROGRAMS / "updates.rs"
+    larger = scratch / "larger.rs"
+    larger.write_text(updates.read_text().replace("4096", "65_536").replace("1000", "10_000"))
+    rows = [
+        Work("1,000 lookups in the garbler's 65,536 words", PROGRAMS / "lookups.rs", 1),
+        Work("1,000 binary searches there", PROGRAMS / "searches.rs", 1),
+        Work("1,000 updates of 4,096 secret words", updates, 1, GARBLED_RAM),
+        Work("10,000 updates of 65,536 secret words", larger, 1, GARBLED_RAM),
+    ]
+    print("| Work | Seconds | GB sent | MB |\n|---|" + "--:|" * 3)
+    for work in rows:
+        job = prepare(args.yaogc, work, scratch)
+        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
+        total_bytes, _ = traffic(job, scratch)
+        print(f"| {work.name} | {seconds:.1f} | {total_bytes / 1e9:.2f} | {peak_megabytes(job):,} |", flush=True)
+
+
 def joins(args: argparse.Namespace, scratch: Path) -> None:
     print("| Rows a side | Seconds | MB sent | Round trips | MB | Peer, seconds |\n|---|" + "--:|" * 5)
     for rows in 100_000, 1_000_000:
@@ -449,6 +469,7 @@ def main() -> None:
         "slow-link": slow_link,
         "gmw": gmw,
         "mixed": mixed,
+        "secret-indexes": secret_indexes,
         "joins": joins,
         "loopback": raw_loopback,
     }

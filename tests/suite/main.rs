@@ -28,10 +28,12 @@ mod protocol_1;
 #[cfg(unix)]
 mod proxy;
 mod random_arithmetic;
+mod random_indexes;
 mod random_programs;
 mod relay;
 #[cfg(unix)]
 mod resume;
+mod secret_indexes;
 mod secrets;
 mod support;
 mod tables;
