@@ -294,6 +294,13 @@ impl Epoch {
         }
     }
 
+    /// A mistake: the last access's slot is not marked as fetched.
+    #[cfg(test)]
+    pub fn forget_position(&mut self) {
+        let earlier = self.positions.len() - self.dimensions.address_bits();
+        self.positions.truncate(earlier);
+    }
+
     /// The slots that the evaluator has seen.
     #[cfg(test)]
     pub fn seen(&self) -> Vec<usize> {

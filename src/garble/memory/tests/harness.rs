@@ -58,6 +58,8 @@ impl Channel for Transcript {
 #[derive(Clone, Copy)]
 pub enum Kind {
     Read,
+    /// A mistake, at the garbler: a read that the write-back does not know of.
+    UnmarkedRead,
     Overwrite(u128),
     /// A read, and then this is XORed in.
     Update(u128),
@@ -103,7 +105,7 @@ impl Script {
             let word = if counts { &mut words[index] } else { &mut nothing };
             results.extend((!matches!(kind, Kind::Overwrite(_))).then_some(*word));
             match kind {
-                Kind::Read => {}
+                Kind::Read | Kind::UnmarkedRead => {}
                 Kind::Overwrite(new) => *word = new,
                 Kind::Update(change) => *word ^= change,
             }
@@ -159,6 +161,9 @@ impl Player<'_> {
             played.slots.extend(ram.sought().seen().last());
             if !matches!(kind, Kind::Overwrite(_)) {
                 played.results.push(ram.sought().read(tools, channel).await?.to_vec());
+            }
+            if matches!(kind, Kind::UnmarkedRead) {
+                ram.sought().forget_position();
             }
             if let Kind::Overwrite(value) | Kind::Update(value) = kind {
                 let replaces = matches!(kind, Kind::Overwrite(_));

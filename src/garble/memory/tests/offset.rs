@@ -183,11 +183,13 @@ fn offset_is_in_reach(script: &Script, mistake: Option<Mistake>, case: u128) -> 
     delta.iter().all(|&word| word == 0)
 }
 
-/// Two epochs, the second of them short. The first has a write, and a read of a word of its own.
+/// Two epochs, the second of them short. The first reads a word, and later changes it in the stash.
 fn script(case: u128) -> Script {
     let mut script = Script::random(&mut StdRng::seed_from_u64(case as u64), [5, 2, 4, 6]);
     script.accesses[0] = Access { index: 4, counts: true, kind: Kind::Read };
     script.accesses[1] = Access { index: 0, counts: true, kind: Kind::Update(3) };
+    script.accesses[2] = Access { index: 4, counts: true, kind: Kind::Update(3) };
+    script.accesses[3].kind = Kind::Read;
     script
 }
 
@@ -203,4 +205,7 @@ fn they_do_after_mistakes_that_leave_the_results_right() {
     for mistake in [Mistake::TweaksByWire, Mistake::SeededCables, Mistake::OneLabelForACable] {
         assert!(offset_is_in_reach(&script(0), Some(mistake), 0), "{mistake:?}");
     }
+    let mut script = script(0);
+    script.accesses[0].kind = Kind::UnmarkedRead;
+    assert!(offset_is_in_reach(&script, None, 0));
 }
