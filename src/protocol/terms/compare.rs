@@ -23,9 +23,11 @@ impl Terms {
         let objections = self.objections(peer);
         let is_refused = !objections.is_empty();
         let mut found = Differences { lines: objections, may_be_the_version: false };
-        let [(own_ot, own_context), (peers_ot, peers_context)]: [(Vec<_>, Vec<_>); 2] =
+        let [(own_derived, own_context), (peers_derived, peers_context)]: [(Vec<_>, Vec<_>); 2] =
             [self, peer].map(|terms| {
-                terms.context.iter().cloned().partition(|setting| setting.key == Key::Ot)
+                terms.context.iter().cloned().partition(|setting| {
+                    matches!(setting.key, Key::Ot | Key::Arithmetic | Key::RamPlans)
+                })
             });
         found.settings(&own_context, &peers_context);
         // Whatever differed would change the function too, and explains more.
@@ -43,9 +45,9 @@ impl Terms {
         {
             found.add("the number of runs (rows, or --repeat)", ours, theirs);
         }
-        // Its default follows from all of those.
+        // These follow from all of those.
         if found.lines.is_empty() {
-            found.settings(&own_ot, &peers_ot);
+            found.settings(&own_derived, &peers_derived);
         }
         let method = found.method(self, peer)?;
 
