@@ -13,9 +13,11 @@ pub mod machine;
 mod plan;
 mod program;
 mod replay;
+mod rewrite;
 mod sequential;
 mod shape;
 mod stage;
+mod synthesis;
 pub mod window;
 
 pub use builder::{Bit, Circuit, Graph, MAX_GATES};
