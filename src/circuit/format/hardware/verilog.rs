@@ -1,0 +1,114 @@
+//! Has the installed Yosys turn Verilog into cells on whole words.
+//!
+//! Its script is fixed. The source goes to its standard input, and the top module is picked from its
+//! output, so no name of a file or a module is ever part of a command.
+
+use super::yosys::STDIN;
+use crate::text::excerpt;
+use crate::{Error, Result};
+use std::io::{self, Seek, Write};
+use std::path::Path;
+use std::process::{Command, Output};
+
+/// It stops short of mapping to gates, which would hide the adders and multipliers. With buffers,
+/// `check` sees a wire's second driver before `opt` drops it; and with `-keepdc`, an undriven wire
+/// stays one.
+const SCRIPT: &str = "hierarchy; proc -noopt; insbuf; check; opt -keepdc; wreduce -keepdc; memory; \
+                      opt -keepdc; write_json";
+
+const CLASH: &str = "multiple conflicting drivers for ";
+
+/// What a file may start with, and no Rust file does.
+const FIRST_WORDS: [&str; 9] = [
+    "module",
+    "macromodule",
+    "package",
+    "interface",
+    "primitive",
+    "function",
+    "typedef",
+    "parameter",
+    "localparam",
+];
+
+pub fn begins(mut text: &[u8]) -> bool {
+    loop {
+        text = text.trim_ascii_start();
+        let end: &[u8] = match text {
+            [b'`', letter, ..] => return letter.is_ascii_alphabetic(),
+            [b'/', b'/', ..] => b"\n",
+            [b'/', b'*', ..] => b"*/",
+            [b'(', b'*', ..] => b"*)",
+            _ => break,
+        };
+        text = memchr::memmem::find(&text[2..], end).map_or(&[], |at| &text[2 + at + end.len()..]);
+    }
+    let word = text
+        .split(|byte| !(byte.is_ascii_alphanumeric() || *byte == b'_'))
+        .next()
+        .unwrap_or_default();
+    FIRST_WORDS.iter().any(|known| known.as_bytes() == word)
+}
+
+fn run_yosys(source: &str, dialect: &str, folder: Option<&Path>) -> io::Result<Output> {
+    // From a file, so that neither process can wait for the other to read.
+    let mut input = tempfile::tempfile()?;
+    input.write_all(source.as_bytes())?;
+    input.rewind()?;
+    let mut command = Command::new("yosys");
+    command.args(["-q", "-f", dialect, "-p", SCRIPT, "-"]).stdin(input);
+    command.current_dir(folder.filter(|folder| folder.is_dir()).unwrap_or(Path::new("."))).output()
+}
+
+fn cannot_run(error: &io::Error) -> Error {
+    Error::circuit(format!("it is Verilog, which needs the program `yosys`, and that cannot be run: {error}")).hint(
+        "install it with `apt install yosys` or `brew install yosys`, or from https://yosyshq.net/yosys; \
+         or have the other side send what `yaogc convert --to blif` writes",
+    )
+}
+
+fn complaint(output: &Output) -> Error {
+    let said = String::from_utf8_lossy(&output.stderr);
+    let Some((place, message)) = said.lines().find_map(|line| line.split_once("ERROR: ")) else {
+        return Error::circuit(format!("Yosys failed on it: {}", output.status))
+            .hint("run `yosys` on it to see why");
+    };
+    let message: String =
+        message.replace(STDIN, "this file").chars().filter(|c| !c.is_control()).take(300).collect();
+    let error = Error::circuit(format!("Yosys says: {message}"))
+        .hint("only what can be synthesised will do; put a test bench between `// synthesis translate_off` \
+ and `// synthesis translate_on`");
+    match place.trim_end_matches([':', ' ']).rsplit_once(':') {
+        Some((_, "0")) => error,
+        Some((STDIN, line)) => error.at(format_args!("line {line}")),
+        Some((file, line)) => error.at(format_args!("line {line} of {}", excerpt(file))),
+        None => error,
+    }
+}
+
+/// Files that it includes are looked for in `folder`.
+pub fn to_json(source: &str, folder: Option<&Path>) -> Result<Vec<u8>> {
+    let run = |dialect| run_yosys(source, dialect, folder).map_err(|error| cannot_run(&error));
+    let mut output = run("verilog -sv")?;
+    if !output.status.success() {
+        // An older file may use a word of SystemVerilog's as a name.
+        output = Some(run("verilog")?)
+            .filter(|plain| plain.status.success())
+            .ok_or_else(|| complaint(&output))?;
+    }
+    let said = String::from_utf8_lossy(&output.stderr);
+    if let Some((_, wire)) = said.lines().find_map(|line| line.split_once(CLASH)) {
+        let wire = excerpt(&wire.trim_end_matches(':').replace(['\\', ' '], ""));
+        return Err(Error::circuit(format!("the wire `{wire}` is driven twice")).hint(
+            "keep one driver, or pick between them with `?:`; `wire w = 0` is a driver too",
+        ));
+    }
+    // Such as of a misspelt name, which Verilog takes for a new wire.
+    for warning in said.lines().filter(|line| line.contains("implicitly declared")).take(5) {
+        tracing::warn!(
+            "Yosys says: {}",
+            warning.replace(&format!("{STDIN}:"), "line ").replace("Warning: ", "")
+        );
+    }
+    Ok(output.stdout)
+}
