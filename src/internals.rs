@@ -107,7 +107,7 @@ pub fn silent_ot(backend: usize, role: Role) -> impl FnMut() {
 pub fn parse(file: &[u8]) -> Option<impl Fn() + use<>> {
     let Ok(Content::Circuit(format::CircuitFile {
         body: Body::Combinational { circuit, .. }, ..
-    })) = format::read(file, file.len() as u64)
+    })) = format::read(file, file.len() as u64, Default::default())
     else {
         return None;
     };

@@ -18,8 +18,11 @@ pub fn open(path: &Path) -> Result<File> {
 }
 
 pub fn unreadable(error: io::Error) -> Error {
-    Error::input(format!("cannot read it: {error}"))
-        .hint("check the path and the file's permissions")
+    let hint = match error.kind() {
+        io::ErrorKind::InvalidData => "copy it again, or unpack it first",
+        _ => "check the path and the file's permissions",
+    };
+    Error::input(format!("cannot read it: {error}")).hint(hint)
 }
 
 /// A line as text, with accents composed. Bytes that are not UTF-8 are taken for Windows-1252.

@@ -5,6 +5,7 @@ use super::function::{FunctionArgs, LengthArgs};
 use super::options::{named, push_list};
 use super::progress;
 use crate::function::Indexing;
+use crate::values::Type;
 use crate::{CircuitFormat, Error, Owner};
 use anyhow::Result;
 use clap::Args;
@@ -28,11 +29,11 @@ pub struct ConvertArgs {
 pub fn run(args: &ConvertArgs) -> Result<()> {
     let function = args.lengths.apply(args.function.load(Indexing::Scan)?)?;
     let mut destination = Destination::open(args.output.as_deref())?;
-    if args.to == CircuitFormat::Scd
+    if matches!(args.to, CircuitFormat::Scd | CircuitFormat::Aiger)
         && matches!(destination, Destination::Stdout)
         && std::io::stdout().is_terminal()
     {
-        return Err(Error::input("JustGarble's format is binary, and stdout is a terminal")
+        return Err(Error::input("that format is binary, and stdout is a terminal")
             .hint("give a file with -o")
             .into());
     }
@@ -40,6 +41,12 @@ pub fn run(args: &ConvertArgs) -> Result<()> {
     destination.commit()?;
 
     // Say what the format cannot.
+    let mut types = function.inputs.iter().map(|input| &input.ty).chain(&function.outputs);
+    if !function.output_names.is_empty()
+        && types.any(|ty| matches!(ty, Type::Int { signed: true, .. }))
+    {
+        tracing::warn!("the format has no signed ports: --format signed prints negative outputs");
+    }
     let open: Vec<_> =
         function.open_inputs(false).into_iter().map(|index| &function.inputs[index]).collect();
     let mut lost = Vec::new();

@@ -20,9 +20,12 @@ use std::path::{Path, PathBuf};
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Function")]
 pub struct FunctionArgs {
-    /// A built-in NAME[:TYPE], or a file with a circuit or a Rust program [default: millionaires]
+    /// A built-in NAME[:TYPE], or a file with a circuit, Verilog or a Rust program [default: millionaires]
     #[arg(short, long, value_name = "CIRCUIT")]
     pub circuit: Option<PathBuf>,
+    /// The module of a netlist or of Verilog that is the whole circuit
+    #[arg(long, value_name = "MODULE")]
+    pub top: Option<String>,
     /// Who gives each input value: g (garbler), e (evaluator) or p (public)
     #[arg(long, value_name = "g,e,p", value_delimiter = ',', value_parser = owner)]
     pub owners: Vec<Owner>,
@@ -108,6 +111,7 @@ impl FunctionArgs {
     pub fn load(&self, indexing: Indexing) -> Result<Function> {
         let Self {
             circuit,
+            top,
             owners,
             split,
             split_output,
@@ -118,6 +122,7 @@ impl FunctionArgs {
             input_format,
         } = self.clone();
         let options = FunctionOptions {
+            top,
             owners,
             split,
             split_output,
@@ -156,6 +161,7 @@ impl FunctionArgs {
         let function = self.load(indexing)?;
         function.check_runnable()?;
         if let Some((cycles @ 2.., false)) = function.clock
+            && function.outputs.len() == 1
             && self.split_output.is_empty()
         {
             console::say_unless_quiet(format_args!(
@@ -177,6 +183,7 @@ impl FunctionArgs {
     pub fn words(&self) -> Vec<String> {
         let mut words = Vec::new();
         push_list(&mut words, "-c", self.circuit.iter().map(|path| path.display()));
+        push_list(&mut words, "--top", &self.top);
         push_list(&mut words, "--owners", self.owners.iter().map(|owner| &owner.name()[..1]));
         push_list(&mut words, "--split", &self.split);
         push_list(&mut words, "--split-output", &self.split_output);

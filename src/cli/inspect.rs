@@ -12,7 +12,7 @@ use crate::protocol::Batch;
 use crate::protocol::authenticated::price;
 use crate::protocol::price::LinkSpeed;
 use crate::protocol::private::{GATE_BYTES, NandCircuit, switch_count, wirings};
-use crate::text::counted;
+use crate::text::{counted, excerpt};
 use crate::values::Type;
 use crate::{Function, Owner, Role, Scheme};
 use anyhow::Result;
@@ -52,14 +52,21 @@ pub fn ciphertexts_per_gate(cost: &Cost, scheme: Scheme) -> f64 {
 }
 
 /// Each value with the wires that it lies on, counted from 0 across all.
-fn values<'a>(types: impl Iterator<Item = (Option<Owner>, &'a Type)>) -> Vec<Json> {
+fn values<'a>(
+    types: impl Iterator<Item = (Option<Owner>, &'a Type)>,
+    names: &[String],
+) -> Vec<Json> {
     let mut end = 0;
+    let mut names = names.iter();
     let describe = |(owner, ty): (Option<Owner>, &Type)| {
         end += ty.width();
         let mut value =
             json!({ "type": ty.to_string(), "bits": ty.width(), "first_wire": end - ty.width() });
         if let Some(owner) = owner {
             value["owner"] = owner.name().into();
+        }
+        if let Some(name) = names.next() {
+            value["port"] = name.as_str().into();
         }
         value
     };
@@ -100,8 +107,8 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
     let mut report = json!({
         "name": function.name,
         "format": function.origin,
-        "inputs": values(function.inputs.iter().map(|input| (Some(input.owner), &input.ty))),
-        "outputs": values(function.outputs.iter().map(|output| (None, output))),
+        "inputs": values(function.inputs.iter().map(|input| (Some(input.owner), &input.ty)), &function.input_names),
+        "outputs": values(function.outputs.iter().map(|output| (None, output)), &function.output_names),
         "bit_order": function.bit_order.name(),
         "cycles": function.clock.map(|(cycles, _)| cycles),
         "and_gates": function.and_gates(),
@@ -144,10 +151,14 @@ fn as_text(report: &Json) -> String {
                 format!("wires {first}-{}", (first + bits).saturating_sub(1))
             };
             lines.push(format!(
-                "  {:<11} {:<10} {wires:<17} {}",
+                "  {:<11} {:<10} {wires:<17} {}{}",
                 format!("{heading} {number}"),
                 value["owner"].as_str().unwrap_or(""),
-                plain(&value["type"])
+                plain(&value["type"]),
+                value["port"]
+                    .as_str()
+                    .map(|port| format!(", port {}", excerpt(port)))
+                    .unwrap_or_default(),
             ));
         }
     }

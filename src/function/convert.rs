@@ -84,8 +84,15 @@ impl Function {
                 .hint("give their values with --public, or convert to bristol or tinygarble"));
         }
         let (circuit, mut out) = (self.flatten(&open)?, BufWriter::with_capacity(1 << 16, out));
-        let interface =
-            Interface { inputs, outputs: self.outputs.iter().map(Type::width).collect() };
+        let interface = Interface {
+            inputs,
+            outputs: self.outputs.iter().map(Type::width).collect(),
+            input_names: open
+                .iter()
+                .filter_map(|&index| self.input_names.get(index).cloned())
+                .collect(),
+            output_names: self.output_names.clone(),
+        };
         let written =
             format::write(&circuit, &interface, format, &mut out).and_then(|()| out.flush());
         written.map_err(|error| {

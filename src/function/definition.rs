@@ -4,9 +4,10 @@ use super::compilation::{Compilation, INDEXINGS};
 use super::ram_rule::RamPlans;
 use super::{BitOrder, Input, Role};
 use crate::bits::Bits;
+use crate::circuit::format::Origin;
 use crate::circuit::{Cost, Owner, Program};
 use crate::values::{Type, parse_values};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -25,6 +26,9 @@ pub struct Function {
     pub(crate) origin: &'static str,
     pub(crate) inputs: Vec<Parameter>,
     pub(crate) outputs: Vec<Type>,
+    /// For a netlist: the port of each value, for people. Otherwise none.
+    pub(crate) input_names: Vec<String>,
+    pub(crate) output_names: Vec<String>,
     pub(crate) program: Program,
     /// All public values, if they were given.
     pub(crate) public: Option<Bits>,
@@ -65,6 +69,8 @@ impl Function {
             origin,
             inputs,
             outputs,
+            input_names: Vec::new(),
+            output_names: Vec::new(),
             program,
             public: None,
             bit_order: BitOrder::Lsb,
@@ -142,6 +148,17 @@ impl Function {
                 .hint("give each with --public VALUE, the same on both sides")),
             None => Ok(()),
         }
+    }
+
+    /// Adds a likely cause, if the parties have not agreed on a function that Yosys has made.
+    pub(crate) fn explain(&self, error: Error) -> Error {
+        if error.kind() != ErrorKind::Mismatch || self.origin != Origin::Verilog.description() {
+            return error;
+        }
+        error.hint_first(
+            "if only the circuits differ, so may the versions of Yosys: have one side run `yaogc convert \
+             --to blif`, and both use that file",
+        )
     }
 
     /// Identifies the gates and how their wires are cut into values, whatever file they came from.

@@ -6,7 +6,9 @@ use super::compilation::{Compilation, Indexing};
 use super::tables::size_public;
 use super::{BitOrder, Function};
 use crate::bits::Bits;
-use crate::circuit::format::{self, Body, CircuitFile, CircuitFormat, Content};
+use crate::circuit::format::{
+    self, Body, CircuitFile, CircuitFormat, Content, NamedPort, Origin, Ports, Surroundings,
+};
 use crate::circuit::{Bit, Circuit, Graph, Owner, Program, Sequential};
 use crate::lang::{Bindings, Lookahead, Rereading, Shortcuts, Source};
 use crate::text::{self, counted};
@@ -17,6 +19,8 @@ use std::path::Path;
 
 /// The most clock cycles, and the most bits of one value over all of them.
 const MAX_CYCLE_BITS: usize = 1 << 30;
+
+const MAX_OUTPUT_VALUES: usize = 1 << 22;
 
 /// How a function's wires are read. Start from `default()` and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +41,9 @@ pub struct FunctionOptions {
     pub last_cycle: bool,
     /// The public input values, written as for [`Function::input`].
     pub public: Vec<String>,
+    /// The module of a netlist that is the whole circuit. By default it is BLIF's first, or else
+    /// the one that no other uses.
+    pub top: Option<String>,
     pub(crate) input_format: Option<InputFormat>,
     pub(crate) lookahead: Lookahead,
     /// Any but the default serves only a `Party`, which compiles again if it needs another.
@@ -53,6 +60,7 @@ impl FunctionOptions {
             ("--bit-order", self.bit_order != BitOrder::Lsb),
             ("--cycles", self.cycles.is_some_and(|cycles| cycles != 1)),
             ("--last-cycle", self.last_cycle),
+            ("--top", self.top.is_some()),
         ];
         match given.into_iter().find(|(option, is_given)| *is_given && !allowed.contains(option)) {
             Some((option, _)) => {
@@ -139,6 +147,29 @@ fn check_split(option: &str, widths: &[usize], name: &str, wires: usize, noun: &
     .hint("give widths that add up to that"))
 }
 
+/// Values of these widths. Where they are just a netlist's ports, once or for each cycle, a signed
+/// port gives a signed number.
+fn types(widths: &[usize], ports: &[NamedPort]) -> Vec<Type> {
+    let paired = || widths.iter().zip(ports.iter().cycle());
+    if ports.is_empty() || paired().any(|(&width, port)| width != port.width) {
+        return widths.iter().copied().map(Type::Raw).collect();
+    }
+    let of_port = |(&width, port): (&usize, &NamedPort)| {
+        if port.is_signed { Type::Int { width, signed: true } } else { Type::Raw(width) }
+    };
+    paired().map(of_port).collect()
+}
+
+/// Those of so many values, if they `are_ports`.
+fn names(are_ports: bool, values: usize, ports: &[NamedPort]) -> Vec<String> {
+    ports
+        .iter()
+        .cycle()
+        .take(if are_ports { values } else { 0 })
+        .map(|port| port.name.clone())
+        .collect()
+}
+
 impl Function {
     /// A built-in, by `NAME[:TYPE]`, such as `gt:u32`.
     pub fn builtin(name: &str) -> Result<Self> {
@@ -166,7 +197,12 @@ impl Function {
         let file =
             text::open(path.as_ref()).map_err(|error| error.with_kind(ErrorKind::Circuit))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        Self::read(&path.as_ref().display().to_string(), file, size, options)
+        Self::read(
+            &path.as_ref().display().to_string(),
+            file,
+            (size, path.as_ref().parent()),
+            options,
+        )
     }
 
     /// A circuit or a program from what a file would hold. `name` is for messages.
@@ -175,27 +211,33 @@ impl Function {
         bytes: impl AsRef<[u8]>,
         options: &FunctionOptions,
     ) -> Result<Self> {
-        Self::read(name, bytes.as_ref(), bytes.as_ref().len() as u64, options)
+        Self::read(name, bytes.as_ref(), (bytes.as_ref().len() as u64, None), options)
     }
 
     fn read(
         name: &str,
         source: impl Read + Send,
-        size: u64,
+        (size, folder): (u64, Option<&Path>),
         options: &FunctionOptions,
     ) -> Result<Self> {
-        let CircuitFile { format, owners, body } = match format::read(source, size)
-            .map_err(|error| error.at(name).with_kind(ErrorKind::Circuit))?
-        {
-            Content::Source(text) => return Self::program(name, &text, options),
-            Content::Circuit(file) => file,
-        };
+        let surroundings = Surroundings { top: options.top.as_deref(), folder };
+        let CircuitFile { origin, owners, ports, body } =
+            match format::read(source, size, surroundings)
+                .map_err(|error| error.at(name).with_kind(ErrorKind::Circuit))?
+            {
+                Content::Source(text) => return Self::program(name, &text, options),
+                Content::Circuit(file) => file,
+            };
+        // A netlist has had its use of that.
+        let top = options.top.clone().filter(|_| ports.is_none());
+        let options = &FunctionOptions { top, ..options.clone() };
+        let ports = ports.unwrap_or_default();
         let mut function = match body {
             Body::Sequential(circuit)
                 if !circuit.reset.is_empty()
                     || options.cycles.is_some_and(|cycles| cycles != 1) =>
             {
-                Self::sequential(name, &circuit, owners, options)
+                Self::sequential(name, (origin, &ports), &circuit, owners, options)
             }
             Body::Sequential(circuit) => {
                 let (inputs, outputs) = (
@@ -204,7 +246,7 @@ impl Function {
                 );
                 Self::from_wires(
                     name,
-                    format,
+                    (origin, &ports),
                     circuit.cycle,
                     [&inputs, &outputs],
                     owners,
@@ -213,7 +255,7 @@ impl Function {
             }
             Body::Combinational { circuit, input_widths, output_widths } => Self::from_wires(
                 name,
-                format,
+                (origin, &ports),
                 circuit,
                 [&input_widths, &output_widths],
                 owners,
@@ -225,6 +267,10 @@ impl Function {
                 Error::circuit(format!("{name}: it has no outputs")).hint("check its header")
             );
         }
+        function.input_names =
+            names(options.split.is_empty(), function.inputs.len(), &ports.inputs);
+        function.output_names =
+            names(options.split_output.is_empty(), function.outputs.len(), &ports.outputs);
         function.bit_order = options.bit_order;
         function.has_split_output = !options.split_output.is_empty();
         Ok(function)
@@ -250,7 +296,7 @@ impl Function {
 
     fn from_wires(
         name: &str,
-        format: CircuitFormat,
+        (origin, ports): (Origin, &Ports),
         circuit: Circuit,
         [mut inputs, outputs]: [&[usize]; 2],
         mut owners: Option<Vec<Owner>>,
@@ -265,23 +311,23 @@ impl Function {
             owners = owners.and_then(|owners| inherited_owners(&owners, inputs, &options.split));
             inputs = &options.split;
         }
-        let inputs = options
-            .assign_owners(inputs.iter().map(|&width| Type::Raw(width)).collect(), owners)?;
-        let outputs = options.output_widths(name, outputs)?.into_iter().map(Type::Raw).collect();
-        let lacking = (format == CircuitFormat::Scd && options.split.is_empty()).then(|| {
-            let half = circuit.inputs / 2;
-            Error::input(format!(
-                "{name} does not say whose its {} are",
-                counted(circuit.inputs, "input wire")
-            ))
-            .hint(format!(
-                "cut them into values, the garbler's first, as in --split {half},{}",
-                circuit.inputs - half
-            ))
-        });
+        let inputs = options.assign_owners(types(inputs, &ports.inputs), owners)?;
+        let outputs = types(&options.output_widths(name, outputs)?, &ports.outputs);
+        let lacking = (origin == Origin::Format(CircuitFormat::Scd) && options.split.is_empty())
+            .then(|| {
+                let half = circuit.inputs / 2;
+                Error::input(format!(
+                    "{name} does not say whose its {} are",
+                    counted(circuit.inputs, "input wire")
+                ))
+                .hint(format!(
+                    "cut them into values, the garbler's first, as in --split {half},{}",
+                    circuit.inputs - half
+                ))
+            });
         Ok(Self {
             lacking,
-            ..Self::combinational(name, format.description(), circuit, inputs, outputs, options)?
+            ..Self::combinational(name, origin.description(), circuit, inputs, outputs, options)?
         })
     }
 
@@ -321,6 +367,7 @@ impl Function {
 
     fn sequential(
         name: &str,
+        (origin, ports): (Origin, &Ports),
         circuit: &Sequential,
         owners: Option<Vec<Owner>>,
         options: &FunctionOptions,
@@ -352,15 +399,26 @@ impl Function {
                 .hint("give the clock cycles with --cycles N")
         });
         let public = if lacking.is_some() { None } else { options.public_bits(&inputs)? };
-        let outputs = options.output_widths(name, &[output])?;
+        // Several ports come cycle by cycle, each a value.
+        let declared = match ports.outputs.len() {
+            0 | 1 => vec![output],
+            count if count.saturating_mul(output_cycles) > MAX_OUTPUT_VALUES => {
+                return Err(Error::input(format!(
+                    "{name} has more than {MAX_OUTPUT_VALUES} output values in so many cycles"
+                ))
+                .hint("give --last-cycle, or join its outputs in one port"));
+            }
+            _ => ports
+                .outputs
+                .iter()
+                .map(|port| port.width)
+                .collect::<Vec<_>>()
+                .repeat(output_cycles),
+        };
+        let outputs = options.output_widths(name, &declared)?;
         let program = circuit.program(cycles, options.last_cycle, &outputs);
-        let function = Self::new(
-            name,
-            CircuitFormat::TinyGarble.description(),
-            inputs,
-            outputs.into_iter().map(Type::Raw).collect(),
-            program,
-        );
+        let function =
+            Self::new(name, origin.description(), inputs, types(&outputs, &ports.outputs), program);
         Ok(Self { public, lacking, clock: Some((cycles, options.last_cycle)), ..function })
     }
 }

@@ -141,7 +141,8 @@ impl Party {
                 self.tally.protocol = options.protocol;
                 self.tally.ot = Some(source.extension());
                 terms.layout = Some(layout(options.protocol));
-                let mut agreed = self.agree(terms).await?;
+                let mut agreed =
+                    self.agree(terms).await.map_err(|error| function.explain(error))?;
                 let options =
                     &RunOptions { scheme: Some(agreed.method.scheme()), ..options.clone() };
                 if options.allows_ram() {
@@ -166,7 +167,7 @@ impl Party {
                 if outcome.is_err() {
                     self.link.close();
                 }
-                outcome
+                outcome.map_err(|error| function.explain(error))
             }
         }
     }

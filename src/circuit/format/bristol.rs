@@ -2,7 +2,7 @@
 
 use super::reading::{check_sizes, cut_short, number, quoted, unwritten, words};
 use super::wire_map::WireMap;
-use super::{Body, CircuitFile, CircuitFormat};
+use super::{Body, CircuitFile, CircuitFormat, Origin};
 use crate::circuit::{Bit, Graph, Owner};
 use crate::text::{Lines, counted};
 use crate::{Error, Result};
@@ -155,7 +155,7 @@ pub fn read(mut lines: Lines, file_size: u64) -> Result<CircuitFile> {
         Body::Combinational { circuit: reader.graph.finish(outputs), input_widths, output_widths };
     let owners =
         (format == CircuitFormat::BristolOld).then(|| vec![Owner::Garbler, Owner::Evaluator]);
-    Ok(CircuitFile { format, owners, body })
+    Ok(CircuitFile { origin: Origin::Format(format), ports: None, owners, body })
 }
 
 /// A number of up to eight digits at `at`, followed by a space, and the position after that.

@@ -2,7 +2,7 @@
 
 use super::netlist::Netlist;
 use super::reading::{check_sizes, cut_short};
-use super::{Body, CircuitFile, CircuitFormat};
+use super::{Body, CircuitFile, CircuitFormat, Origin};
 use crate::{Error, Result};
 use rmp::decode::{NumValueReadError, read_array_len, read_int};
 use std::io::Read;
@@ -59,5 +59,5 @@ pub fn read(mut source: impl Read) -> Result<CircuitFile> {
     let (input_widths, output_widths) = (vec![inputs as usize], vec![outputs.len()]);
     let body =
         Body::Combinational { circuit: netlist.graph.finish(outputs), input_widths, output_widths };
-    Ok(CircuitFile { format: CircuitFormat::Scd, owners: None, body })
+    Ok(CircuitFile { origin: Origin::Format(CircuitFormat::Scd), ports: None, owners: None, body })
 }

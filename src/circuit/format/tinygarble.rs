@@ -2,7 +2,7 @@
 
 use super::netlist::Netlist;
 use super::reading::{check_sizes, cut_short, number, quoted, words};
-use super::{Body, CircuitFile, CircuitFormat};
+use super::{Body, CircuitFile, CircuitFormat, Origin};
 use crate::circuit::{Owner, Sequential};
 use crate::text::Lines;
 use crate::{Error, Result};
@@ -132,5 +132,10 @@ pub fn read(lines: Lines) -> Result<CircuitFile> {
         cycle_widths,
         reset,
     });
-    Ok(CircuitFile { format: CircuitFormat::TinyGarble, owners: Some(owners), body })
+    Ok(CircuitFile {
+        origin: Origin::Format(CircuitFormat::TinyGarble),
+        ports: None,
+        owners: Some(owners),
+        body,
+    })
 }

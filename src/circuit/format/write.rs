@@ -1,21 +1,10 @@
 //! Writes circuits, with XOR, AND and NOT only, which each format's own tool reads.
 
-use super::{CircuitFormat, tinygarble};
+use super::file::{CircuitFormat, Interface};
+use super::hardware::write::{aiger, blif};
+use super::tinygarble;
 use crate::circuit::{Bit, Circuit, Owner};
 use std::io::{self, Write};
-
-/// How a circuit's wires are cut into values.
-pub struct Interface {
-    /// Formats that record owners need these grouped as public, garbler, evaluator.
-    pub inputs: Vec<(Owner, usize)>,
-    pub outputs: Vec<usize>,
-}
-
-impl Interface {
-    fn width_of(&self, owner: Owner) -> usize {
-        self.inputs.iter().filter(|input| input.0 == owner).map(|input| input.1).sum()
-    }
-}
 
 #[derive(Clone, Copy)]
 enum PlainGate {
@@ -95,14 +84,17 @@ pub fn write(
     format: CircuitFormat,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let lowered = Lowered::new(circuit);
+    let lowered = || Lowered::new(circuit);
     match format {
         CircuitFormat::Bristol | CircuitFormat::BristolOld => {
-            bristol(&lowered, interface, format, out)
+            bristol(&lowered(), interface, format, out)
         }
-        CircuitFormat::Scd => justgarble(&lowered, out),
-        CircuitFormat::TinyGarble => tinygarble(&lowered, interface, out),
-        CircuitFormat::Dot => dot(&lowered, interface, out),
+        CircuitFormat::Scd => justgarble(&lowered(), out),
+        CircuitFormat::TinyGarble => tinygarble(&lowered(), interface, out),
+        CircuitFormat::Blif => blif(circuit, interface, out),
+        CircuitFormat::Aiger => aiger(circuit, interface, true, out),
+        CircuitFormat::AigerText => aiger(circuit, interface, false, out),
+        CircuitFormat::Dot => dot(&lowered(), interface, out),
     }
 }
 
