@@ -17,6 +17,7 @@ mod library;
 mod long_programs;
 mod malicious;
 mod mixed;
+mod netlists;
 mod network;
 #[cfg(target_os = "linux")]
 mod output_files;
@@ -42,6 +43,8 @@ mod transcripts;
 mod transit;
 mod value_types;
 mod variants;
+#[cfg(unix)]
+mod verilog;
 mod versions;
 mod whole_tables;
 mod workbooks;

@@ -95,9 +95,10 @@ pub struct Running {
 
 /// Arguments are split at spaces, and `␣` is a space within one. A word such as `YAOGC_CODE=x` sets a variable.
 pub fn start(arguments: &str) -> Running {
-    let (variables, words): (Vec<&str>, Vec<&str>) = arguments
-        .split_whitespace()
-        .partition(|word| word.starts_with("YAOGC_") || word.starts_with("RUST_LOG"));
+    let (variables, words): (Vec<&str>, Vec<&str>) =
+        arguments.split_whitespace().partition(|word| {
+            ["YAOGC_", "RUST_LOG", "PATH="].iter().any(|start| word.starts_with(start))
+        });
     let mut command = Command::new(BINARY);
     command
         .args(words.iter().map(|word| word.replace('␣', " ")))
