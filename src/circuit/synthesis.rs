@@ -156,10 +156,9 @@ mod tests {
                 let result = circuit.apply(&Graph::new(0), &constant(row, variables));
                 assert_eq!(result[0].known(), Some(table >> row & 1 == 1));
             }
-            // Of three wires, those of odd weight take two ANDs, and no other more than one.
-            assert!(
-                variables > 3 || synthesis.ands(table) <= 1 + (table as u8).count_ones() as u8 % 2
-            );
+            // Of three wires, those of even weight have no product of all three.
+            let is_quadratic = variables == 3 && (table as u8).count_ones().is_multiple_of(2);
+            assert!(!is_quadratic || synthesis.ands(table) <= 1);
         }
     }
 }

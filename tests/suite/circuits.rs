@@ -232,7 +232,7 @@ fn faulty_circuits_are_refused_with_their_place_and_cause() {
         (b"1 4\n1 1 1\n2 1 0 2 3 AND\n", "line 3: wire 2 is read"),
         (b"1 3\n1 1 1\n2 1 0 1 7 AND\n", "line 3: wire 7 is past"),
         (b"1 4\n1 1 1\n2 1 0 1 2 AND\n", "no gate writes output wire 3"),
-        (b"1 3\n1 1 1\n2 1 0 1 2 MUL\n", "line 3: `MUL` is not a Boolean gate"),
+        (b"1 3\n1 1 1\n2 1 0 1 2 MUL\n", "line 3: it is an arithmetic Bristol circuit"),
         (b"1 3\n1 1 1\n1 1 0 2 AND\n", "cannot have 1 input"),
         (b"1 3\n1 1 1\n1 1 5 2 EQ\n", "constant 0 or 1"),
         (b"1 3\n2 1\n1 1\n2 1 0 1 2 AND\n", "line 2: the header announces 2 values"),

@@ -49,7 +49,7 @@ fn outside_netlists_give_their_answers_for_few_ands() {
     assert_golden(
         "netlist-digest.txt",
         &digest,
-        "parties on two releases would no longer agree on a netlist",
+        "parties on two releases would disagree on a netlist",
     );
 }
 

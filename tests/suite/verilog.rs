@@ -179,16 +179,18 @@ fn yosys_proves_that_what_convert_writes_is_the_design() {
         ))
     };
     for (format, reader) in [
-        ("blif", "read_blif -wideports"),
-        ("aiger", "read_aiger -wideports -module_name circuit"),
-        ("aiger-text", "read_aiger -wideports -module_name circuit"),
+        ("blif", "read_blif"),
+        ("aiger", "read_aiger -module_name circuit"),
+        ("aiger-text", "read_aiger -module_name circuit"),
     ] {
         let written = scratch.path();
         run(&format!("convert -c {} --to {format} -o {written}", design("<"))).output();
         for (operator, verdict) in [("<", "SUCCESS"), ("<=", "FAIL")] {
-            let proof = "proc; miter -equiv -flatten gold circuit both; sat -prove trigger 0 both";
-            let printed =
-                yosys(&format!("read_verilog {}; {reader} {written}; {proof}", design(operator)));
+            let proof = "miter -equiv -flatten gold circuit both; sat -prove trigger 0 both";
+            let printed = yosys(&format!(
+                "read_verilog {}; proc; splitnets -ports; {reader} {written}; {proof}",
+                design(operator)
+            ));
             assert!(printed.contains(verdict), "{format} {operator}");
         }
     }
@@ -261,6 +263,9 @@ fn faults_are_told_by_name_and_line() {
     if !has_yosys() {
         return;
     }
+    let old_line_ends = scratch
+        .file("// A design.\rmodule m(input a, b, output o);\rassign o = a ^ b;\rendmodule\r");
+    assert_eq!(run(&format!("simulate -c {old_line_ends} -g 0 -e 1")).output(), "1");
     for (body, cause) in [
         ("assign o = a &;", "line 3: Yosys says: syntax error"),
         ("wire w;\nassign o = a & w;", "line 4: the wire `w` is read, but nothing drives it"),

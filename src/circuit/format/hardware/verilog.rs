@@ -36,7 +36,10 @@ pub fn begins(mut text: &[u8]) -> bool {
         text = text.trim_ascii_start();
         let end: &[u8] = match text {
             [b'`', letter, ..] => return letter.is_ascii_alphabetic(),
-            [b'/', b'/', ..] => b"\n",
+            [b'/', b'/', rest @ ..] => {
+                text = &rest[memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())..];
+                continue;
+            }
             [b'/', b'*', ..] => b"*/",
             [b'(', b'*', ..] => b"*)",
             _ => break,
