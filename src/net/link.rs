@@ -135,6 +135,11 @@ impl Link {
         lock(&self.outbox).activity.is_expected = true;
     }
 
+    /// Sends keep-alives even while both sides wait.
+    pub fn allow_idling(&self) {
+        lock(&self.outbox).activity.may_idle = true;
+    }
+
     /// Call this before sending the last message that the peer will read.
     pub fn stop_keeping_alive(&self) {
         lock(&self.outbox).activity.is_expected = false;
@@ -293,7 +298,8 @@ impl Link {
         Ok(())
     }
 
-    /// The payload of the next frame, which must be of this kind and at most `limit` bytes.
+    /// The payload of the next frame, which must be of this kind and at most `limit` bytes. If the
+    /// wait is dropped, nothing is lost.
     pub async fn receive(&mut self, kind: Kind, limit: usize) -> Result<&mut [u8]> {
         loop {
             self.fill(HEADER).await?;

@@ -36,6 +36,8 @@ pub struct Activity {
     pub is_expected: bool,
     /// This side is waiting for the peer.
     pub is_waiting: bool,
+    /// Both sides may wait at once, for work that is done elsewhere.
+    pub may_idle: bool,
     pub has_received: bool,
     has_sent: bool,
 }
@@ -108,18 +110,22 @@ impl Outbox {
     /// Tells the peer that this side lives, if it is at work or still being fed. Two sides that
     /// wait for each other thus fall silent, and time out.
     fn beat(&mut self) {
-        let Activity { is_expected, is_waiting, has_received, has_sent } = self.activity;
+        let Activity { is_expected, is_waiting, may_idle, has_received, has_sent } = self.activity;
         // A waiting link sends its own queue, and polling here would take its waker's place.
         if is_waiting && self.needs_flush {
             return;
         }
-        if is_expected && !has_sent && !self.needs_flush && (has_received || !is_waiting) {
+        if is_expected
+            && !has_sent
+            && !self.needs_flush
+            && (has_received || !is_waiting || may_idle)
+        {
             let frame = self.pool.frame(0);
             self.push(Kind::KeepAlive, frame, 0);
         }
         // The link meets any error again when it next uses the stream.
         let _ = self.poll_send(&mut Context::from_waker(Waker::noop()), &mut false);
-        self.activity = Activity { is_expected, is_waiting, ..Activity::default() };
+        self.activity = Activity { is_expected, is_waiting, may_idle, ..Activity::default() };
     }
 }
 
