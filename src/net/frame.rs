@@ -62,11 +62,13 @@ pub enum Kind {
     /// GMW's operands, masked by triples.
     Openings,
     Shares,
+    /// What the drivers of two clusters tell each other.
+    Note,
 }
 
 #[cfg(feature = "unstable-internals")]
 impl Kind {
-    pub const ALL: [Self; 28] = {
+    pub const ALL: [Self; 29] = {
         use Kind::*;
         [
             Greeting,
@@ -97,6 +99,7 @@ impl Kind {
             Flips,
             Openings,
             Shares,
+            Note,
         ]
     };
 }

@@ -11,6 +11,7 @@ pub mod price;
 pub mod private;
 pub mod psi;
 pub mod resume;
+pub mod shards;
 mod tally;
 pub mod terms;
 mod traffic;

@@ -52,6 +52,10 @@ pub enum Key {
     EvaluatorsSums,
     MinMatches,
     List,
+    /// Into how many a batch is cut. These terms only lead up to notes on those shards.
+    Shards,
+    /// Which runs of its batch a shard is.
+    Rows,
     /// A name from [`RunOptions::context`](crate::RunOptions::context).
     Custom(String),
 }
@@ -116,6 +120,8 @@ static NAMES: &[Names] = &[
     ),
     new(Key::MinMatches, "--min-matches", "min-matches"),
     new(Key::List, "--list", "list"),
+    new(Key::Shards, "cluster.py's --shards", "shards"),
+    new(Key::Rows, "the rows of the shard", "rows"),
 ];
 
 impl Key {
