@@ -13,6 +13,7 @@ fn shell_quoted(word: &str) -> String {
 }
 
 pub struct Announcement<'a> {
+    pub program: &'a [String],
     /// What the other side is to run, apart from its network options.
     pub command: &'a [String],
     pub security: &'a Security,
@@ -68,7 +69,8 @@ impl Announcement<'_> {
             Security::Plain => (Vec::new(), ""),
         };
         let command: Vec<&str> = self.command.iter().map(String::as_str).collect();
-        let words = [&["yaogc"], &command[..1], way, &code, &command[1..]].concat();
+        let program: Vec<&str> = self.program.iter().map(String::as_str).collect();
+        let words = [&program, &command[..1], way, &code, &command[1..]].concat();
         let words: Vec<String> = words.into_iter().map(shell_quoted).collect();
         // Scripts read the port from the first line.
         console::say(format_args!("listening on {place}"));

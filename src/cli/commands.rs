@@ -2,17 +2,18 @@
 
 use super::both::LocalArgs;
 use super::{
-    bench, conjunction, convert, evaluate, garble, id3, inspect, join, list, local, manual,
-    simulate,
+    bench, conjunction, console, convert, evaluate, garble, id3, inspect, join, list, local,
+    manual, simulate, usage,
 };
 use crate::lang::REVISION;
 use crate::protocol::terms::NEWEST_PROTOCOL;
 use anyhow::Result;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::LazyLock;
 
-static LONG_VERSION: LazyLock<String> = LazyLock::new(|| {
+pub static LONG_VERSION: LazyLock<String> = LazyLock::new(|| {
     let release = env!("CARGO_PKG_VERSION");
     format!("{release} (protocols 1 to {NEWEST_PROTOCOL}, compiler revision {REVISION})")
 });
@@ -103,8 +104,15 @@ pub enum Command {
     Man,
 }
 
-pub fn run(command: Command) -> Result<ExitCode> {
+/// Parses a command line, and sets up what every command needs.
+pub fn start(words: &[OsString]) -> Result<Command> {
+    let cli: Cli = usage::parse(words)?;
+    console::start(cli.verbose, cli.quiet)?;
     crate::crypto::Backend::select()?;
+    Ok(cli.command)
+}
+
+pub fn run(command: Command) -> Result<ExitCode> {
     match command {
         Command::Garble(args) => return garble::run(&args),
         Command::Evaluate(args) => return evaluate::run(&args),

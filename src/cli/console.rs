@@ -77,7 +77,8 @@ pub fn start(verbose: u8, quiet: u8) -> Result<()> {
     ctrlc::set_handler(|| interrupt()).context("cannot catch Ctrl-C")
 }
 
-fn interrupt() -> ! {
+/// Ends the process as Ctrl-C does.
+pub fn interrupt() -> ! {
     // A write to a full pipe may never end, so wait for it only a moment.
     let deadline = Instant::now() + Duration::from_millis(500);
     let _writing =

@@ -3,6 +3,8 @@
 mod announce;
 mod bench;
 mod both;
+#[cfg(unix)]
+mod cluster;
 mod commands;
 mod conjunction;
 mod console;
@@ -36,15 +38,22 @@ mod table;
 mod usage;
 
 use crate::{Error, ErrorKind};
-use commands::Cli;
+use std::ffi::OsString;
 use std::process::ExitCode;
+
+fn run(words: &[OsString]) -> anyhow::Result<ExitCode> {
+    #[cfg(unix)]
+    if let [_, option, socket] = words
+        && option == cluster::OPTION
+    {
+        return cluster::run(socket);
+    }
+    commands::run(commands::start(words)?)
+}
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let outcome = usage::parse::<Cli>().map_err(anyhow::Error::from).and_then(|cli| {
-        console::start(cli.verbose, cli.quiet)?;
-        commands::run(cli.command)
-    });
+    let outcome = run(&Vec::from_iter(std::env::args_os()));
     console::end_progress();
     outcome.unwrap_or_else(|error| {
         if !destination::is_closed_pipe(&error) {

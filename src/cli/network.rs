@@ -71,6 +71,8 @@ pub struct Network<'a> {
     /// If the address is a relay's.
     channel: Option<Channel>,
     code: Option<Code>,
+    /// What comes before the command that the other side is told to run.
+    pub peers_program: Vec<String>,
 }
 
 fn read_code(path: &Path) -> crate::Result<Code> {
@@ -137,7 +139,7 @@ impl<'a> Network<'a> {
                     .map_err(|error| error.at("YAOGC_CODE"))?,
             },
         };
-        let network = Self { args, address, channel, code };
+        let network = Self { args, address, channel, code, peers_program: vec!["yaogc".into()] };
         network.check_relay()?;
         Ok(network)
     }
@@ -164,6 +166,11 @@ impl<'a> Network<'a> {
         self.args.listen.is_some()
     }
 
+    /// Of the peer, of this listener, or of the relay. A listener on every interface has none.
+    pub fn host(&self) -> Option<&str> {
+        self.address.host.as_deref()
+    }
+
     /// `command` is what the other side is to run, apart from its network options.
     pub async fn connect(self, command: &[String]) -> Result<Connection> {
         let dialer = Dialer::new(&self.address, self.args.proxy_command.as_deref())?;
@@ -186,7 +193,12 @@ impl<'a> Network<'a> {
     ) -> crate::Result<Connection> {
         let is_code_made_up = security.is_none();
         let security = security.unwrap_or_else(|| Security::Code(Code::generate()));
-        let announcement = Announcement { command, security: &security, is_code_made_up };
+        let announcement = Announcement {
+            program: &self.peers_program,
+            command,
+            security: &security,
+            is_code_made_up,
+        };
         let door = Door::new(security.clone(), self.args.timeout);
         let Some(channel) = &self.channel else {
             let listener = Listener::bind(&self.address.resolve()?)?;

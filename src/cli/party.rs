@@ -164,7 +164,16 @@ async fn find_fault(function: &Function) -> Error {
     std::future::pending().await
 }
 
-pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
+/// What a party that has the function gets ready before it connects.
+pub struct Prepared<'a> {
+    pub network: Network<'a>,
+    pub options: RunOptions,
+    pub results: Results,
+    pub function: Function,
+    pub inputs: Inputs,
+}
+
+pub fn prepare(args: &PartyArgs, role: Role) -> Result<Prepared<'_>> {
     let network = Network::new(&args.network)?;
     let options = args.protocol.options(role)?;
     let mut results = Results::open(&args.output)?;
@@ -184,6 +193,11 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
         // All the lengths are known, and so are the faults that depend on them.
         function.with_lengths(lengths, options.rereading())?;
     }
+    Ok(Prepared { network, options, results, function, inputs })
+}
+
+pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Result<ExitCode> {
+    let Prepared { network, options, mut results, function, inputs } = prepare(args, role)?;
     let private = args.protocol.private_function.then(|| route(&function, pad_to)).transpose()?;
     let job =
         || Job::new(role, &options).with("--private-function", private.as_ref().map(|_| true));

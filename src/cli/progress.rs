@@ -53,7 +53,7 @@ pub fn while_going_through<T>(doing: &str, function: &Function, work: impl FnOnc
     describing(describe, work)
 }
 
-fn draw_fraction(fraction: f64, runs: u64, seconds: f64) {
+pub fn draw_fraction(fraction: f64, runs: u64, seconds: f64) {
     let done = fraction * runs as f64;
     let rate = match done / seconds {
         _ if runs == 1 => format!("{:.1}%/s", 100.0 * fraction / seconds),

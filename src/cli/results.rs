@@ -11,6 +11,7 @@ use crate::{
     Cipher, Error, Format, OtExtension, Output, Party, Protocol, Result, RunOptions, Statistics,
 };
 use clap::Args;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -149,12 +150,35 @@ pub fn stats_json(stats: &Statistics) -> Json {
     })
 }
 
+/// The results of some runs, without their kept cells.
+#[derive(Serialize, Deserialize)]
+pub struct Printed {
+    /// One for each run, which is empty if this side learns nothing.
+    lines: String,
+    /// Whether a result is false, supposing that it is Boolean.
+    is_false: bool,
+}
+
+impl Printed {
+    pub fn new(outputs: &[Output], format: Format) -> Self {
+        let mut lines = String::new();
+        let mut is_false = false;
+        for output in outputs {
+            if !output.is_empty() {
+                output.write(&mut lines, format).expect("a string takes any text");
+                is_false |= output.bits.iter().next() == Some(false);
+            }
+            lines.push('\n');
+        }
+        Self { lines, is_false }
+    }
+}
+
 pub struct Results {
     pub files: Files,
     format: Format,
     is_test: bool,
     is_false: bool,
-    lines: String,
     pub kept: Vec<KeptColumn>,
     /// The runs so far.
     runs: u64,
@@ -167,7 +191,6 @@ impl Results {
             format: args.format,
             is_test: args.test,
             is_false: false,
-            lines: String::new(),
             kept: Vec::new(),
             runs: 0,
         })
@@ -200,15 +223,12 @@ impl Results {
     }
 
     pub fn write(&mut self, outputs: &[Output]) -> Result<()> {
-        let results = &mut self.lines;
-        results.clear();
-        for output in outputs {
-            if !output.is_empty() {
-                output.write(results, self.format).expect("a string takes any text");
-                self.is_false |= self.is_test && !output.bits.bit(0);
-            }
-            results.push('\n');
-        }
+        self.write_printed(&Printed::new(outputs, self.format))
+    }
+
+    pub fn write_printed(&mut self, printed: &Printed) -> Result<()> {
+        self.is_false |= self.is_test && printed.is_false;
+        let results = &printed.lines;
         if let Some(resume) = &mut self.files.resume {
             return resume.store(results.lines());
         }

@@ -13,14 +13,13 @@ use std::ffi::OsString;
 const HIDDEN: &str = "...";
 
 /// Exits where clap's own message is safe to show, as for `--help`.
-pub fn parse<P: Parser>() -> Result<P> {
-    let words: Vec<OsString> = std::env::args_os().collect();
-    let mut error = match P::try_parse_from(&words) {
+pub fn parse<P: Parser>(words: &[OsString]) -> Result<P> {
+    let mut error = match P::try_parse_from(words) {
         Ok(arguments) => return Ok(arguments),
         Err(error) => error,
     };
     match error.kind() {
-        ErrorKind::UnknownArgument => return Err(unknown_argument::<P>(&error, &words)),
+        ErrorKind::UnknownArgument => return Err(unknown_argument::<P>(&error, words)),
         ErrorKind::ValueValidation => return Err(invalid_value(&error)),
         ErrorKind::InvalidSubcommand => hide(&mut error, ContextKind::InvalidSubcommand),
         _ => hide(&mut error, ContextKind::InvalidValue),

@@ -9,6 +9,8 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use target::Target;
+#[cfg(unix)]
+pub use target::duplicate;
 
 const CLOSED_PIPE: &str = "stdout is closed";
 
@@ -109,7 +111,7 @@ fn deliver(target: &Target, spool: &mut File) -> io::Result<()> {
         #[cfg(not(unix))]
         Target::File(path) => return console::undisturbed(|| replace::replace(path, spool)),
         #[cfg(unix)]
-        Target::Descriptor(number) => target::duplicate(*number)?,
+        Target::Descriptor(number) => duplicate(*number)?,
         #[cfg(unix)]
         Target::Pipe(path) => File::options().write(true).open(path)?,
         Target::Device(path) => File::options().append(true).open(path)?,
