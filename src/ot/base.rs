@@ -73,7 +73,9 @@ impl Sender {
 
     /// Takes the next part of the reply.
     pub fn absorb(&mut self, session: &[u8; 32], part: &[u8]) -> Result<()> {
-        let (replies, offer, first) = (part.as_chunks().0, self.offer(), self.keys.len() / 2);
+        let replies = part.as_chunks().0;
+        let offer = self.offer();
+        let first = self.keys.len() / 2;
         let mut halves = Vec::with_capacity(2 * replies.len());
         for reply in replies {
             let shared = *self.half_secret * decode_point(reply)?;
@@ -100,8 +102,8 @@ pub struct Receiver {
 impl Receiver {
     /// Bit i of `choices` picks the key of transfer i.
     pub fn new(offer: &[u8; 32], choices: Block) -> Result<Self> {
-        let (offer, half_secrets) =
-            (decode_point(offer)?, Zeroizing::new((0..COUNT).map(|_| random_scalar()).collect()));
+        let offer = decode_point(offer)?;
+        let half_secrets = Zeroizing::new((0..COUNT).map(|_| random_scalar()).collect());
         Ok(Self {
             choices: choices.into(),
             half_secrets,
@@ -130,8 +132,8 @@ impl Receiver {
 
     /// The chosen keys. Call this after sending the reply, so that both parties work at once.
     pub fn keys(self, session: &[u8; 32]) -> SecretBuffer {
-        let (table, offer) =
-            (RistrettoBasepointTable::create(&self.offer), self.offer.compress().0);
+        let table = RistrettoBasepointTable::create(&self.offer);
+        let offer = self.offer.compress().0;
         let shared =
             encode_doubles(self.half_secrets.iter().map(|secret| secret * &table).collect());
         let mut keys = SecretBuffer::with_capacity(COUNT);
@@ -152,8 +154,8 @@ mod tests {
 
     #[test]
     fn the_receiver_gets_the_chosen_key_and_not_the_other() {
-        let (mut sender, choices) =
-            (Sender::generate(), Block(0x0123_4567_89ab_cdef_f0e1_d2c3_b4a5_9687));
+        let mut sender = Sender::generate();
+        let choices = Block(0x0123_4567_89ab_cdef_f0e1_d2c3_b4a5_9687);
         let mut receiver = Receiver::new(&sender.offer(), choices).unwrap();
         (0..PARTS).for_each(|_| sender.absorb(&[7; 32], receiver.next_part()).unwrap());
         let keys = receiver.keys(&[7; 32]);

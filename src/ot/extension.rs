@@ -43,7 +43,8 @@ impl ExtensionSender {
 
     /// Fills `rows`, from 1 to [`MAX_BATCH`] of them, from the receiver's message.
     pub fn extend(&mut self, message: &[u8], rows: &mut [Block]) {
-        let (blocks, columns) = (rows.len().div_ceil(128), self.columns.chunks_exact_mut(STRIDE));
+        let blocks = rows.len().div_ceil(128);
+        let columns = self.columns.chunks_exact_mut(STRIDE);
         for (i, ((stream, column), sent)) in
             self.streams.iter_mut().zip(columns).zip(message.chunks_exact(16 * blocks)).enumerate()
         {
@@ -76,8 +77,8 @@ impl ExtensionReceiver {
     pub fn extend(&mut self, choices: &Bits, first: usize, message: &mut [u8], rows: &mut [Block]) {
         let blocks = rows.len().div_ceil(128);
         let choices = Zeroizing::new(choices.slice(first..first + 128 * blocks).to_bytes());
-        let (mut second, columns) =
-            (SecretBuffer::zeros(blocks), self.columns.chunks_exact_mut(STRIDE));
+        let mut second = SecretBuffer::zeros(blocks);
+        let columns = self.columns.chunks_exact_mut(STRIDE);
         for (([zero, one], column), sent) in
             self.streams.iter_mut().zip(columns).zip(message.chunks_exact_mut(16 * blocks))
         {
@@ -101,19 +102,19 @@ mod tests {
 
     #[test]
     fn rows_differ_by_the_offset_where_chosen_and_never_repeat() {
-        let (mut prg, mut keys) = (Prg::new(Block(8)), [Block::ZERO; 2 * COUNT]);
+        let mut prg = Prg::new(Block(8));
+        let mut keys = [Block::ZERO; 2 * COUNT];
         prg.fill(&mut keys);
         let delta = prg.block();
         let chosen: Vec<_> =
             (0..COUNT).map(|i| keys[2 * i + (delta.0 >> i & 1) as usize]).collect();
         for backend in Backend::available() {
             let mut sender = ExtensionSender::new(backend, delta, &chosen);
-            let (mut receiver, mut seen) = (
-                ExtensionReceiver::new(Backend::Portable, &keys),
-                std::collections::HashSet::new(),
-            );
+            let mut receiver = ExtensionReceiver::new(Backend::Portable, &keys);
+            let mut seen = std::collections::HashSet::new();
             for count in [1, 127, 128, 129, 1000, MAX_BATCH] {
-                let (choices, mut message) = (prg.bits(3 + count), vec![0; column_bytes(count)]);
+                let choices = prg.bits(3 + count);
+                let mut message = vec![0; column_bytes(count)];
                 let (mut held, mut zeros) = (vec![Block::ZERO; count], vec![Block::ZERO; count]);
                 receiver.extend(&choices, 3, &mut message, &mut held);
                 sender.extend(&message, &mut zeros);

@@ -138,7 +138,8 @@ mod tests {
     #[test]
     fn the_parties_agree_at_the_chosen_point_of_each_instance_and_nowhere_else() {
         let mut prg = Prg::new(Block(3));
-        let (mut keys, mut secret) = ([Block::ZERO; 2 * WIDTH * COUNT], Row::default());
+        let mut keys = [Block::ZERO; 2 * WIDTH * COUNT];
+        let mut secret = Row::default();
         prg.fill(&mut keys);
         prg.fill(&mut secret);
         let choice = |i: usize| (secret[i / COUNT].0 >> (i % COUNT) & 1) as usize;
@@ -147,9 +148,11 @@ mod tests {
             let mut sender = Sender::new(backend, [1; 32], secret, &chosen, 0);
             let mut receiver = Receiver::new(Backend::Portable, [1; 32], &keys);
             for count in [2, 129, MAX_BATCH] {
-                let (first, mut codes) = (receiver.instances, vec![Row::default(); count]);
+                let first = receiver.instances;
+                let mut codes = vec![Row::default(); count];
                 prg.fill(codes.as_flattened_mut());
-                let (mut message, mut outputs) = (codes.clone(), vec![0; 9 * count]);
+                let mut message = codes.clone();
+                let mut outputs = vec![0; 9 * count];
                 receiver.extend(&mut message, &mut outputs);
                 sender.extend(bytemuck::cast_slice(&message));
                 for (at, output) in outputs.chunks(9).enumerate() {

@@ -111,7 +111,8 @@ impl Sender {
         let ferret = match self.ferret.take() {
             Some(ferret) => ferret,
             None => {
-                let (first, mut rows) = (Set::SMALL, SecretBuffer::default());
+                let first = Set::SMALL;
+                let mut rows = SecretBuffer::default();
                 link.count_flights(1);
                 self.random_by_iknp(link, first.spent(), &mut rows).await?;
                 let start = Start {
@@ -212,7 +213,8 @@ impl Receiver {
             return Ok(());
         };
         let ferret = self.ferret.take().unwrap_or_else(|| {
-            let (first, mut rows) = (Set::SMALL, SecretBuffer::default());
+            let first = Set::SMALL;
+            let mut rows = SecretBuffer::default();
             link.count_flights(1);
             self.random_by_iknp(link, first.spent(), &mut rows);
             let start =

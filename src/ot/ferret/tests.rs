@@ -56,7 +56,8 @@ fn plain_tree(key: Block, fresh: Block, rows: &[Block]) -> (Vec<Block>, Vec<Bloc
         Block::read(&encrypted)
             ^ bytemuck::cast(words.map(|word| (word << 1) ^ ((word >> 63) * 0x1b)))
     };
-    let (mut nodes, mut corrections) = (vec![fresh, fresh ^ DELTA], vec![fresh ^ rows[0]]);
+    let mut nodes = vec![fresh, fresh ^ DELTA];
+    let mut corrections = vec![fresh ^ rows[0]];
     for &row in &rows[1..] {
         let left: Vec<Block> = nodes.iter().map(hash).collect();
         corrections.push(left.iter().fold(row, |sum, &node| sum ^ node));
@@ -69,9 +70,11 @@ fn plain_tree(key: Block, fresh: Block, rows: &[Block]) -> (Vec<Block>, Vec<Bloc
 #[test]
 fn every_backend_matches_the_plain_formulas_over_several_rounds() {
     let key = |purpose| Block::read(&blake3::derive_key(purpose, &SEED));
-    let (mut fresh, mut matrix) = (Prg::new(Block(2)), Prg::new(key("yaogc ferret matrix")));
+    let mut fresh = Prg::new(Block(2));
+    let mut matrix = Prg::new(key("yaogc ferret matrix"));
     let (mut spent, _) = ideal(TOY.spent());
-    let (mut expected, mut sent) = (Vec::new(), Vec::new());
+    let mut expected = Vec::new();
+    let mut sent = Vec::new();
     for round in 0..3 {
         let mut made = Vec::new();
         for (tree, rows) in spent[TOY.secret..].chunks(TOY.depth).enumerate() {

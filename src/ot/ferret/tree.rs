@@ -99,7 +99,8 @@ fn xor_at<Q: Quad>(nodes: &mut [Block], secret_index: usize, value: Block) {
     let value = Q::splat(&value);
     let mut indices = Q::load(bytemuck::cast_ref(&[0u64, 0, 1, 1, 2, 2, 3, 3]));
     for nodes in nodes.chunks_mut(4) {
-        let (count, bytes) = (nodes.len(), bytemuck::cast_slice_mut(nodes));
+        let count = nodes.len();
+        let bytes = bytemuck::cast_slice_mut(nodes);
         // Only zero turns negative.
         let less_one = (indices ^ wanted).subtract_words(Q::splat_word(1));
         let is_wanted = less_one.shift_words_right(63).negate_words();

@@ -111,8 +111,10 @@ impl Runner<'_> {
     async fn reveal(&mut self, shares: Bits, runs: usize, is_last: bool) -> Result<Bits> {
         self.multiplier.link.enter(Phase::Outputs);
         let Batch { function, reveal, .. } = self.batch;
-        let (mut given, mut kept) = (Bits::with_capacity(shares.len()), Vec::new());
-        let (mut end, mut awaited) = (0, 0);
+        let mut given = Bits::with_capacity(shares.len());
+        let mut kept = Vec::new();
+        let mut end = 0;
+        let mut awaited = 0;
         for (output, &reveal) in function.outputs.iter().zip(reveal) {
             let count = output.width() * runs;
             end += count;
@@ -132,7 +134,8 @@ impl Runner<'_> {
             self.multiplier.link.stop_keeping_alive();
         }
         let peers = self.multiplier.exchange(Kind::Shares, &given, awaited).await?;
-        let (mut learnt, mut taken) = (Bits::with_capacity(shares.len()), 0);
+        let mut learnt = Bits::with_capacity(shares.len());
+        let mut taken = 0;
         for (mut share, reveal) in kept {
             if reveal.opens_to(self.role) {
                 taken += share.len();

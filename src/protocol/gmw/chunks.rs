@@ -27,7 +27,8 @@ pub fn layout() -> Setting {
 
 /// The words that 64 runs hold at once, if the program is short enough to tell.
 fn words_held(function: &Function) -> Option<usize> {
-    let (mut sections, mut most) = (Sections::new(function, 64), 0);
+    let mut sections = Sections::new(function, 64);
+    let mut most = 0;
     for section in sections.by_ref().take(SURVEYED_SECTIONS) {
         let section = section.ok()?;
         let widest = section.levels.iter().map(|level| level.ands).max().unwrap_or(0);

@@ -14,11 +14,14 @@ const COUNTED_SECTIONS: usize = 32;
 
 /// A chunk's traffic without Ferret's, and how many messages its triples take.
 fn chunk_traffic(batch: Batch<'_>, source: Source, runs: usize) -> Result<(Traffic, f64)> {
-    let (mut counted, mut messages, mut ands) = (Traffic::default(), 0, 0);
+    let mut counted = Traffic::default();
+    let mut messages = 0;
+    let mut ands = 0;
     for section in Sections::new(batch.function, runs).take(COUNTED_SECTIONS) {
         let section = section?;
         ands += section.ands();
-        let (mut held, mut foreseen) = (0, section.ands() * runs);
+        let mut held = 0;
+        let mut foreseen = section.ands() * runs;
         for count in section.levels.iter().map(|level| level.ands * runs).filter(|&count| count > 0)
         {
             let made = shortfall(held, count, foreseen);

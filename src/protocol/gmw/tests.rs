@@ -36,8 +36,10 @@ fn with_a_dealer(
     weight: usize,
 ) -> (Bits, usize) {
     let mut parties = ROLES.map(|role| Shares::new(role, runs, inputs[role as usize].clone()));
-    let (mut outputs, mut dealer) = (<[Bits; 2]>::default(), Prg::new(Block(1)));
-    let (mut sections, mut count) = (Sections::new(function, runs), 0);
+    let mut outputs = <[Bits; 2]>::default();
+    let mut dealer = Prg::new(Block(1));
+    let mut sections = Sections::new(function, runs);
+    let mut count = 0;
     sections.weight_limit = weight;
     for section in sections.map(Result::unwrap) {
         count += 1;
@@ -48,7 +50,8 @@ fn with_a_dealer(
                 parties.each_ref().map(|party| party.operands(ands, count * runs));
             x.xor_with(&other_x);
             y.xor_with(&other_y);
-            let (mask, mut product) = (dealer.bits(x.len()), x.and(&y));
+            let mask = dealer.bits(x.len());
+            let mut product = x.and(&y);
             product.xor_with(&mask);
             parties[0].set_results(ands, &mask);
             parties[1].set_results(ands, &product);
@@ -63,7 +66,8 @@ fn with_a_dealer(
 
 #[test]
 fn sections_compute_what_the_machine_does_wherever_they_are_cut() {
-    let (function, mut random) = (program(), Prg::new(Block(2)));
+    let function = program();
+    let mut random = Prg::new(Block(2));
     for (runs, weight) in
         [1, 2, 3, 21, 32, 33, 64, 65, 130].into_iter().zip([1, 500, 1 << 20].into_iter().cycle())
     {
@@ -100,7 +104,8 @@ fn levels_are_as_few_as_the_and_depth_and_independent_calls_share_words() {
 async fn take_triples(mut party: Party, source: Source, counts: &[usize]) -> Vec<Triples> {
     let terms = Terms::new(party.role(), Subject::Transfers, Some(0), &RunOptions::default());
     let agreed = party.agree(terms).await.unwrap();
-    let (mut pool, mut taken) = (Pool::new(agreed.session, source), Vec::new());
+    let mut pool = Pool::new(agreed.session, source);
+    let mut taken = Vec::new();
     for &count in counts {
         // Some are left over each time.
         taken.push(pool.take(agreed.link, count, count + 1000).await.unwrap());
@@ -117,7 +122,8 @@ async fn triples_are_products_of_fresh_uniform_bits_and_none_is_taken_twice() {
             take_triples(garbler, source, &counts),
             take_triples(evaluator, source, &counts)
         );
-        let (mut seen, mut patterns) = (HashSet::new(), [0usize; 32]);
+        let mut seen = HashSet::new();
+        let mut patterns = [0usize; 32];
         for (ours, theirs) in ours.iter().zip(&theirs) {
             for at in 0..ours.a.len() {
                 let free = [&ours.a, &ours.b, &theirs.a, &theirs.b, &ours.product]

@@ -118,7 +118,8 @@ impl<'a> Pool<'a> {
             Session::Garbler(context, inputs) => {
                 inputs.transfers.random(link, self.source, 2 * count, rows).await?;
                 link.flush().await?;
-                let (hasher, offset) = (&mut context.hasher, Some(inputs.delta()));
+                let hasher = &mut context.hasher;
+                let offset = Some(inputs.delta());
                 let [shares, mut factors] =
                     context.backend.run(HashColours { hasher, rows, offset });
                 factors.xor_with(&shares);

@@ -15,7 +15,8 @@ pub struct Wirings {
 /// Most have a cycle or are out of order, so this is no measure of security. If there are more
 /// wires than operands, it counts all maps.
 pub fn wirings(inputs: usize, gates: usize, outputs: usize) -> Wirings {
-    let (wires, operands) = (inputs + gates - outputs, 2 * gates);
+    let wires = inputs + gates - outputs;
+    let operands = 2 * gates;
     let exact = (gates <= EXACT_GATES).then(|| {
         if wires > operands {
             BigInt::from(wires).pow(operands as u32)
@@ -37,7 +38,8 @@ pub fn wirings(inputs: usize, gates: usize, outputs: usize) -> Wirings {
 
 /// By inclusion and exclusion.
 fn surjections(from: usize, onto: usize) -> BigInt {
-    let (mut signed_binomial, mut sum) = (BigInt::from(1), BigInt::ZERO);
+    let mut signed_binomial = BigInt::from(1);
+    let mut sum = BigInt::ZERO;
     for missed in 0..onto {
         sum += &signed_binomial * BigInt::from(onto - missed).pow(from as u32);
         signed_binomial = -signed_binomial * (onto - missed) / (missed + 1);
@@ -51,7 +53,9 @@ fn ln_surjections(n: f64, m: f64) -> f64 {
     if n == m {
         return ln_factorial;
     }
-    let (mean, mut low, mut high) = (n / m, 0.0, n / m);
+    let mean = n / m;
+    let mut low = 0.0;
+    let mut high = n / m;
     for _ in 0..100 {
         let middle: f64 = (low + high) / 2.0;
         if middle / -(-middle).exp_m1() < mean { low = middle } else { high = middle }

@@ -103,8 +103,8 @@ impl Sizes {
 
     /// The outputs, which are the last of `wires`.
     fn outputs(&self, wires: &[Block], reveal: &[Reveal]) -> Outputs {
-        let (mut outputs, mut start) =
-            (Outputs::default(), wires.len() - self.output_widths.iter().sum::<usize>());
+        let mut outputs = Outputs::default();
+        let mut start = wires.len() - self.output_widths.iter().sum::<usize>();
         for (&width, &reveal) in self.output_widths.iter().zip(reveal) {
             outputs.add(reveal, 1, width).labels.extend_from_slice(&wires[start..start + width]);
             start += width;
@@ -185,10 +185,9 @@ impl Party {
             unreachable!("the role is checked")
         };
         let reveal = options.reveal_each(types.len())?;
-        let (mut gather, mut random) = (
-            Gather::new(outputs::layout(&types, &reveal, Role::Garbler, BitOrder::Lsb)),
-            Prg::from_os(),
-        );
+        let mut gather =
+            Gather::new(outputs::layout(&types, &reveal, Role::Garbler, BitOrder::Lsb));
+        let mut random = Prg::from_os();
         sizes.expect(tally, runs);
         link.count_flights(1);
         for left in (0..runs).rev() {
@@ -216,7 +215,8 @@ impl Party {
         mut deliver: impl FnMut(&[Output]) -> Result<()>,
     ) -> Result<()> {
         self.require_role(Role::Evaluator, "keep a function private")?;
-        let (sizes, reveal) = (&function.sizes, options.reveal_each(function.outputs.len())?);
+        let sizes = &function.sizes;
+        let reveal = options.reveal_each(function.outputs.len())?;
         let mut agreed = self
             .agree(Terms::new(
                 self.role,
@@ -267,8 +267,8 @@ async fn garble_run(
 ) -> Result<SecretBuffer> {
     link.enter(Phase::Inputs);
     link.count_flights(sizes.flights());
-    let (mut wires, mut rows) =
-        (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
+    let mut wires = SecretBuffer::with_capacity(sizes.inputs() + sizes.gates);
+    let mut rows = SecretBuffer::default();
     labels.own(values, &mut wires);
     labels.transfers.receive_columns(link, sizes.evaluator_bits, &mut rows).await?;
     wires.extend_from_slice(&rows);
@@ -277,8 +277,8 @@ async fn garble_run(
 
     let mut shares = SecretBuffer::zeros(sizes.width());
     shares[..wires.len()].copy_from_slice(&wires);
-    let (mut switches, [mut zeros, mut ones]) =
-        (network::switches(sizes.width()), [(); 2].map(|()| SecretBuffer::zeros(MAX_BATCH)));
+    let mut switches = network::switches(sizes.width());
+    let [mut zeros, mut ones] = [(); 2].map(|()| SecretBuffer::zeros(MAX_BATCH));
     for first in (0..sizes.switches()).step_by(MAX_BATCH) {
         let count = (sizes.switches() - first).min(MAX_BATCH);
         labels.transfers.receive_columns(link, count, &mut rows).await?;
@@ -336,17 +336,15 @@ async fn evaluate_run(
     link.enter(Phase::Inputs);
     let PrivateFunction { circuit, switch_bits, sizes, .. } = function;
     link.count_flights(sizes.flights());
-    let (mut wires, mut spare) =
-        (SecretBuffer::with_capacity(sizes.inputs() + sizes.gates), SecretBuffer::default());
+    let mut wires = SecretBuffer::with_capacity(sizes.inputs() + sizes.gates);
+    let mut spare = SecretBuffer::default();
     labels.garblers(sizes.garbler_bits, &mut wires);
     labels.transfers.send_columns(link, values, &mut spare);
     wires.extend_from_slice(&spare);
 
-    let (mut shares, mut keys, mut switches) = (
-        SecretBuffer::zeros(sizes.width()),
-        SecretBuffer::zeros(MAX_BATCH),
-        network::switches(sizes.width()),
-    );
+    let mut shares = SecretBuffer::zeros(sizes.width());
+    let mut keys = SecretBuffer::zeros(MAX_BATCH);
+    let mut switches = network::switches(sizes.width());
     let mut batches = (0..switch_bits.len())
         .step_by(MAX_BATCH)
         .map(|first| switch_bits.slice(first..switch_bits.len().min(first + MAX_BATCH)));

@@ -60,7 +60,8 @@ impl Rewriter {
             let operands =
                 gate.operands().map(|bit| bit.invert_if(!gate.is_and() && !this.exists(bit)));
             let [a, b] = operands.map(|bit| this.wire(bit));
-            let (mut result, mut is_inverted) = (this.nand(a, b), true);
+            let mut result = this.nand(a, b);
+            let mut is_inverted = true;
             if !gate.is_and() {
                 let (left, right) = (this.nand(a, result), this.nand(b, result));
                 (result, is_inverted) = (

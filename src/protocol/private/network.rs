@@ -49,10 +49,8 @@ pub fn route(sources: &[u32], width: usize) -> Bits {
         source_at(position).filter(|_| !copies(position)).or_else(|| unused.next())
     });
 
-    let (mut bits, mut permutation) = (
-        Bits::with_capacity(2 * waksman::switch_count(width) + width),
-        Zeroizing::new(heads.collect::<Vec<_>>()),
-    );
+    let mut bits = Bits::with_capacity(2 * waksman::switch_count(width) + width);
+    let mut permutation = Zeroizing::new(heads.collect::<Vec<_>>());
     route_permutation(&permutation, &mut bits);
     bits.extend((1..width).map(copies));
     for position in 0..width {
@@ -70,7 +68,8 @@ mod tests {
     use rand::{RngExt, SeedableRng, rngs::StdRng};
 
     fn apply(switches: impl Iterator<Item = Switch>, bits: &Bits, width: usize) -> Vec<u32> {
-        let (mut wires, mut count): (Vec<u32>, _) = ((0..width as u32).collect(), 0);
+        let mut wires: Vec<u32> = (0..width as u32).collect();
+        let mut count = 0;
         for switch in switches {
             match (bits.bit(count), switch.copies) {
                 (true, true) => wires[switch.second] = wires[switch.first],

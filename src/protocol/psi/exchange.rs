@@ -105,8 +105,11 @@ impl Party {
         own: &KeyedAmounts,
         options: &RunOptions,
     ) -> Result<SharedTotals> {
-        let (role, placer, backend) = (self.role, sizes.placer(), Backend::select()?);
-        let (bins, words) = (sizes.bins(), sizes.cell_words());
+        let role = self.role;
+        let placer = sizes.placer();
+        let backend = Backend::select()?;
+        let bins = sizes.bins();
+        let words = sizes.cell_words();
         let ands = (TAG_BITS - 1) as u128 * bins as u128;
         let source = Source::for_total(2 * ands, options.ot);
         let mut agreed = self.agree(terms(role, source, options)).await?;

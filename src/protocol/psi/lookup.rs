@@ -82,9 +82,10 @@ impl Lookup<'_> {
     }
 
     pub async fn place(mut self) -> Result<(SecretBuffer<u64>, Placement)> {
-        let (bins, words) = (self.sizes.bins(), self.sizes.cell_words());
-        let (hashes, keys) =
-            (Hashes::new(self.backend, self.transcript, self.sizes), &self.own.keys);
+        let bins = self.sizes.bins();
+        let words = self.sizes.cell_words();
+        let hashes = Hashes::new(self.backend, self.transcript, self.sizes);
+        let keys = &self.own.keys;
         let mut prf = self.start_receiver().await?;
         let mut choices = SecretBuffer::<u32>::with_capacity(3 * keys.len());
         choices.extend(keys.iter().flat_map(|&key| hashes.bins(key)).map(|bin| bin as u32));
@@ -116,8 +117,8 @@ impl Lookup<'_> {
     }
 
     pub async fn program(mut self) -> Result<SecretBuffer<u64>> {
-        let (bins, hashes) =
-            (self.sizes.bins(), Hashes::new(self.backend, self.transcript, self.sizes));
+        let bins = self.sizes.bins();
+        let hashes = Hashes::new(self.backend, self.transcript, self.sizes);
         let mut prf = self.start_sender().await?;
         for first in (0..bins).step_by(kkrt::MAX_BATCH) {
             let length = (bins - first).min(kkrt::MAX_BATCH) * size_of::<kkrt::Row>();

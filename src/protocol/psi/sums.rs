@@ -46,8 +46,8 @@ pub async fn add_products(
                     [&mut zeros, &mut ones],
                 );
                 for (bin, correction) in corrections.iter_mut().enumerate() {
-                    let (amount, [zero, one]) =
-                        (share(column, bin), [zeros[bin].0 as u64, ones[bin].0 as u64]);
+                    let amount = share(column, bin);
+                    let [zero, one] = [zeros[bin].0 as u64, ones[bin].0 as u64];
                     let own = times(amount, flags.bit(bin));
                     let signed = amount.wrapping_sub(own.wrapping_mul(2));
                     *correction = zero.wrapping_sub(one).wrapping_add(signed);

@@ -29,7 +29,8 @@ fn looks_uniform(words: &[u64]) -> bool {
 #[test]
 fn every_key_gets_one_of_its_three_different_bins_to_itself() {
     for rows in [0, 1, 2, 100, 20_000] {
-        let (sizes, keys) = (sizes(rows), keys(0..rows as u128));
+        let sizes = sizes(rows);
+        let keys = keys(0..rows as u128);
         let hashes = Hashes::new(Backend::available()[0], &[rows as u8; 32], &sizes);
         let placement = Placement::find(sizes.bins(), rows, |key| hashes.bins(keys[key])).unwrap();
         let mut placed: Vec<_> =
@@ -46,7 +47,8 @@ fn every_key_gets_one_of_its_three_different_bins_to_itself() {
 #[test]
 fn every_backend_gives_the_same_hashes() {
     let of = |backend| {
-        let (hashes, key) = (Hashes::new(backend, &[1; 32], &sizes(1000)), Block(5));
+        let hashes = Hashes::new(backend, &[1; 32], &sizes(1000));
+        let key = Block(5);
         (hashes.code(key), hashes.bins(key), hashes.band(7, key).start, hashes.band(7, key).bits)
     };
     assert!(Backend::available().into_iter().all(|backend| of(backend) == of(Backend::Portable)));
@@ -74,7 +76,8 @@ fn a_point_that_depends_on_others_is_refused() {
 
 #[test]
 fn what_the_placer_decodes_looks_the_same_for_a_match_and_a_miss() {
-    let (sizes, mut random) = (sizes(4000), Prg::new(Block(1)));
+    let sizes = sizes(4000);
+    let mut random = Prg::new(Block(1));
     let hashes = Hashes::new(Backend::available()[0], &[9; 32], &sizes);
     // Half of the rows are repeats, and the amounts are as plain as they can be.
     let mut own = KeyedAmounts { keys: keys(0..2000), ..KeyedAmounts::default() };
@@ -91,7 +94,8 @@ fn what_the_placer_decodes_looks_the_same_for_a_match_and_a_miss() {
     let placement = Placement::find(sizes.bins(), 4000, |key| hashes.bins(placers[key])).unwrap();
     let mut decoded = [Vec::new(), Vec::new()];
     for (bin, key) in (0..sizes.bins()).filter_map(|bin| Some((bin, placement.key_in(bin)?))) {
-        let (mut value, held) = ([0; 3], &of_bins[3 * bin..][..3]);
+        let mut value = [0; 3];
+        let held = &of_bins[3 * bin..][..3];
         xor_prf(bin, &hashes.code(placers[key]), &mut value);
         table.xor_value(hashes.band(bin, placers[key]), &mut value);
         let is_match = key < 2000;

@@ -178,8 +178,8 @@ impl<'a> Loader<'a> {
             let count = port.span.len as usize * unit.lanes;
             match self.function.inputs[port.value].owner {
                 Owner::Public => {
-                    let (first, mut known) =
-                        (self.function.first_bit(port), SecretBuffer::with_capacity(count));
+                    let first = self.function.first_bit(port);
+                    let mut known = SecretBuffer::with_capacity(count);
                     known.extend((0..count).map(|label| {
                         self.constants[usize::from(self.public.bit(first + label / unit.lanes))]
                     }));

@@ -116,7 +116,8 @@ impl Outputs {
         gather: &mut Gather,
     ) -> Result<()> {
         link.enter(Phase::Outputs);
-        let (mut values, returned) = (self.colours(), [Reveal::Both, Reveal::Garbler]);
+        let mut values = self.colours();
+        let returned = [Reveal::Both, Reveal::Garbler];
         let length = total(&values, &returned).div_ceil(8);
         let message = link.receive_message(Kind::Results, length + DIGEST_BYTES).await?;
         xor_in(&mut values, &returned, &message[..length]);
@@ -159,7 +160,8 @@ fn total(values: &[Bits; 4], which: &[Reveal]) -> usize {
 
 /// XORs consecutive bits of `message` into some of `values`.
 fn xor_in(values: &mut [Bits; 4], which: &[Reveal], message: &[u8]) {
-    let (message, mut start) = (Bits::from_bytes(message, 8 * message.len()), 0);
+    let message = Bits::from_bytes(message, 8 * message.len());
+    let mut start = 0;
     for &reveal in which {
         let bits = &mut values[reveal as usize];
         bits.xor_with(&message.slice(start..start + bits.len()));

@@ -21,7 +21,8 @@ fn add_chunk(
     source: Source,
 ) {
     traffic.send_choices(source, chunk.evaluator_labels);
-    let (mut tables, mut opened) = (0, [0usize; 2]);
+    let mut tables = 0;
+    let mut opened = [0usize; 2];
     for unit in &chunk.units {
         tables += unit.stage.cost.table_bytes(method.scheme().tariff(), unit.lanes) as usize;
         for port in &unit.stage.outputs {
@@ -45,8 +46,11 @@ pub fn add_traffic(
     source: Source,
 ) -> Result<()> {
     let mut chunks = Chunks::new(batch.function, method, batch.runs);
-    let (mut counted, mut flights) = (Traffic::default(), Flights::new(source));
-    let (mut runs, mut transfers, mut count) = (0, 0, 0);
+    let mut counted = Traffic::default();
+    let mut flights = Flights::new(source);
+    let mut runs = 0;
+    let mut transfers = 0;
+    let mut count = 0;
     while let Some(chunk) = chunks.next() {
         add_chunk(&mut counted, &chunk, batch, method, source);
         counted.flights += flights.add_chunk(chunks.window) as f64;

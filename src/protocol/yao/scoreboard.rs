@@ -19,7 +19,8 @@ pub struct Score {
 }
 
 fn timed<T>(time: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let (start, result) = (Instant::now(), work());
+    let start = Instant::now();
+    let result = work();
     *time += start.elapsed();
     result
 }
@@ -32,8 +33,11 @@ pub fn measure(
     runs: u64,
     duration: Duration,
 ) -> Result<Score> {
-    let (secrets, mut random) = (Secrets::new(Prg::from_os()), Prg::from_os());
-    let (delta, hash_seed, zero_wire) = (*secrets.delta, random.block(), random.block());
+    let secrets = Secrets::new(Prg::from_os());
+    let mut random = Prg::from_os();
+    let delta = *secrets.delta;
+    let hash_seed = random.block();
+    let zero_wire = random.block();
     let mut contexts = [Some(secrets), None].map(|secrets| Context {
         backend,
         hasher: Hasher::new(hash_seed),
@@ -41,8 +45,9 @@ pub fn measure(
     });
     let mut engines = contexts.each_mut().map(|context| method.engine(context, zero_wire));
     let loaders = [delta, Block::ZERO].map(|delta| Loader::new(function, zero_wire, delta));
-    let (mut score, mut table, mut outputs) =
-        (Score::default(), vec![0; MAX_PAYLOAD], [Labels::default(), Labels::default()]);
+    let mut score = Score::default();
+    let mut table = vec![0; MAX_PAYLOAD];
+    let mut outputs = [Labels::default(), Labels::default()];
     let started = Instant::now();
     while score.runs == 0 || started.elapsed() < duration {
         for unit in function.units(runs) {

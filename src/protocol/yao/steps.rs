@@ -125,8 +125,9 @@ pub fn garble(
         secrets.random.fill(&mut labels);
         labels
     });
-    let (hash_seed, zero_wire, delta) =
-        (secrets.random.block(), secrets.random.block(), secrets.delta.clone());
+    let hash_seed = secrets.random.block();
+    let zero_wire = secrets.random.block();
+    let delta = secrets.delta.clone();
     let mut garbled =
         GarbledFunction { function, method, hash_seed, zero_wire, tables: vec![0; size] };
     let outputs = garbled.pass(
@@ -178,7 +179,8 @@ impl Decoding {
     /// The fourth step. A label that is neither of its wire's two is an error of kind
     /// [`ErrorKind::Peer`].
     pub fn decode(&self, output: &GarbledOutput) -> Result<Output> {
-        let (mut bits, mut is_authentic) = (Bits::default(), output.0.len() == self.hashes.len());
+        let mut bits = Bits::default();
+        let mut is_authentic = output.0.len() == self.hashes.len();
         for (wire, (&label, hashes)) in output.0.iter().zip(&self.hashes).enumerate() {
             let hash = label_hash(wire, label);
             let [is_false, is_true] = hashes.map(|each| each == hash);
