@@ -68,7 +68,8 @@ impl Hasher {
     /// Takes the next four gates.
     #[inline(always)]
     pub fn take_quad<Q: Quad>(&mut self) -> QuadHash<'_, Q> {
-        let (quad, batch) = (self.next_quad, self.next_quad / KEY_BATCH as u64);
+        let quad = self.next_quad;
+        let batch = self.next_quad / KEY_BATCH as u64;
         self.next_quad += 1;
         if self.scheduled != Some(batch) {
             self.scheduled = Some(batch);
@@ -172,8 +173,8 @@ impl Kernel for HashEach<'_> {
         for at in (0..self.labels.len()).step_by(4) {
             let count = (self.labels.len() - at).min(4);
             let labels = [Q::load_first(bytemuck::cast_slice(&self.labels[at..]), count)];
-            let (hash, out) =
-                (self.hasher.take_quad(), bytemuck::cast_slice_mut(&mut self.hashes[at..]));
+            let hash = self.hasher.take_quad();
+            let out = bytemuck::cast_slice_mut(&mut self.hashes[at..]);
             if let Some((offset, others)) = &mut self.other {
                 let [first, second] = hash.hash_pairs(labels, Q::splat(offset));
                 first.store_first(out, count);
@@ -200,7 +201,9 @@ mod tests {
     #[test]
     fn every_backend_matches_the_plain_hash_on_fresh_gate_numbers() {
         let mut prg = Prg::new(Block(1));
-        let (seed, offset, mut labels) = (prg.block(), prg.block(), [Block::ZERO; 151]);
+        let seed = prg.block();
+        let offset = prg.block();
+        let mut labels = [Block::ZERO; 151];
         prg.fill(&mut labels);
         for backend in Backend::available() {
             let mut hasher = Hasher::new(seed);

@@ -11,14 +11,17 @@ const WAYS: usize = 16;
 /// The first 32 fraction bits of the `degree`th roots of the primes, as FIPS 180-4 defines its
 /// constants.
 const fn root_fractions<const N: usize>(degree: u32) -> [u32; N] {
-    let (mut fractions, mut found, mut candidate) = ([0; N], 0, 2u128);
+    let mut fractions = [0; N];
+    let mut found = 0;
+    let mut candidate = 2u128;
     while found < N {
         let mut divisor = 2;
-        while candidate % divisor != 0 {
+        while !candidate.is_multiple_of(divisor) {
             divisor += 1;
         }
         if divisor == candidate {
-            let (mut root, mut bit) = (0u128, 1 << 35);
+            let mut root = 0u128;
+            let mut bit = 1 << 35;
             while bit > 0 {
                 root |=
                     if (root | bit).pow(degree) <= candidate << (32 * degree) { bit } else { 0 };
@@ -60,8 +63,8 @@ impl Prefixed {
 
     pub fn digest_each(&self, backend: Backend, messages: &[Message], digests: &mut [[Block; 2]]) {
         let whole = if backend.has_wide_vectors() { messages.len() / WAYS * WAYS } else { 0 };
-        let ((messages, rest), (digests, other_digests)) =
-            (messages.split_at(whole), digests.split_at_mut(whole));
+        let (messages, rest) = messages.split_at(whole);
+        let (digests, other_digests) = digests.split_at_mut(whole);
         for (messages, digests) in messages.as_chunks().0.iter().zip(digests.as_chunks_mut().0) {
             backend.run(SideBySide { state: &self.0, messages, digests });
         }
@@ -163,7 +166,8 @@ impl Kernel for SideBySide<'_> {
         for (word, &part) in state.iter_mut().zip(self.state) {
             *word = splat(part);
         }
-        let (initial, constants) = (state, ROUND_CONSTANTS.as_chunks().0);
+        let initial = state;
+        let constants = ROUND_CONSTANTS.as_chunks().0;
         sixteen_rounds(&mut state, &mut schedule, &constants[0], false);
         for constants in &constants[1..] {
             sixteen_rounds(&mut state, &mut schedule, constants, true);

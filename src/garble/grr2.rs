@@ -52,8 +52,8 @@ static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
     let evaluate_and: Matrix = from_fn(|row| padded(&lagrange([row as u32 + 1, 5, 6], 0)));
     let garble_and = from_fn(|odd: usize| {
         let others: [usize; 3] = from_fn(|i| i + usize::from(i >= odd));
-        let ([zero, five, six], [own, by_five, by_six, _]) =
-            ([0, 5, 6].map(|x| through(others, x)), evaluate_and[odd]);
+        let [zero, five, six] = [0, 5, 6].map(|x| through(others, x));
+        let [own, by_five, by_six, _] = evaluate_and[odd];
         by_row([
             zero,
             from_fn(|row| {
@@ -79,8 +79,10 @@ impl RowScheme for Grr2 {
 
     #[inline(always)]
     fn garble<Q: Quad>(Gate { kind, values, pads, random, .. }: Gate, table: &mut Table) -> Pair {
-        let (all, permute) = (&*WEIGHTS, random[0].colour());
-        let ([mut weights, mut points], mut control) = ([[Q::splat_word(0); 4]; 2], 0);
+        let all = &*WEIGHTS;
+        let permute = random[0].colour();
+        let [mut weights, mut points] = [[Q::splat_word(0); 4]; 2];
+        let mut control = 0;
         for row in 0..4 {
             points[row] = Q::splat(&pads[row].block);
             control |= u32::from(pads[row].bit() ^ values[row] ^ permute) << row;
@@ -95,7 +97,8 @@ impl RowScheme for Grr2 {
             }
         }
         let [first, second, five, six] = dot(weights, points).to_blocks();
-        let (mut labels, mut ciphertexts) = ([first, second], [five, six]);
+        let mut labels = [first, second];
+        let mut ciphertexts = [five, six];
         if kind == Kind::Xor {
             // Labels go by value, and ciphertexts by the colour of the label that they lead to.
             (labels, ciphertexts) = (
@@ -122,7 +125,8 @@ impl RowScheme for Grr2 {
             second.as_bytes(),
             second.as_bytes(),
         ]);
-        let (mut weights, chosen) = (Q::splat_word(0), std::hint::black_box(1u64 << row.number()));
+        let mut weights = Q::splat_word(0);
+        let chosen = std::hint::black_box(1u64 << row.number());
         for (row, candidate) in candidates.iter().enumerate() {
             weights =
                 weights ^ (Q::from_blocks(candidate) & Q::splat_word(chosen >> row).word_masks());

@@ -64,7 +64,8 @@ impl Kernel for AddOffset<'_> {
         for (index, chunk) in self.labels.chunks_mut(64).enumerate() {
             let mut word = self.bits.get(64 * index, 64);
             for labels in chunk.chunks_mut(4) {
-                let (count, bytes) = (labels.len(), bytemuck::cast_slice_mut(labels));
+                let count = labels.len();
+                let bytes = bytemuck::cast_slice_mut(labels);
                 (Q::load_first(bytes, count) ^ (offset & Q::spread(word as u8)))
                     .store_first(bytes, count);
                 word >>= 4;

@@ -314,7 +314,8 @@ struct OneRun<'a, P>(P, Work<'a>);
 
 #[inline(always)]
 fn gather_operands<Q: Quad>(party: &impl Party, slots: &[Block], ops: [Op; 4], side: usize) -> Q {
-    let (mut labels, mut inverters) = ([&[0; 16]; 4], [&[0; 16]; 4]);
+    let mut labels = [&[0; 16]; 4];
+    let mut inverters = [&[0; 16]; 4];
     for i in 0..4 {
         labels[i] = slots[ops[i].slots()[side]].as_bytes();
         inverters[i] = party.inverter(ops[i].inverts(side)).as_bytes();

@@ -43,7 +43,8 @@ impl<'a> Table<'a> {
     /// Appends `count` control bits, at most 24. The rest of `bits` must be zero.
     #[inline(always)]
     pub fn put_bits(&mut self, bits: u32, count: usize) {
-        let (bytes, used) = (&mut self.control[self.next_bit / 8..], self.next_bit % 8);
+        let bytes = &mut self.control[self.next_bit / 8..];
+        let used = self.next_bit % 8;
         let word = (bits << used | u32::from(bytes[0]) & ((1 << used) - 1)).to_le_bytes();
         match bytes.first_chunk_mut() {
             Some(bytes) => *bytes = word,
@@ -54,7 +55,8 @@ impl<'a> Table<'a> {
 
     #[inline(always)]
     pub fn take_bits(&mut self, count: usize) -> u32 {
-        let (bytes, used) = (&self.control[self.next_bit / 8..], self.next_bit % 8);
+        let bytes = &self.control[self.next_bit / 8..];
+        let used = self.next_bit % 8;
         let word = match bytes.first_chunk() {
             Some(&bytes) => u32::from_le_bytes(bytes),
             None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)),

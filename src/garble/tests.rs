@@ -62,8 +62,8 @@ impl<S: QuadScheme> Kernel for FourGates<S> {
             hasher.take_gates(4);
             hasher
         };
-        let ([a, b], delta) =
-            ([Q::from_blocks(&self.0[0]), Q::from_blocks(&self.0[1])], Q::splat(&DELTA));
+        let [a, b] = [Q::from_blocks(&self.0[0]), Q::from_blocks(&self.0[1])];
+        let delta = Q::splat(&DELTA);
         let mut bytes = vec![0; S::TARIFF.and_bits.div_ceil(2)];
         let mut table =
             Table::split_off(&mut &mut bytes[..], 4 * S::CIPHERTEXT_BYTES, 4 * S::CONTROL_BITS);
@@ -126,11 +126,15 @@ fn reference_vectors_hold_on_every_backend() {
 
 #[test]
 fn vectors_agree_with_the_one_gate_formulas() {
-    let (mut prg, mut labels) = (Prg::new(Block(4)), [[Block::ZERO; 4]; 2]);
+    let mut prg = Prg::new(Block(4));
+    let mut labels = [[Block::ZERO; 4]; 2];
     for round in 0..128 {
         prg.fill(labels.as_flattened_mut());
-        let (lane, coins) = (round % 4, [round as u64 >> 2 & 1, round as u64 >> 3 & 1]);
-        let (hash, a, b) = (GateHash::new(SEED, 4 + lane as u64), labels[0][lane], labels[1][lane]);
+        let lane = round % 4;
+        let coins = [round as u64 >> 2 & 1, round as u64 >> 3 & 1];
+        let hash = GateHash::new(SEED, 4 + lane as u64);
+        let a = labels[0][lane];
+        let b = labels[1][lane];
         for backend in Backend::available() {
             assert_eq!(
                 half_gates_in_vector(backend, labels, lane),
@@ -189,10 +193,9 @@ fn garbled(
     randomness: u128,
 ) -> Garbled {
     let secrets = Secrets::new(Prg::new(Block(randomness)));
-    let (delta, mut table) = (
-        *secrets.delta,
-        vec![0; program.cost().unwrap().table_bytes(method.scheme().tariff(), 1) as usize],
-    );
+    let delta = *secrets.delta;
+    let mut table =
+        vec![0; program.cost().unwrap().table_bytes(method.scheme().tariff(), 1) as usize];
     let outputs = pass(
         method,
         program,
@@ -286,22 +289,22 @@ fn two_row_control_bits_say_nothing_across_gates() {
 #[test]
 fn three_halves_control_bits_are_uniform_whatever_the_inputs() {
     let and = program(2, |graph, inputs| vec![graph.and(inputs[0], inputs[1])]);
-    let (method, mut prg) = (Method::new(Scheme::ThreeHalves, None).unwrap(), Prg::new(Block(7)));
+    let method = Method::new(Scheme::ThreeHalves, None).unwrap();
+    let mut prg = Prg::new(Block(7));
     let hash = GateHash::new(SEED, 0);
     let mask = |label, n| (hash.hash(label, n).0 >> 64) as u8 & 1;
     for case in 0..16 {
         let [i, j, a_value, b_value] = [0, 1, 2, 3].map(|bit| case >> bit & 1);
-        let (mut sent, mut decrypted) = ([0u32; 32], [0u32; 4]);
+        let mut sent = [0u32; 32];
+        let mut decrypted = [0u32; 4];
         for round in 0..3200 {
             let zeros =
                 [i ^ a_value, j ^ b_value].map(|permute| prg.block().with_colour(permute == 1));
             let Garbled { table, delta, .. } =
                 garbled(method, &and, Backend::available()[0], &zeros, round);
-            let (a, b, z) = (
-                zeros[0] ^ delta.times(a_value == 1),
-                zeros[1] ^ delta.times(b_value == 1),
-                table[24],
-            );
+            let a = zeros[0] ^ delta.times(a_value == 1);
+            let b = zeros[1] ^ delta.times(b_value == 1);
+            let z = table[24];
             let shared = ((i ^ j) & z >> 4) ^ mask(a ^ b, 2);
             let (c1, c2) = (
                 z ^ (i & z >> 2) ^ shared ^ mask(a, 0),

@@ -57,7 +57,8 @@ impl QuadScheme for ThreeHalves {
         let Slices { first, second, crossed } = slice(a, b);
         let (r1, r2) = (Q::spread(coins), Q::spread(coins >> 4));
         let (e, f) = (r1 ^ true_b, r2 ^ true_a);
-        let (delta_right, delta_sum) = (delta.highs(delta), delta ^ delta.highs(delta));
+        let delta_right = delta.highs(delta);
+        let delta_sum = delta ^ delta.highs(delta);
 
         let offsets = delta ^ (e & delta_right.lows(delta_sum)) ^ (f & delta_sum.lows(delta));
         let g0_g1 =

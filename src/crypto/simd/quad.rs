@@ -85,7 +85,8 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
         if count == 4 {
             return Self::load(&bytes.as_chunks().0[0]);
         }
-        let (blocks, last) = (bytes.as_chunks().0, count - 1);
+        let blocks = bytes.as_chunks().0;
+        let last = count - 1;
         Self::gather([&blocks[0], &blocks[last.min(1)], &blocks[last], &blocks[last]])
     }
 
@@ -95,7 +96,8 @@ pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
         if count == 4 {
             return self.store(&mut bytes.as_chunks_mut().0[0]);
         }
-        let (blocks, out) = (self.to_blocks(), bytes.as_chunks_mut().0);
+        let blocks = self.to_blocks();
+        let out = bytes.as_chunks_mut().0;
         // A fixed bound keeps this from becoming a call to memcpy.
         for index in 0..3 {
             if index < count {

@@ -169,7 +169,8 @@ macro_rules! quad {
 
             #[inline(always)]
             fn colours(self) -> u8 {
-                let (shifted, mut words) = (self.shift_words_left(63), 0u32);
+                let shifted = self.shift_words_left(63);
+                let mut words = 0u32;
                 for i in 0..$count {
                     let $value = shifted.0[i];
                     // SAFETY: the CPU has this quad's instructions.
