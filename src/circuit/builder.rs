@@ -116,7 +116,8 @@ impl Circuit {
 
     /// Drops the inputs from `inputs` on, which no gate or output may read.
     pub fn truncate_inputs(&mut self, inputs: usize) {
-        let (last, gap) = (Bit::new(self.inputs, true).0, Bit::new(self.inputs - inputs, false).0);
+        let last = Bit::new(self.inputs, true).0;
+        let gap = Bit::new(self.inputs - inputs, false).0;
         let shift = |bit: Bit| if bit.0 > last { bit.0 - gap } else { bit.0 };
         for gate in &mut self.gates {
             let [a, b] = gate.operands().map(shift);

@@ -125,19 +125,24 @@ impl<'a> Planner<'a> {
 
     /// Sorts each window's gates by AND depth, XORs first, and emits them.
     fn schedule(&mut self) {
-        let (first_gate, end) = (1 + self.circuit.inputs, self.nodes.len());
-        let (mut depths, mut ranked, mut sorted) = (Vec::<u32>::new(), Vec::new(), Vec::new());
+        let first_gate = 1 + self.circuit.inputs;
+        let end = self.nodes.len();
+        let mut depths = Vec::<u32>::new();
+        let mut ranked = Vec::new();
+        let mut sorted = Vec::new();
         let mut node = first_gate;
         while node < end {
+            let mut deepest = 0;
             // Entry 0 stands for every node before the window.
-            let (before, mut deepest) = (node - 1, 0);
+            let before = node - 1;
             depths.clear();
             depths.push(0);
             ranked.clear();
             while node < end && ranked.len() < WINDOW {
                 let gate = self.circuit.gates[node - first_gate];
                 let [a, b] = gate.operands().map(|bit| depths[bit.node().saturating_sub(before)]);
-                let (depth, is_and) = (a.max(b), u32::from(gate.is_and()));
+                let depth = a.max(b);
+                let is_and = u32::from(gate.is_and());
                 depths.push(depth + is_and);
                 if self.nodes[node].reads != 0 {
                     ranked.push((2 * depth + is_and, node as u32));

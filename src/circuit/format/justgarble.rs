@@ -47,7 +47,10 @@ pub fn read(mut source: impl Read) -> Result<CircuitFile> {
         .hint(HINT));
     }
     check_sizes(gates, inputs, outputs)?;
-    let (a, b, tables, outputs) = (take(gates)?, take(gates)?, take(gates)?, take(outputs)?);
+    let a = take(gates)?;
+    let b = take(gates)?;
+    let tables = take(gates)?;
+    let outputs = take(outputs)?;
     if source.read(&mut [0]).is_ok_and(|count| count > 0) {
         return Err(Error::circuit("there are bytes after the array").hint(HINT));
     }
@@ -56,7 +59,8 @@ pub fn read(mut source: impl Read) -> Result<CircuitFile> {
     let mut netlist = Netlist::new(inputs as usize, inputs as usize + 1);
     (0..tables.len()).try_for_each(|gate| netlist.push(tables[gate], a[gate], b[gate]))?;
     let outputs = netlist.wires(&outputs).map_err(|error| error.at("the outputs"))?;
-    let (input_widths, output_widths) = (vec![inputs as usize], vec![outputs.len()]);
+    let input_widths = vec![inputs as usize];
+    let output_widths = vec![outputs.len()];
     let body =
         Body::Combinational { circuit: netlist.graph.finish(outputs), input_widths, output_widths };
     Ok(CircuitFile { origin: Origin::Format(CircuitFormat::Scd), ports: None, owners: None, body })

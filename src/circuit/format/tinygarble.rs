@@ -21,7 +21,8 @@ impl Numbers {
     fn read(mut lines: Lines) -> Result<Self> {
         let mut numbers = Self::default();
         loop {
-            let (line_number, start) = (lines.number() + 1, numbers.all.len());
+            let line_number = lines.number() + 1;
+            let start = numbers.all.len();
             let Some(line) = lines.next_line()? else { return Ok(numbers) };
             for word in words(line) {
                 let value = number(word).and_then(|value| i32::try_from(value).ok());
@@ -82,11 +83,9 @@ pub fn read(lines: Lines) -> Result<CircuitFile> {
     let [groups @ .., flip_flops, outputs, gates] =
         header(&numbers.all[..body]).map_err(numbers.at(0))?;
     let first_output = body + 3 * gates;
-    let (first_next, first_reset, end) = (
-        first_output + outputs,
-        first_output + outputs + flip_flops,
-        first_output + outputs + 2 * flip_flops,
-    );
+    let first_next = first_output + outputs;
+    let first_reset = first_next + flip_flops;
+    let end = first_reset + flip_flops;
     if numbers.all.len() < end {
         return Err(numbers.at(end)(cut_short(format_args!(
             "after {} of its {end} numbers",
@@ -125,7 +124,8 @@ pub fn read(lines: Lines) -> Result<CircuitFile> {
     let owners =
         owners.zip(groups).filter(|&(_, width)| width > 0).map(|(owner, _)| owner).collect();
     let present = |widths: &[usize]| widths.iter().copied().filter(|&width| width > 0).collect();
-    let (initial_widths, cycle_widths) = (present(&groups[..3]), present(&groups[3..]));
+    let initial_widths = present(&groups[..3]);
+    let cycle_widths = present(&groups[3..]);
     let body = Body::Sequential(Sequential {
         cycle: netlist.graph.finish(results),
         initial_widths,

@@ -77,7 +77,8 @@ const INVERTER_INPUT: [u8; 4] = [1, 10, 8, 7];
 const INVERTER_OUTPUT: [u8; 4] = [6, 5, 8, 1];
 
 fn invert_nibble(g: &Graph, x: &[Bit]) -> [Bit; 4] {
-    let (low_sum, shared) = (g.xor(x[0], x[1]), g.and(x[0], x[2]));
+    let low_sum = g.xor(x[0], x[1]);
+    let shared = g.and(x[0], x[2]);
     let mixed = g.xor(x[3], shared);
     let y0 = g.xor(g.and(low_sum, mixed), x[1]);
     let y1 = g.xor(g.and(g.xor(x[1], shared), g.xor(x[2], x[3])), x[3]);
@@ -145,11 +146,13 @@ impl SBox {
 }
 
 pub fn encrypt(g: &Graph, key: &[Bit], block: &[Bit]) -> Vec<Bit> {
-    let (sbox, double) = (SBox::new(), Linear::new(&[2, 4, 8, 16, 32, 64, 128, 0x1b], 8));
+    let sbox = SBox::new();
+    let double = Linear::new(&[2, 4, 8, 16, 32, 64, 128, 0x1b], 8);
     let xor = |a: &Byte, b: &Byte| g.zip(a, b, Graph::xor);
     let bytes = |bits: &[Bit]| -> Vec<Byte> { bits.rchunks(8).map(<[Bit]>::to_vec).collect() };
-    let (mut state, mut key, mut round_constant) =
-        (bytes(&g.zip(block, key, Graph::xor)), bytes(key), 1);
+    let mut state = bytes(&g.zip(block, key, Graph::xor));
+    let mut key = bytes(key);
+    let mut round_constant = 1;
     for round in 1..=10 {
         let mut head = [13, 14, 15, 12].map(|i| sbox.apply(g, &key[i]));
         head[0] = xor(&head[0], &constant(round_constant.into(), 8));

@@ -11,7 +11,8 @@ const CONSTANT_SCALE: usize = 126;
 /// `ln(1 + 2^-k) * 2^scale`, rounded, as `-ln(1 - q)` for `q = 1 / (2^k + 1)`.
 /// In integers, so that both parties build the same circuit on any platform.
 fn log_step(k: usize, scale: usize) -> u128 {
-    let (mut power, mut sum) = (1u128 << CONSTANT_SCALE, 0);
+    let mut power = 1u128 << CONSTANT_SCALE;
+    let mut sum = 0;
     for term in 1..=CONSTANT_SCALE as u128 {
         power /= (1 << k) + 1;
         sum += power / term;
@@ -25,8 +26,10 @@ fn shifted_down(word: &[Bit], by: usize) -> Vec<Bit> {
 
 impl Float<'_> {
     pub fn exp(self, x: &[Bit]) -> Vec<Bit> {
-        let (g, a) = (self.graph, self.unpack(x));
-        let (scale, whole_bits) = (self.format.fraction_bits() + 12, self.format.exponent_bits());
+        let g = self.graph;
+        let a = self.unpack(x);
+        let scale = self.format.fraction_bits() + 12;
+        let whole_bits = self.format.exponent_bits();
         let (magnitude, too_large) = self.fixed_point(&a, scale, scale + whole_bits - 1);
 
         // x = k ln 2 + r. An offset of 2^whole_bits in k keeps everything positive.
@@ -59,8 +62,9 @@ impl Float<'_> {
     }
 
     pub fn ln(self, x: &[Bit]) -> Vec<Bit> {
-        let (g, a, fraction_bits) =
-            (self.graph, self.unpack_normalised(x), self.format.fraction_bits());
+        let g = self.graph;
+        let a = self.unpack_normalised(x);
+        let fraction_bits = self.format.fraction_bits();
         // Twice the precision and more, since the logarithm of a number next to 1 is tiny.
         let scale = 2 * fraction_bits + 8;
         let width = scale + self.format.exponent_bits() + 1;

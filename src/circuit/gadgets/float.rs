@@ -89,12 +89,16 @@ impl Float<'_> {
     pub fn unpack(self, x: &[Bit]) -> Parts {
         let g = self.graph;
         let (fraction, rest) = x.split_at(self.format.fraction_bits());
-        let (field, sign) = (&rest[..rest.len() - 1], rest[rest.len() - 1]);
-        let (is_normal, is_special, has_fraction) = (g.any(field), g.all(field), g.any(fraction));
+        let field = &rest[..rest.len() - 1];
+        let sign = rest[rest.len() - 1];
+        let is_normal = g.any(field);
+        let is_special = g.all(field);
+        let has_fraction = g.any(fraction);
         let mut exponent = extend(field, EXPONENT, false);
         exponent[0] = g.xor(exponent[0], !is_normal);
         let is_nan = g.and(is_special, has_fraction);
-        let (is_zero, is_infinite) = (g.and(!is_normal, !has_fraction), g.xor(is_special, is_nan));
+        let is_zero = g.and(!is_normal, !has_fraction);
+        let is_infinite = g.xor(is_special, is_nan);
         Parts {
             sign,
             exponent,
@@ -119,7 +123,8 @@ impl Float<'_> {
     /// `significand`'s top bit has the weight of biased exponent `room + 1`, so `room` is how far
     /// it may move left before the number is subnormal. It has at most `leading_zeros` of them.
     pub fn round(self, significand: &[Bit], room: &[Bit], leading_zeros: usize) -> (Vec<Bit>, Bit) {
-        let (g, precision) = (self.graph, self.format.fraction_bits() + 1);
+        let g = self.graph;
+        let precision = self.format.fraction_bits() + 1;
         let underflows = room[EXPONENT - 1];
         let deficit = g.mask(&g.negate_if(room, Bit::TRUE), underflows);
         let mut room = g.mask(&room[..EXPONENT - 1], !underflows);
@@ -151,7 +156,8 @@ impl Float<'_> {
         (bits, overflows): (Vec<Bit>, Bit),
         [is_nan, is_zero, is_infinite]: [Bit; 3],
     ) -> Vec<Bit> {
-        let (g, fraction_bits) = (self.graph, self.format.fraction_bits());
+        let g = self.graph;
+        let fraction_bits = self.format.fraction_bits();
         let is_special = g.or(is_nan, g.and(!is_zero, g.or(is_infinite, overflows)));
         let mut bits = g.mask(&bits, g.and(!is_special, !is_zero));
         bits[fraction_bits - 1] = g.xor(bits[fraction_bits - 1], is_nan);
@@ -201,7 +207,9 @@ impl Float<'_> {
     }
 
     pub fn multiply(self, x: &[Bit], y: &[Bit]) -> Vec<Bit> {
-        let (g, a, b) = (self.graph, self.unpack(x), self.unpack(y));
+        let g = self.graph;
+        let a = self.unpack(x);
+        let b = self.unpack(y);
         let product = g.multiply_wide(&a.significand, &b.significand, false);
         let room =
             g.subtract(&g.add(&a.exponent, &b.exponent), &exponent_constant(self.format.bias()));
@@ -213,12 +221,15 @@ impl Float<'_> {
     }
 
     pub fn divide(self, x: &[Bit], y: &[Bit]) -> Vec<Bit> {
-        let (g, a, b) = (self.graph, self.unpack_normalised(x), self.unpack_normalised(y));
+        let g = self.graph;
+        let a = self.unpack_normalised(x);
+        let b = self.unpack_normalised(y);
         // Non-restoring division: one addition or subtraction a bit, and no selection.
         let width = a.significand.len() + 2;
-        let (mut remainder, divisor) =
-            (extend(&a.significand, width, false), extend(&b.significand, width, false));
-        let (mut quotient, mut subtract) = (Vec::new(), Bit::TRUE);
+        let mut remainder = extend(&a.significand, width, false);
+        let divisor = extend(&b.significand, width, false);
+        let mut quotient = Vec::new();
+        let mut subtract = Bit::TRUE;
         for step in 0..width {
             if step > 0 {
                 remainder = [&[Bit::FALSE], &remainder[..width - 1]].concat();
@@ -242,7 +253,9 @@ impl Float<'_> {
 
     /// Rust's `%`, which is exact: a long division across the whole range of exponents.
     pub fn remainder(self, x: &[Bit], y: &[Bit]) -> Vec<Bit> {
-        let (g, a, b) = (self.graph, self.unpack_normalised(x), self.unpack_normalised(y));
+        let g = self.graph;
+        let a = self.unpack_normalised(x);
+        let b = self.unpack_normalised(y);
         let precision = a.significand.len();
         let distance = g.subtract(&a.exponent, &b.exponent);
         let widened =
@@ -260,7 +273,8 @@ impl Float<'_> {
     }
 
     pub fn square_root(self, x: &[Bit]) -> Vec<Bit> {
-        let (g, a) = (self.graph, self.unpack_normalised(x));
+        let g = self.graph;
+        let a = self.unpack_normalised(x);
         let precision = a.significand.len();
         // Half of this is the room. It is odd when the true exponent is.
         let doubled = g.add(&a.exponent, &exponent_constant(self.format.bias() - 2));
@@ -285,13 +299,15 @@ impl Float<'_> {
     }
 
     pub fn equal(self, x: &[Bit], y: &[Bit]) -> Bit {
-        let (g, (ordered, zeros)) = (self.graph, self.comparable(x, y));
+        let g = self.graph;
+        let (ordered, zeros) = self.comparable(x, y);
         g.and(ordered, g.or(zeros, g.equal(x, y)))
     }
 
     /// `x < y`, or `x <= y`.
     pub fn less(self, x: &[Bit], y: &[Bit], or_equal: bool) -> Bit {
-        let (g, (ordered, zeros)) = (self.graph, self.comparable(x, y));
+        let g = self.graph;
+        let (ordered, zeros) = self.comparable(x, y);
         let [x, y] = [x, y].map(|x| self.with_sign(&g.flip(x, self.sign(x)), self.sign(x)));
         let (low, high) = if or_equal { (y, x) } else { (x, y) };
         g.and(ordered, g.and(!zeros, g.less_than(&low, &high, true)).invert_if(or_equal))
@@ -304,7 +320,9 @@ impl Float<'_> {
     }
 
     pub fn round_to_whole(self, x: &[Bit], rounding: Rounding) -> Vec<Bit> {
-        let (g, a, fraction_bits) = (self.graph, self.unpack(x), self.format.fraction_bits());
+        let g = self.graph;
+        let a = self.unpack(x);
+        let fraction_bits = self.format.fraction_bits();
         let power = g.subtract(&a.exponent, &exponent_constant(self.format.bias()));
         let below_one = power[EXPONENT - 1];
         let below_point = g.shift_right(
@@ -369,7 +387,8 @@ impl Float<'_> {
 
     /// Rust's `as`: towards zero, saturating, and 0 for NaN.
     pub fn to_integer(self, x: &[Bit], width: usize, signed: bool) -> Vec<Bit> {
-        let (g, a) = (self.graph, self.unpack(x));
+        let g = self.graph;
+        let a = self.unpack(x);
         let (magnitude, too_large) = self.fixed_point(&a, 0, width);
         let exact = g.negate_if(&[&magnitude[..], &[too_large, Bit::FALSE]].concat(), a.sign);
         g.mask(&g.saturate(&exact, width, signed), !a.is_nan)

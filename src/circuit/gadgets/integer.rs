@@ -119,7 +119,8 @@ impl Graph {
         let mut any_from = vec![Bit::FALSE; a.len().max(b.len()) + 1];
         (0..b.len()).rev().for_each(|i| any_from[i] = self.or(any_from[i + 1], b[i]));
         // Restoring division. The remainder grows a bit at a time, and so does each subtraction.
-        let (mut quotient, mut remainder) = (a.to_vec(), Vec::new());
+        let mut quotient = a.to_vec();
+        let mut remainder = Vec::new();
         for i in (0..a.len()).rev() {
             remainder.insert(0, a[i]);
             let (difference, borrow) =
@@ -144,7 +145,8 @@ impl Graph {
 
     /// The floor of the square root of a word of even width, and whether it is inexact.
     pub fn square_root(&self, a: &[Bit]) -> (Vec<Bit>, Bit) {
-        let (mut root, mut remainder): (Vec<Bit>, Vec<Bit>) = (Vec::new(), Vec::new());
+        let mut root: Vec<Bit> = Vec::new();
+        let mut remainder: Vec<Bit> = Vec::new();
         for pair in a.chunks(2).rev() {
             let shifted = extend(&[pair, &remainder].concat(), root.len() + 3, false);
             let trial = [&[Bit::TRUE, Bit::FALSE], &root[..], &[Bit::FALSE]].concat();
@@ -158,7 +160,8 @@ impl Graph {
 
     /// The number of set bits, in n ANDs less the number of ones in n (Boyar and Peralta).
     pub fn count_ones(&self, a: &[Bit]) -> Vec<Bit> {
-        let (mut count, mut column) = (Vec::new(), VecDeque::from(a.to_vec()));
+        let mut count = Vec::new();
+        let mut column = VecDeque::from(a.to_vec());
         while !column.is_empty() {
             let mut carries = VecDeque::new();
             while column.len() > 1 {

@@ -103,9 +103,11 @@ fn integers_match_native_arithmetic_at_known_sizes() {
 
 /// Every pair of edge cases, then `count` random pairs, half of them close in size.
 fn floats(format: FloatFormat, count: usize) -> Vec<[u128; 2]> {
-    let (mut rng, fraction, width) =
-        (StdRng::seed_from_u64(11), format.fraction_bits(), format.width());
-    let (one, infinity) = (format.encode(1.0), format.encode(f64::INFINITY));
+    let mut rng = StdRng::seed_from_u64(11);
+    let fraction = format.fraction_bits();
+    let width = format.width();
+    let one = format.encode(1.0);
+    let infinity = format.encode(f64::INFINITY);
     let mut edges = vec![
         0,
         1,
@@ -155,8 +157,8 @@ macro_rules! float_test {
     ($name:ident, $float:ident, $format:expr, $other:expr, $tolerance:expr, $budgets:expr) => {
         #[test]
         fn $name() {
-            let (cases, native) =
-                (floats($format, 100_000), |bits: u128| $float::from_bits(bits as _));
+            let cases = floats($format, 100_000);
+            let native = |bits: u128| $float::from_bits(bits as _);
             let exact = |count: usize,
                          build: fn(Float, &[Bit], &[Bit]) -> Vec<Bit>,
                          expected: fn($float, $float) -> $float| {
