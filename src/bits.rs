@@ -221,9 +221,11 @@ mod tests {
     #[test]
     fn behaves_as_a_vector_of_bools() {
         let mut rng = StdRng::seed_from_u64(1);
-        let (mut bits, mut model) = (Bits::default(), Vec::new());
+        let mut bits = Bits::default();
+        let mut model = Vec::new();
         for _ in 0..500 {
-            let (value, count): (u128, usize) = (rng.random(), rng.random_range(0..=128));
+            let value: u128 = rng.random();
+            let count: usize = rng.random_range(0..=128);
             bits.push_wide(value, count);
             model.extend((0..count).map(|i| value >> i & 1 == 1));
             let start = rng.random_range(0..=model.len());

@@ -55,7 +55,8 @@ pub const BATCH: usize = MAX_BATCH;
 
 /// Hashes both labels of a batch of wires on each call.
 pub fn hashing(backend: usize) -> impl FnMut() {
-    let (backend, mut hasher) = (Backend::available()[backend], Hasher::new(Block(1)));
+    let backend = Backend::available()[backend];
+    let mut hasher = Hasher::new(Block(1));
     let [labels, mut zeros, mut ones] = [(); 3].map(|()| vec![Block(2); BATCH]);
     move || hasher.hash_each_pair(backend, black_box(&labels), Block(3), [&mut zeros, &mut ones])
 }
@@ -71,13 +72,13 @@ pub fn base_ot() -> crate::Result<()> {
 
 /// Does both sides of a batch of extended OTs on each call.
 pub fn ot_extension(backend: usize) -> impl FnMut() {
-    let (backend, keys) = (Backend::available()[backend], [Block(4); 2 * base::COUNT]);
-    let (mut sender, mut receiver) = (
-        ExtensionSender::new(backend, Block(5), &keys[..base::COUNT]),
-        ExtensionReceiver::new(backend, &keys),
-    );
-    let (choices, mut message, mut rows) =
-        (Prg::from_os().bits(BATCH), vec![0; column_bytes(BATCH)], vec![Block::ZERO; BATCH]);
+    let backend = Backend::available()[backend];
+    let keys = [Block(4); 2 * base::COUNT];
+    let mut sender = ExtensionSender::new(backend, Block(5), &keys[..base::COUNT]);
+    let mut receiver = ExtensionReceiver::new(backend, &keys);
+    let choices = Prg::from_os().bits(BATCH);
+    let mut message = vec![0; column_bytes(BATCH)];
+    let mut rows = vec![Block::ZERO; BATCH];
     move || {
         receiver.extend(&choices, 0, &mut message, &mut rows);
         sender.extend(&message, black_box(&mut rows));
@@ -168,7 +169,8 @@ pub fn read_values(selector: u8, text: &[u8]) {
 /// well. The other bits choose the party. Says whether it finished.
 pub async fn face_peer(selector: u8, mut script: &[u8], function: &Function) -> bool {
     use tokio::io::AsyncWriteExt;
-    let (timeout, (near, mut far)) = (Duration::from_secs(5), tokio::io::duplex(1 << 24));
+    let timeout = Duration::from_secs(5);
+    let (near, mut far) = tokio::io::duplex(1 << 24);
     if selector & 1 == 1 {
         far.write_all(script).await.expect("the pipe has room");
     } else {

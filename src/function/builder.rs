@@ -108,7 +108,8 @@ impl Builder {
     /// The function whose output values are these words.
     pub fn build(self, outputs: impl IntoIterator<Item = impl AsRef<[Bit]>>) -> Result<Function> {
         let words: Vec<Vec<Bit>> = outputs.into_iter().map(|word| word.as_ref().to_vec()).collect();
-        let (inputs, mut circuit) = (self.input_wires.get(), self.graph.finish(words.concat()));
+        let inputs = self.input_wires.get();
+        let mut circuit = self.graph.finish(words.concat());
         let exists = |bit: &Bit, gates: usize| {
             bit.node() <= inputs
                 || (MAX_PORT_WIRES + 1..=MAX_PORT_WIRES + gates).contains(&bit.node())

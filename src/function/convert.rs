@@ -25,7 +25,8 @@ impl Function {
 
     /// All its gates, on the wires of the inputs `open` in that order, least significant bit first.
     pub(crate) fn flatten(&self, open: &[usize]) -> Result<Circuit> {
-        let (mut starts, mut wires) = (vec![None; self.inputs.len()], 0);
+        let mut starts = vec![None; self.inputs.len()];
+        let mut wires = 0;
         for &index in open {
             starts[index] = Some(wires);
             wires += self.inputs[index].ty.width();
@@ -83,7 +84,8 @@ impl Function {
             return Err(Error::input("the old Bristol format has no public inputs")
                 .hint("give their values with --public, or convert to bristol or tinygarble"));
         }
-        let (circuit, mut out) = (self.flatten(&open)?, BufWriter::with_capacity(1 << 16, out));
+        let circuit = self.flatten(&open)?;
+        let mut out = BufWriter::with_capacity(1 << 16, out);
         let interface = Interface {
             inputs,
             outputs: self.outputs.iter().map(Type::width).collect(),

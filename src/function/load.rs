@@ -240,10 +240,8 @@ impl Function {
                 Self::sequential(name, (origin, &ports), &circuit, owners, options)
             }
             Body::Sequential(circuit) => {
-                let (inputs, outputs) = (
-                    [&circuit.initial_widths[..], &circuit.cycle_widths].concat(),
-                    [circuit.output_width()],
-                );
+                let inputs = [&circuit.initial_widths[..], &circuit.cycle_widths].concat();
+                let outputs = [circuit.output_width()];
                 Self::from_wires(
                     name,
                     (origin, &ports),
@@ -346,8 +344,10 @@ impl Function {
         ];
         if let Some(public) = &public {
             // Gates that public values decide need no garbling.
-            let (graph, mut known) = (Graph::new(circuit.inputs), public.iter().map(Bit::from));
-            let (mut wires, mut start) = (graph.inputs(), 0);
+            let graph = Graph::new(circuit.inputs);
+            let mut known = public.iter().map(Bit::from);
+            let mut wires = graph.inputs();
+            let mut start = 0;
             for (&width, (owner, _)) in input_widths.iter().zip(&inputs) {
                 let value = &mut wires[start..start + width];
                 if *owner == Owner::Public {
@@ -425,7 +425,9 @@ impl Function {
 
 /// The owners of the pieces, if each lies within one of the values that the file gives owners to.
 fn inherited_owners(owners: &[Owner], widths: &[usize], pieces: &[usize]) -> Option<Vec<Owner>> {
-    let (mut values, mut owner, mut left) = (owners.iter().zip(widths), Owner::Garbler, 0);
+    let mut values = owners.iter().zip(widths);
+    let mut owner = Owner::Garbler;
+    let mut left = 0;
     let inherit = |&piece: &usize| {
         while left == 0 && piece > 0 {
             (owner, left) = values.next().map(|(&owner, &width)| (owner, width))?;

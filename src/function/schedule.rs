@@ -127,10 +127,8 @@ impl<'a, I: Iterator<Item = Result<Input>>> Feed<'a, I> {
             self.runs = (0..unit.lanes).map(next).collect::<Result<_>>()?;
         }
         for port in self.function.ports_of(unit, self.role.into()) {
-            let (start, end) = (
-                self.function.first_bit(port),
-                self.function.first_bit(port) + port.span.len as usize,
-            );
+            let start = self.function.first_bit(port);
+            let end = start + port.span.len as usize;
             if let [run] = &self.runs[..] {
                 bits.push_range(run, start..end);
                 continue;

@@ -45,7 +45,8 @@ impl Function {
         mut deliver: impl FnMut(&[Output]) -> Result<()>,
     ) -> Result<()> {
         self.check_runnable()?;
-        let (layout, public) = (Arc::new(self.whole_layout()), self.public_wires());
+        let layout = Arc::new(self.whole_layout());
+        let public = self.public_wires();
         for first in (0..runs).step_by(8) {
             let lanes = (runs - first).min(8) as usize;
             let mut draw = |role: Role| -> Result<Vec<Bits>> {

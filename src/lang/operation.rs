@@ -181,8 +181,9 @@ impl Operation {
             };
             return Some(format.encode(value));
         }
-        let (wide_a, wide_b, is_less) =
-            (scalar.extended(a), scalar.extended(b), scalar.ordered(a) < scalar.ordered(b));
+        let wide_a = scalar.extended(a);
+        let wide_b = scalar.extended(b);
+        let is_less = scalar.ordered(a) < scalar.ordered(b);
         let distance = b as u32 & (u32::from(scalar.width()) - 1);
         let value = match (self, scalar.is_signed()) {
             (Self::Add, _) => a.wrapping_add(b),
@@ -330,7 +331,8 @@ impl Operation {
     }
 
     fn on_floats(self, float: Float, [a, b, c]: [&[Bit]; 3]) -> Vec<Bit> {
-        let (g, top) = (float.graph, a.len() - 1);
+        let g = float.graph;
+        let top = a.len() - 1;
         match self {
             Self::Add => float.add(a, b),
             Self::Subtract => float.add(a, &float.negate(b)),
@@ -374,7 +376,8 @@ fn power(
     exponent: &[Bit],
     multiply: impl Fn(&[Bit], &[Bit]) -> Vec<Bit>,
 ) -> Vec<Bit> {
-    let (mut result, mut square) = (constant(1, base.len()), base.to_vec());
+    let mut result = constant(1, base.len());
+    let mut square = base.to_vec();
     let significant = exponent.iter().rposition(|&bit| bit != Bit::FALSE).map_or(0, |top| top + 1);
     for (position, &bit) in exponent[..significant].iter().enumerate() {
         if position > 0 {

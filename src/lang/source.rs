@@ -208,8 +208,11 @@ fn scan(
     enclosing: usize,
     conditions: &mut Vec<Span>,
 ) -> Checked<()> {
-    let (mut open, mut commas_nest, mut after_block, mut after_hash, mut last_punct) =
-        (enclosing, false, false, false, ' ');
+    let mut open = enclosing;
+    let mut commas_nest = false;
+    let mut after_block = false;
+    let mut after_hash = false;
+    let mut last_punct = ' ';
     for token in tokens {
         let punct = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
         let starts_statement = after_block

@@ -355,7 +355,8 @@ impl Expr {
 
     /// Some steps, then a value.
     pub fn sequence(mut steps: Vec<Expr>, last: Expr, locals: Range<usize>) -> Self {
-        let (ty, site) = (last.ty, last.site);
+        let ty = last.ty;
+        let site = last.site;
         steps.push(last);
         Self::new(Node::Block { steps, locals }, ty, site)
     }

@@ -92,7 +92,9 @@ impl<'a> Digits<'a> {
         let (text, exponent) = text
             .split_once(['e', 'E'])
             .map_or((text, None), |(text, exponent)| (text, Some(exponent)));
-        let (mut whole, mut fraction, mut doubtful_mark) = (text, None, None);
+        let mut whole = text;
+        let mut fraction = None;
+        let mut doubtful_mark = None;
         if let Some(at) = text.rfind([',', '.']) {
             let mark = char::from(text.as_bytes()[at]);
             let is_decimal =

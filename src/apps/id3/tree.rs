@@ -52,7 +52,10 @@ fn dot_label(text: &str) -> String {
 
 /// How deep the brackets of a JSON text nest.
 fn nesting(text: &str) -> usize {
-    let (mut depth, mut deepest, mut in_string, mut bytes) = (0usize, 0, false, text.bytes());
+    let mut depth = 0usize;
+    let mut deepest = 0;
+    let mut in_string = false;
+    let mut bytes = text.bytes();
     while let Some(byte) = bytes.next() {
         match byte {
             b'\\' if in_string => drop(bytes.next()),
@@ -145,7 +148,8 @@ impl Tree {
         let json = Json::deserialize(&mut parser).and_then(|json| parser.end().map(|()| json));
         let json =
             json.map_err(|error| Error::input(format!("it is not JSON: {error}")).hint(FORM))?;
-        let (mut found, mut nodes) = (vec![&json], Vec::new());
+        let mut found = vec![&json];
+        let mut nodes = Vec::new();
         while let Some(&json) = found.get(nodes.len()) {
             nodes.push(
                 match (
@@ -179,7 +183,8 @@ impl Tree {
         let names: Vec<&String> = tested.collect::<BTreeSet<_>>().into_iter().collect();
         let (_, columns) = table.find_header(&names)?;
         let columns: HashMap<&String, usize> = names.into_iter().zip(columns).collect();
-        let (mut lines, mut record) = (String::new(), Record::default());
+        let mut lines = String::new();
+        let mut record = Record::default();
         while table.next_row(&mut record)? {
             let mut node = &self.0[0];
             while let Node::Split { attribute, branches } = node {
