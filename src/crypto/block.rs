@@ -9,6 +9,13 @@ use zeroize::{DefaultIsZeroes, Zeroize};
 #[cfg(target_endian = "big")]
 compile_error!("yaogc supports little-endian targets only");
 
+/// All ones if `bit` is set, else zero, without a branch.
+#[inline(always)]
+pub fn mask_of(bit: bool) -> u64 {
+    // Opaque to the optimiser, which could otherwise turn the mask back into a branch.
+    std::hint::black_box(u64::from(bit).wrapping_neg())
+}
+
 /// 128 bits, little-endian on the wire. As a label, its colour is bit 0.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
@@ -42,8 +49,7 @@ impl Block {
     /// This block if `bit` is set, else zero, without a branch.
     #[inline(always)]
     pub fn times(self, bit: bool) -> Self {
-        // Opaque to the optimiser, which could otherwise turn the mask back into a branch.
-        let mask = u128::from(std::hint::black_box(u64::from(bit).wrapping_neg()));
+        let mask = u128::from(mask_of(bit));
         Self(self.0 & (mask << 64 | mask))
     }
 

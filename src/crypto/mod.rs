@@ -15,7 +15,7 @@ pub mod simd;
 pub mod transpose;
 pub mod tweak_hash;
 
-pub use block::{Block, SecretBuffer};
+pub use block::{Block, SecretBuffer, mask_of};
 pub use cell::SecretCell;
 pub use pages::SecretPages;
 pub use prg::{Prg, os_random};

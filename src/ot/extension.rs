@@ -8,7 +8,7 @@
 use super::base::COUNT;
 use crate::bits::Bits;
 use crate::crypto::transpose::transpose;
-use crate::crypto::{Backend, Block, Prg, SecretBuffer};
+use crate::crypto::{Backend, Block, Prg, SecretBuffer, mask_of};
 use zeroize::Zeroizing;
 
 /// The most transfers in one message.
@@ -49,7 +49,7 @@ impl ExtensionSender {
             self.streams.iter_mut().zip(columns).zip(message.chunks_exact(16 * blocks)).enumerate()
         {
             stream.fill(&mut column[..blocks]);
-            let mask = Block(u128::MAX).times(self.delta.0 >> i & 1 == 1).0 as u8;
+            let mask = mask_of(self.delta.0 >> i & 1 == 1) as u8;
             bytemuck::cast_slice_mut::<_, u8>(column)
                 .iter_mut()
                 .zip(sent)

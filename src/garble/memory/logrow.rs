@@ -6,10 +6,10 @@
 //! So every other row has a mask that it lacks, and row x has s. It takes the garbling hash and
 //! AES-CTR as a PRG.
 
-use super::planes::{Planes, mask_of};
+use super::planes::Planes;
 use super::tools::{Channel, Tools, copy_of, repeated, xor_into};
 use crate::Result;
-use crate::crypto::{Block, SecretBuffer};
+use crate::crypto::{Block, SecretBuffer, mask_of};
 
 /// The half of a level's mask that a label opens, and the labels of its entry at x under a pad.
 fn half(

@@ -3,7 +3,7 @@
 
 use crate::bits::Bits;
 use crate::crypto::simd::{Kernel, Quad};
-use crate::crypto::{Backend, Block, SecretBuffer};
+use crate::crypto::{Backend, Block, SecretBuffer, mask_of};
 
 /// So many labels stay in the nearest cache while every plane goes over them.
 const TILE: usize = 512;
@@ -12,11 +12,6 @@ const TILE: usize = 512;
 pub struct Planes {
     index_bits: usize,
     pub words: SecretBuffer<u64>,
-}
-
-/// All ones if `bit` is set.
-pub fn mask_of(bit: bool) -> u64 {
-    Block(u64::MAX.into()).times(bit).0 as u64
 }
 
 impl Planes {

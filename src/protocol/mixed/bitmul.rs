@@ -11,12 +11,6 @@ use crate::crypto::hash::Hasher;
 use crate::crypto::{Backend, Block, SecretBuffer};
 use zeroize::Zeroizing;
 
-/// `number` if `bit` is set, without a branch.
-#[inline]
-pub fn times(number: u128, bit: bool) -> u128 {
-    Block(number).times(bit).0
-}
-
 /// One party's side of the products on some wires, which are taken in order.
 pub struct Bitmuls {
     backend: Backend,
@@ -75,10 +69,10 @@ impl Bitmuls {
         if self.delta.is_none() {
             let correction = self.corrections.get_wide(self.next_correction, width);
             self.next_correction += width;
-            return self.hashes[wire].0.wrapping_add(times(correction, colour));
+            return self.hashes[wire].0.wrapping_add(Block(correction).times(colour).0);
         }
         let [zero, one] = Block::swap_if([self.hashes[wire], self.other_hashes[wire]], colour);
-        let own = times(factor, colour);
+        let own = Block(factor).times(colour).0;
         let signed = factor.wrapping_sub(own << 1);
         self.corrections.push_wide(zero.0.wrapping_sub(one.0).wrapping_add(signed), width);
         own.wrapping_sub(zero.0)

@@ -1,12 +1,12 @@
 //! One party's additive shares, and the instructions on them. Nothing here does I/O, and nothing
 //! branches on a share or an input.
 
-use super::bitmul::{Bitmuls, times};
+use super::bitmul::Bitmuls;
 use super::steps::{Instruction, Intake, ONE, Register, Step};
 use super::views::{Described, Views};
 use crate::bits::Bits;
 use crate::circuit::arithmetic::View;
-use crate::crypto::SecretBuffer;
+use crate::crypto::{Block, SecretBuffer};
 use crate::function::Role;
 
 pub struct Shares {
@@ -50,7 +50,7 @@ impl Shares {
             return wires;
         }
         digits.iter().enumerate().fold(view.constant(), |number, (wire, digit)| {
-            number | times(digit.multiple << digit.position, wires >> wire & 1 == 1)
+            number | Block(digit.multiple << digit.position).times(wires >> wire & 1 == 1).0
         })
     }
 

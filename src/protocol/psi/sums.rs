@@ -7,16 +7,11 @@
 use super::lookup::{receive_words, send_words};
 use crate::Result;
 use crate::bits::Bits;
-use crate::crypto::{Block, SecretBuffer};
+use crate::crypto::{Block, SecretBuffer, mask_of};
 use crate::net::Link;
 use crate::net::frame::Kind;
 use crate::protocol::cot::Source;
 use crate::protocol::yao::session::Session;
-
-/// `word` if `bit` is set, without a branch.
-fn times(word: u64, bit: bool) -> u64 {
-    Block(word.into()).times(bit).0 as u64
-}
 
 /// Adds to `totals` what comes of the shares that the sender of `session` holds of some `columns`.
 /// `share` gives this side's, by column and bin.
@@ -48,7 +43,7 @@ pub async fn add_products(
                 for (bin, correction) in corrections.iter_mut().enumerate() {
                     let amount = share(column, bin);
                     let [zero, one] = [zeros[bin].0 as u64, ones[bin].0 as u64];
-                    let own = times(amount, flags.bit(bin));
+                    let own = amount & mask_of(flags.bit(bin));
                     let signed = amount.wrapping_sub(own.wrapping_mul(2));
                     *correction = zero.wrapping_sub(one).wrapping_add(signed);
                     totals[column] = totals[column].wrapping_add(own).wrapping_sub(zero);
@@ -66,7 +61,7 @@ pub async fn add_products(
                 {
                     totals[column] = totals[column]
                         .wrapping_add(hash.0 as u64)
-                        .wrapping_add(times(correction, flag));
+                        .wrapping_add(correction & mask_of(flag));
                 }
             }
         }
