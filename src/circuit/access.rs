@@ -1,6 +1,10 @@
 //! Calls that index an array by a secret without scanning it. They have no gates: the machine
 //! pauses at one, and the protocol does it.
 
+/// The two ciphertexts of half gates. Garbled RAM sends this for each of its own ANDs, and scans are
+/// weighed against accesses at this price under every scheme.
+pub const AND_BYTES: u64 = 32;
+
 /// Entries that follow each other in a table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Entries {

@@ -7,7 +7,7 @@
 
 use crate::Result;
 use crate::circuit::Program;
-use crate::circuit::access::{Access, IndexSite, RamStep};
+use crate::circuit::access::{AND_BYTES, Access, IndexSite, RamStep};
 use crate::garble::memory::{RamPlan, Seek, Usage};
 use crate::lang::{Bindings, Lookahead, Lowered, RamSites, Shortcuts, Source};
 use rustc_hash::FxHashMap;
@@ -15,8 +15,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Garbled RAM never costs half of a scan of so few words.
 const USUAL_SCAN_LIMIT: u32 = 127;
-
-const AND_BYTES: u64 = 32;
 
 /// The arrays of a run that are in garbled RAM.
 #[derive(Clone, Default)]

@@ -9,6 +9,7 @@ use super::terms::{self, Key, Terms};
 use super::traffic::Traffic;
 use super::{gmw, yao};
 use crate::Result;
+use crate::circuit::access::AND_BYTES;
 use crate::crypto::Block;
 use crate::function::{Function, Role};
 use crate::net::GREETING_BYTES;
@@ -91,7 +92,8 @@ impl Price {
                 yao::add_traffic(&mut traffic, batch, method, source)?;
                 // An access takes about as long as the ANDs that would send as much.
                 let accesses = function.program.cost()?.lookup_bytes + function.rams.bytes;
-                ((ands + accesses as f64 * runs as f64 / 32.0) * SECONDS_A_GARBLED_AND, true)
+                let as_ands = accesses as f64 * runs as f64 / AND_BYTES as f64;
+                ((ands + as_ands) * SECONDS_A_GARBLED_AND, true)
             }
         };
         Ok(Self { ot: source.extension(), traffic, computing_seconds, is_streamed })

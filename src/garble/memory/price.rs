@@ -1,12 +1,11 @@
 //! What a garbled RAM sends, to the byte, and the length of epoch at which that is least.
 
 use super::layout::{Dimensions, Layout};
-use crate::circuit::access::lookup_bytes;
+use crate::circuit::access::{AND_BYTES, lookup_bytes};
 use crate::crypto::Block;
 use crate::garble::waksman;
 
 const BLOCK: u64 = Block::BYTES as u64;
-const AND: u64 = 2 * BLOCK;
 
 /// One access, with the steps that follow it.
 #[derive(Clone, Copy, Default)]
@@ -69,7 +68,7 @@ impl Usage {
                 .map(|count| count as u64);
         let shuffle = waksman::switch_count(dimensions.slots()) as u64 * width * BLOCK;
         let position = lookup_bytes(dimensions.index_bits(), dimensions.address_bits())
-            + AND * (1 + address_bits)
+            + AND_BYTES * (1 + address_bits)
             + address_bits.div_ceil(8)
             + BLOCK * address_bits;
         let mut bytes = if self.is_unloaded { shuffle } else { 0 };
@@ -79,7 +78,7 @@ impl Usage {
                 let [reads, writes] = [seek.reads, seek.writes].map(u64::from);
                 let ands =
                     stashed * index_bits + ((reads + writes) * (stashed + 1) + reads) * width;
-                bytes += position + AND * ands;
+                bytes += position + AND_BYTES * ands;
             }
             let is_followed = self.is_unloaded || number + 1 < epochs;
             if is_followed && seeks.iter().any(|seek| seek.writes > 0) {

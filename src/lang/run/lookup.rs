@@ -6,14 +6,11 @@ use super::location::Choice;
 use super::secret::Ceiling;
 use super::state::Interpreter;
 use super::word::Word;
-use crate::circuit::access::{Access, Entries, Lookup, lookup_bytes};
+use crate::circuit::access::{AND_BYTES, Access, Entries, Lookup, lookup_bytes};
 use crate::circuit::window::MAX_OPERANDS;
 use crate::lang::operation::Operation;
 
 const INDEX_BITS: std::ops::RangeInclusive<usize> = 4..=26;
-
-/// The price of an AND, wherever a scan is weighed against a shortcut.
-const AND_BYTES: u64 = 32;
 
 /// A table, as its entries come.
 #[derive(Default)]
