@@ -128,25 +128,23 @@ impl<'a> Interpreter<'a> {
         path
     }
 
-    fn open(&mut self, condition: &Word, is_negated: bool, stopped: Option<Word>) {
+    fn open(&mut self, condition: &Word, is_negated: bool) {
         self.scopes_opened += 1;
         self.scopes.push(Scope {
             id: self.scopes_opened,
             height: self.memory.frames.len(),
             first_entry: self.journal.len(),
             blocks: Vec::new(),
-            stopped,
             condition: condition.clone(),
             is_negated,
             path: None,
         });
     }
 
-    fn undo(&mut self) -> (Changes, Option<Word>) {
-        let Scope { first_entry, stopped, blocks, .. } =
-            self.scopes.pop().expect("a scope is open");
+    fn undo(&mut self) -> Changes {
+        let Scope { first_entry, blocks, .. } = self.scopes.pop().expect("a scope is open");
         if self.journal.len() == first_entry {
-            return (Changes::default(), stopped);
+            return Changes::default();
         }
         if self.segments > 0 {
             (first_entry..self.journal.len())
@@ -158,7 +156,7 @@ impl<'a> Interpreter<'a> {
         let mut changes: Vec<_> = self.journal.drain(first_entry..).map(restore).collect();
         self.emitter.steps += changes.len() as u64;
         changes.sort_unstable_by_key(|&(address, _)| address);
-        (Changes { cells: changes, _blocks: blocks }, stopped)
+        Changes { cells: changes, _blocks: blocks }
     }
 
     /// Up to `limit` variables that the scopes from `first` on have written, and of which more is
@@ -191,7 +189,7 @@ impl<'a> Interpreter<'a> {
         if stopped.public().is_some() {
             return Err(Stop);
         }
-        self.open(&stopped.clone(), true, Some(stopped));
+        self.open(&stopped, true);
         for flag in FLAGS {
             self.set_flag(flag, Word::truth(false));
         }
@@ -229,8 +227,9 @@ impl<'a> Interpreter<'a> {
 
     fn close_guards(&mut self, scopes: usize, site: Site) -> Flow<()> {
         while self.scopes.len() > scopes {
-            let (running, stopped) = self.undo();
-            let stopped = stopped.expect("only guards are left open");
+            // Only guards are left open, since each side of a branch closes its own scope.
+            let stopped = self.scopes.last().expect("a scope is open").condition.clone();
+            let running = self.undo();
             // On the side that had stopped, any flag that was the very same wire is true.
             let certain = FLAGS.into_iter().filter(|&flag| self.flag(flag).is_same(&stopped));
             let cells = certain
@@ -368,9 +367,9 @@ impl<'a> Interpreter<'a> {
         site: Site,
         work: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow<(bool, Changes)> {
-        self.open(condition, is_negated, None);
+        self.open(condition, is_negated);
         let completed = self.settled(site, work)?;
-        Ok((completed, self.undo().0))
+        Ok((completed, self.undo()))
     }
 
     #[inline]

@@ -39,9 +39,8 @@ pub struct Scope {
     pub first_entry: usize,
     /// The blocks that it has written, whose addresses must stay theirs until it is merged.
     pub blocks: Vec<Rc<Block>>,
-    /// For a guard: whether the path had stopped before it.
-    pub stopped: Option<Word>,
-    /// It runs if this is true, or if `is_negated`, false.
+    /// The scope runs if this is true, or if `is_negated`, false. A guard's condition is whether
+    /// the path had stopped before it, and is negated.
     pub condition: Word,
     pub is_negated: bool,
     /// Whether it and all the scopes around it run, once that has been needed.
