@@ -21,7 +21,10 @@ pub enum Indexing {
     RamAlways,
 }
 
-pub const INDEXINGS: usize = 4;
+impl Indexing {
+    /// The variants are in order of what they have, so the one that has everything is the last.
+    pub const COUNT: usize = Self::RamAlways as usize + 1;
+}
 
 pub struct Compilation {
     pub source: Source,

@@ -1,6 +1,6 @@
 //! A function of two parties' inputs: a program, with the owner and type of each value.
 
-use super::compilation::{Compilation, INDEXINGS};
+use super::compilation::{Compilation, Indexing};
 use super::ram_rule::RamPlans;
 use super::{BitOrder, Input, Role};
 use crate::bits::Bits;
@@ -46,7 +46,7 @@ pub struct Function {
     pub(super) compilation: Option<Compilation>,
     pub(crate) rams: RamPlans,
     /// The same program under each other indexing that has been asked for.
-    pub(super) variants: [OnceLock<Result<Box<Function>>>; INDEXINGS],
+    pub(super) variants: [OnceLock<Result<Box<Function>>>; Indexing::COUNT],
 }
 
 impl Function {
