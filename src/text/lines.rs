@@ -1,80 +1,14 @@
 //! Reads text as people save it: any line end, a byte-order mark, UTF-16 or a Windows code page.
 
+use super::file::unreadable;
+use super::unicode::decode;
 use crate::{Error, Result};
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use std::borrow::Cow;
-use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
-use unicode_normalization::UnicodeNormalization;
 
 const BUFFER: usize = 1 << 17;
 const MAX_LINE: usize = 1 << 31;
-
-/// Opens a file that the user named.
-pub fn open(path: &Path) -> Result<File> {
-    File::open(path).map_err(|error| unreadable(error).at(path.display()))
-}
-
-pub fn unreadable(error: io::Error) -> Error {
-    let hint = match error.kind() {
-        io::ErrorKind::InvalidData => "copy it again, or unpack it first",
-        _ => "check the path and the file's permissions",
-    };
-    Error::input(format!("cannot read it: {error}")).hint(hint)
-}
-
-/// A line as text, with accents composed. Bytes that are not UTF-8 are taken for Windows-1252.
-pub fn decode(line: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(line) {
-        Ok(text) => composed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-    }
-}
-
-/// Text in Unicode's form NFC, in which an accented letter is the same however it was typed.
-pub fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() { Cow::Borrowed(text) } else { text.nfc().collect() }
-}
-
-/// The form in which texts that differ only in letter case or Unicode form are equal.
-pub fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let mut folded = String::with_capacity(text.len());
-    for c in text.nfd().flat_map(char::to_lowercase) {
-        // By way of capitals, ß meets ss and ς meets σ. Unicode's folding keeps ı apart from i.
-        if c == 'ı' {
-            folded.push(c);
-        } else {
-            folded.extend(c.to_uppercase().flat_map(char::to_lowercase));
-        }
-    }
-    folded.nfc().collect()
-}
-
-/// Someone else's text, made short and harmless enough to quote in a message.
-pub fn excerpt(text: &str) -> String {
-    let shown: String =
-        text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(60).is_some() { shown + "..." } else { shown }
-}
-
-/// A count of bytes, rounded for people.
-pub fn size(bytes: u128) -> String {
-    match bytes as f64 {
-        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
-        bytes => format!("{:.1} MB", bytes / 1e6),
-    }
-}
-
-/// "1 gate", "2 gates".
-pub fn counted<T: std::fmt::Display>(count: T, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
 
 /// The lines of a text, streamed.
 pub struct Lines<'a> {
@@ -202,6 +136,7 @@ impl<'a> Lines<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use encoding_rs::WINDOWS_1252;
 
     #[test]
     fn every_encoding_and_line_end_reads_alike() {

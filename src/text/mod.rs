@@ -1,0 +1,11 @@
+//! Text as it comes from people's files, and as it goes into messages.
+
+mod file;
+mod lines;
+mod unicode;
+mod wording;
+
+pub use file::{open, unreadable};
+pub use lines::Lines;
+pub use unicode::{composed, decode, folded};
+pub use wording::{counted, excerpt, size};
