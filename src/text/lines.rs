@@ -1,6 +1,7 @@
 //! Reads text as people save it: any line end, a byte-order mark, UTF-16 or a Windows code page.
 
 use super::file::unreadable;
+use super::packing::Packing;
 use super::unicode::decode;
 use crate::{Error, Result};
 use encoding_rs::{UTF_16BE, UTF_16LE};
@@ -24,16 +25,16 @@ impl<'a> Lines<'a> {
     pub fn new(mut source: impl Read + Send + 'a) -> Result<Self> {
         let mut head = Vec::new();
         source.by_ref().take(4).read_to_end(&mut head).map_err(unreadable)?;
+        if let Some(Packing::Gzip | Packing::Zip | Packing::Compound) = Packing::of(&head) {
+            return Err(Error::input("it is a workbook or an archive, not text")
+                .hint("unpack it, or save it as text"));
+        }
         let (utf16, mark) = match head[..] {
             [0xef, 0xbb, 0xbf, ..] => (None, 3),
             [0xff, 0xfe, ..] => (Some(UTF_16LE), 2),
             [0xfe, 0xff, ..] => (Some(UTF_16BE), 2),
             [1..=127, 0] | [1..=127, 0, _, 0] => (Some(UTF_16LE), 0),
             [0, 1..=127] | [0, 1..=127, 0, _] => (Some(UTF_16BE), 0),
-            [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] | [0x1f, 0x8b, ..] => {
-                return Err(Error::input("it is a workbook or an archive, not text")
-                    .hint("unpack it, or save it as text"));
-            }
             _ => (None, 0),
         };
         let source = Cursor::new(head.split_off(mark)).chain(source);

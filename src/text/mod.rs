@@ -2,10 +2,12 @@
 
 mod file;
 mod lines;
+mod packing;
 mod unicode;
 mod wording;
 
 pub use file::{open, unreadable};
 pub use lines::Lines;
+pub use packing::{MAX_UNPACKED_BYTES, Packing};
 pub use unicode::{composed, decode, folded};
 pub use wording::{counted, excerpt, size};

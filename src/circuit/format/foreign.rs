@@ -2,6 +2,7 @@
 
 use super::reading::{number, words};
 use crate::Error;
+use crate::text::Packing;
 
 const EXPORT: &str = "export it as Bristol Fashion, BLIF or AIGER, or give its Verilog";
 
@@ -13,12 +14,12 @@ fn refusal(what: &str, hint: &str) -> Error {
 }
 
 pub fn archive(head: &[u8]) -> Option<Error> {
-    let what = match head {
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "packed with xz",
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => "packed with zstd",
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', ..] => "packed with bzip2",
-        [b'P', b'K', 3, 4, ..] => "a zip archive or a workbook",
-        _ => return None,
+    let what = match Packing::of(head)? {
+        Packing::Xz => "packed with xz",
+        Packing::Zstd => "packed with zstd",
+        Packing::Bzip2 => "packed with bzip2",
+        Packing::Zip => "a zip archive or a workbook",
+        Packing::Gzip | Packing::Compound => return None,
     };
     Some(refusal(what, "unpack the circuit, or pack it with gzip"))
 }

@@ -1,14 +1,8 @@
 //! Unpacks a gzipped circuit as it is read.
 
+use crate::text::MAX_UNPACKED_BYTES;
 use flate2::bufread::MultiGzDecoder;
 use std::io::{self, BufRead, ErrorKind, Read};
-
-/// A small file could otherwise take any memory, as one long line.
-const MAX_UNPACKED_BYTES: u64 = 1 << 30;
-
-pub fn begins(head: &[u8]) -> bool {
-    head.starts_with(&[0x1f, 0x8b])
-}
 
 pub struct Unpacker<R>(io::Take<MultiGzDecoder<R>>);
 
@@ -21,7 +15,9 @@ impl<R: BufRead> Unpacker<R> {
 impl<R: BufRead> Read for Unpacker<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let cause = match self.0.read(buffer) {
-            Ok(_) if self.0.limit() == 0 => "it unpacks to more than 1 GiB".into(),
+            Ok(_) if self.0.limit() == 0 => {
+                format!("it unpacks to more than {} GiB", MAX_UNPACKED_BYTES >> 30)
+            }
             Err(error) if error.kind() != ErrorKind::Interrupted => {
                 format!("it is a damaged gzip file: {error}")
             }

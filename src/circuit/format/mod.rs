@@ -16,7 +16,7 @@ pub use file::{Body, CircuitFile, CircuitFormat, Content, Interface, NamedPort, 
 pub use reading::MAX_PORT_WIRES;
 pub use write::write;
 
-use crate::text::{self, Lines};
+use crate::text::{self, Lines, Packing};
 use crate::{Error, Result};
 use hardware::{aiger, blif, elaborate, verilog, yosys};
 use reading::{number, words};
@@ -46,7 +46,7 @@ pub fn read(
     surroundings: Surroundings<'_>,
 ) -> Result<Content> {
     let mut source = BufReader::new(source);
-    if gzip::begins(source.fill_buf().map_err(text::unreadable)?) {
+    if Packing::of(source.fill_buf().map_err(text::unreadable)?) == Some(Packing::Gzip) {
         return read_unpacked(&mut BufReader::new(gzip::Unpacker::new(source)), 0, surroundings);
     }
     read_unpacked(&mut source, size, surroundings)

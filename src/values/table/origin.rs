@@ -1,6 +1,6 @@
 //! Where a table's bytes come from. They can be gone through more than once, even from a pipe.
 
-use crate::text::unreadable;
+use crate::text::{MAX_UNPACKED_BYTES, Packing, unreadable};
 use crate::{Error, Result};
 use flate2::read::MultiGzDecoder;
 use std::fs::File;
@@ -8,9 +8,6 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use zeroize::Zeroizing;
-
-/// The most that a workbook or a gzip file may unpack to.
-pub const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 
 pub fn unpacks_too_far() -> Error {
     Error::input(format!("it unpacks past the limit of {} GiB", MAX_UNPACKED_BYTES >> 30))
@@ -103,26 +100,24 @@ impl Origin {
         let mut head = Vec::new();
         self.open()?.take(6).read_to_end(&mut head).map_err(unreadable)?;
         let refuse = |what: &str, hint| Err(Error::input(format!("it is {what}")).hint(hint));
-        match head[..] {
-            [b'P', b'K', 3, 4, ..] => Ok(Unpacked::Zip(self.open()?)),
-            [0x1f, 0x8b, ..] => {
+        match Packing::of(&head) {
+            Some(Packing::Zip) => Ok(Unpacked::Zip(self.open()?)),
+            Some(Packing::Gzip) => {
                 self.check_gzip()?;
                 let text = MultiGzDecoder::new(self.open()?).take(MAX_UNPACKED_BYTES);
                 Ok(Unpacked::Text(Box::new(text)))
             }
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse(
+            Some(Packing::Compound) => refuse(
                 "an old .xls workbook, or one with a password",
                 "save it as .xlsx or .ods without a password, or as CSV",
             ),
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => refuse("packed with xz", "unpack it, or use gzip"),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => refuse("packed with zstd", "unpack it, or use gzip"),
-            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A'] => {
-                refuse("packed with bzip2", "unpack it, or use gzip")
-            }
-            [b'%', b'P', b'D', b'F', b'-', _] => {
+            Some(Packing::Xz) => refuse("packed with xz", "unpack it, or use gzip"),
+            Some(Packing::Zstd) => refuse("packed with zstd", "unpack it, or use gzip"),
+            Some(Packing::Bzip2) => refuse("packed with bzip2", "unpack it, or use gzip"),
+            None if matches!(head[..], [b'%', b'P', b'D', b'F', b'-', _]) => {
                 refuse("a PDF, not a table", "export the table as CSV")
             }
-            _ => Ok(Unpacked::Text(self.open()?)),
+            None => Ok(Unpacked::Text(self.open()?)),
         }
     }
 

@@ -1,7 +1,8 @@
 //! The zip file that holds a workbook's parts, and the choice among its sheets.
 
+use crate::text::MAX_UNPACKED_BYTES;
 use crate::text::excerpt;
-use crate::values::table::origin::{Bytes, MAX_UNPACKED_BYTES, unpacks_too_far};
+use crate::values::table::origin::{Bytes, unpacks_too_far};
 use crate::values::xml::{self, Node};
 use crate::{Error, Result};
 use std::io::{BufReader, Read};

@@ -2,8 +2,8 @@
 
 use super::archive::damaged;
 use crate::Result;
-use crate::text::composed;
-use crate::values::table::origin::{MAX_UNPACKED_BYTES, unpacks_too_far};
+use crate::text::{MAX_UNPACKED_BYTES, composed};
+use crate::values::table::origin::unpacks_too_far;
 use crate::values::table::record::{Content, Record};
 
 const MAX_COLUMNS: u64 = 1 << 14;
