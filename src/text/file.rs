@@ -17,3 +17,8 @@ pub fn unreadable(error: io::Error) -> Error {
     };
     Error::input(format!("cannot read it: {error}")).hint(hint)
 }
+
+pub fn too_long(limit: usize) -> Error {
+    Error::input(format!("it is longer than the limit of {limit} bytes"))
+        .hint("check that it is the file you meant")
+}

@@ -1,6 +1,6 @@
 //! Reads text as people save it: any line end, a byte-order mark, UTF-16 or a Windows code page.
 
-use super::file::unreadable;
+use super::file::{too_long, unreadable};
 use super::packing::Packing;
 use super::unicode::decode;
 use crate::{Error, Result};
@@ -124,8 +124,7 @@ impl<'a> Lines<'a> {
         let mut text = String::new();
         while let Some(line) = self.next_line()? {
             if text.len() + line.len() > limit {
-                return Err(Error::input(format!("it is longer than the limit of {limit} bytes"))
-                    .hint("check that it is the file you meant"));
+                return Err(too_long(limit));
             }
             text += &decode(line);
             text.push('\n');

@@ -6,7 +6,7 @@ mod packing;
 mod unicode;
 mod wording;
 
-pub use file::{open, unreadable};
+pub use file::{open, too_long, unreadable};
 pub use lines::Lines;
 pub use packing::{MAX_UNPACKED_BYTES, Packing};
 pub use unicode::{composed, decode, folded};

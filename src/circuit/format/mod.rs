@@ -63,14 +63,7 @@ fn read_unpacked(
     let content = if let Some(refusal) = foreign::archive(&head) {
         Err(refusal)
     } else if head.starts_with(b"aig ") {
-        let mut file = Vec::new();
-        source.take(MAX_NETLIST_BYTES as u64).read_to_end(&mut file).map_err(text::unreadable)?;
-        return elaborate(
-            &aiger::read(&file)?,
-            surroundings.top,
-            Origin::Format(CircuitFormat::Aiger),
-        )
-        .map(Content::Circuit);
+        return read_binary_aiger(source, surroundings).map(Content::Circuit);
     } else if justgarble::begins(&head) {
         justgarble::read(source).map(Content::Circuit)
     } else {
@@ -82,6 +75,15 @@ fn read_unpacked(
         }
     };
     content.map_err(|error| foreign::recognise(&head).unwrap_or(error))
+}
+
+fn read_binary_aiger(source: impl Read, surroundings: Surroundings<'_>) -> Result<CircuitFile> {
+    let mut file = Vec::new();
+    source.take(MAX_NETLIST_BYTES as u64 + 1).read_to_end(&mut file).map_err(text::unreadable)?;
+    if file.len() > MAX_NETLIST_BYTES {
+        return Err(text::too_long(MAX_NETLIST_BYTES));
+    }
+    elaborate(&aiger::read(&file)?, surroundings.top, Origin::Format(CircuitFormat::Aiger))
 }
 
 fn netlist_origin(text: &[u8]) -> Option<Origin> {
