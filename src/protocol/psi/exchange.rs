@@ -2,9 +2,10 @@
 
 use super::band::BAND;
 use super::cuckoo::Placement;
-use super::lookup::{Lookup, WORDS_A_MESSAGE};
+use super::lookup::Lookup;
 use super::sizes::{KeyedAmounts, Sizes};
 use super::sums::add_products;
+use super::words::WORDS_A_MESSAGE;
 use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::{Backend, SecretBuffer};

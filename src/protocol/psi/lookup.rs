@@ -6,13 +6,12 @@ use super::cuckoo::Placement;
 use super::hashes::Hashes;
 use super::programming::program;
 use super::sizes::{KeyedAmounts, Sizes};
+use super::words::{receive_words, send_words};
 use crate::crypto::{Backend, Block, Prg, SecretBuffer};
 use crate::net::Link;
 use crate::net::frame::Kind;
 use crate::ot::{base, kkrt};
 use crate::{Error, ErrorKind, Result};
-
-pub const WORDS_A_MESSAGE: usize = 1 << 14;
 
 pub struct Lookup<'a> {
     pub link: &'a mut Link,
@@ -25,22 +24,6 @@ pub struct Lookup<'a> {
 fn bad_luck() -> Error {
     Error::new(ErrorKind::Peer, "the keys do not fit this run's random hashes")
         .hint("that happens once in a trillion runs; run both sides again")
-}
-
-pub async fn receive_words(link: &mut Link, kind: Kind, words: &mut [u64]) -> Result<()> {
-    for words in words.chunks_mut(WORDS_A_MESSAGE) {
-        let message = link.receive_exactly(kind, size_of_val(words)).await?;
-        bytemuck::cast_slice_mut(words).copy_from_slice(message);
-    }
-    Ok(())
-}
-
-pub async fn send_words(link: &mut Link, kind: Kind, words: &[u64]) -> Result<()> {
-    for words in words.chunks(WORDS_A_MESSAGE) {
-        link.send(kind, bytemuck::cast_slice(words));
-        link.flush().await?;
-    }
-    Ok(())
 }
 
 impl Lookup<'_> {

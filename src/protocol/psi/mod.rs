@@ -16,6 +16,7 @@ mod sizes;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub use exchange::SharedTotals;
 pub use sizes::{KeyedAmounts, MAX_ROWS, Sizes};

@@ -4,7 +4,7 @@
 //! The second term is a correlated OT in which the peer chooses by g (Demmler, Schneider and
 //! Zohner, 2015). One transfer serves every column, hashed afresh for each.
 
-use super::lookup::{receive_words, send_words};
+use super::words::{receive_words, send_words};
 use crate::Result;
 use crate::bits::Bits;
 use crate::crypto::{Block, SecretBuffer, mask_of};
