@@ -152,7 +152,7 @@ impl RunOptions {
     }
 
     /// What secret indexes are compiled to, if the garbler uses `scheme`.
-    pub(crate) fn indexing_under(&self, scheme: Scheme) -> Indexing {
+    fn indexing_under(&self, scheme: Scheme) -> Indexing {
         let is_semi_honest = self.adversary == Adversary::SemiHonest;
         if !is_semi_honest || self.protocol == Protocol::Gmw || !scheme.has_global_offset() {
             return Indexing::Scan;

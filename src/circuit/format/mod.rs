@@ -24,7 +24,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 /// The longest source program.
-pub const MAX_SOURCE_BYTES: usize = 1 << 20;
+const MAX_SOURCE_BYTES: usize = 1 << 20;
 
 /// The longest netlist that is read whole: any but BLIF.
 const MAX_NETLIST_BYTES: usize = 1 << 30;

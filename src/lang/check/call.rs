@@ -31,12 +31,7 @@ fn is_closure(syntax: &syn::Expr) -> bool {
 
 impl Checker {
     /// A use of a function. The generic arguments that are not given are left to inference.
-    pub(super) fn use_function(
-        &mut self,
-        id: ItemId,
-        given: &[Ty],
-        site: Site,
-    ) -> Checked<Callable> {
+    fn use_function(&mut self, id: ItemId, given: &[Ty], site: Site) -> Checked<Callable> {
         let item = self.items.get(id);
         let Syntax::Function { signature: syntax, .. } = &item.syntax else {
             return Err(

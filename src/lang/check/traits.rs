@@ -118,7 +118,7 @@ impl Checker {
         Ok(goal.bindings.is_empty())
     }
 
-    pub(super) fn unify_all(&mut self, found: &[Ty], expected: &[Ty], site: Site) -> Checked<()> {
+    fn unify_all(&mut self, found: &[Ty], expected: &[Ty], site: Site) -> Checked<()> {
         found
             .iter()
             .zip(expected)

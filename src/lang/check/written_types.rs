@@ -84,11 +84,7 @@ impl Checker {
         Ok(ty)
     }
 
-    pub(super) fn type_path(
-        &mut self,
-        qself: Option<&syn::QSelf>,
-        path: &syn::Path,
-    ) -> Checked<Ty> {
+    fn type_path(&mut self, qself: Option<&syn::QSelf>, path: &syn::Path) -> Checked<Ty> {
         let segments: Vec<&PathSegment> = path.segments.iter().collect();
         match self.prefix(qself, path, &segments, Omitted::Default)? {
             Prefix::Type(ty) => Ok(ty),

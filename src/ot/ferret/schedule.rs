@@ -33,7 +33,7 @@ impl Set {
     }
 
     /// What the sender sends for a tree.
-    pub const fn tree_bytes(self) -> usize {
+    const fn tree_bytes(self) -> usize {
         self.depth * Block::BYTES
     }
 

@@ -18,7 +18,7 @@ use crate::function::Role;
 use subtle::ConstantTimeEq;
 
 /// h, then r.
-pub const DECOMMITMENT_BYTES: usize = 2 * DIGEST_BYTES;
+const DECOMMITMENT_BYTES: usize = 2 * DIGEST_BYTES;
 
 /// This side's h and r, which stay hidden until the peer has committed.
 pub struct Committed([Digest; 2]);

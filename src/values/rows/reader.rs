@@ -153,7 +153,7 @@ impl InputRows {
     }
 
     /// Once all rows are read: the range that leaves the last out, if that looks like a total.
-    pub fn range_without_total(&self) -> Option<RowRange> {
+    fn range_without_total(&self) -> Option<RowRange> {
         let has_gap = self.record.cells().any(str::is_empty);
         let is_total = is_labelled_as_total(&self.record)
             || self.columns.iter().any(|placed| placed.sum.ends_with_its_total(has_gap));
