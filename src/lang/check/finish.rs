@@ -85,7 +85,9 @@ impl Checker {
             match &mut expr.node {
                 Node::Borrow(place) => prolong(place, is_constant),
                 Node::Block { steps, .. } if self.types().may_borrow(expr.ty) => {
-                    steps.last_mut().into_iter().for_each(prolong_borrowed);
+                    if let Some(last) = steps.last_mut() {
+                        prolong_borrowed(last);
+                    }
                 }
                 _ => {}
             }

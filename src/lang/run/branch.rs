@@ -147,8 +147,9 @@ impl<'a> Interpreter<'a> {
             return Changes::default();
         }
         if self.segments > 0 {
-            (first_entry..self.journal.len())
-                .for_each(|entry| self.leave_ram(self.journal[entry].0));
+            for entry in first_entry..self.journal.len() {
+                self.leave_ram(self.journal[entry].0);
+            }
         }
         let restore = |(address, old): (usize, Slot)| {
             (address, std::mem::replace(&mut self.memory[address], old).0)

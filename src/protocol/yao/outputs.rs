@@ -121,9 +121,9 @@ impl Outputs {
         let length = total(&values, &returned).div_ceil(8);
         let message = link.receive_message(Kind::Results, length + DIGEST_BYTES).await?;
         xor_in(&mut values, &returned, &message[..length]);
-        returned.into_iter().for_each(|reveal| {
-            self.labels[reveal as usize].select(backend, delta, &values[reveal as usize])
-        });
+        for reveal in returned {
+            self.labels[reveal as usize].select(backend, delta, &values[reveal as usize]);
+        }
         // This comparison takes constant time.
         if self.digest() != message[length..] {
             return Err(Error::new(
