@@ -8,6 +8,7 @@ use super::sample::SampledLines;
 use crate::text::counted;
 use crate::{Error, Result};
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 /// How a row's quotes stand after some of its lines.
 #[derive(Default)]
@@ -66,8 +67,8 @@ pub struct Delimited {
     /// Whether a row is one cell, with the delimiters in it. Which lines make a row stays the same.
     pub is_one_column: bool,
     widths: Option<Widths>,
-    /// The first and the last line of the first row that spans lines.
-    pub first_long_row: Option<[u64; 2]>,
+    /// The lines of the first row that spans more than one.
+    pub first_long_row: Option<RangeInclusive<u64>>,
     /// The last line of the row last read, or of the line that declares the delimiter.
     pub last_line: u64,
 }
@@ -153,7 +154,7 @@ impl Delimited {
             ))
             .hint("remove stray quotes, or double them within a quoted cell"));
         } else if row < last {
-            self.first_long_row.get_or_insert([row, last]);
+            self.first_long_row.get_or_insert(row..=last);
         }
         Ok(())
     }

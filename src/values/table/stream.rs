@@ -222,11 +222,12 @@ impl Table {
             .first_gap
             .map(|row| format!("row {row} is empty; empty rows are skipped, and are not runs"));
         let (long_row, encoding) = match &self.form {
-            Form::Delimited(text) => (text.first_long_row, text.lines.rest.notice()),
+            Form::Delimited(text) => (text.first_long_row.as_ref(), text.lines.rest.notice()),
             Form::Json(json) => (None, json.lines.rest.notice()),
             Form::Workbook(_) => (None, None),
         };
-        let long_row = long_row.map(|[first, last]| {
+        let long_row = long_row.map(|lines| {
+            let (first, last) = (lines.start(), lines.end());
             format!("lines {first} to {last} are one row, since a quoted cell spans them")
         });
         [encoding, self.skipped.clone(), long_row, gap].into_iter().flatten().collect()
