@@ -32,7 +32,7 @@ impl Cut {
         &self.leaves[..self.leaves.iter().position(|&leaf| leaf == 0).unwrap_or(CUT_SIZE)]
     }
 
-    /// Its table, on leaves that include its own.
+    /// The cut's table over `wider` leaves, which include its own.
     fn on(&self, wider: &[u32]) -> Table {
         let mut variables = [0; CUT_SIZE];
         for (variable, leaf) in variables.iter_mut().zip(self.leaves()) {

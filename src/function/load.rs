@@ -34,7 +34,7 @@ fn types(widths: &[usize], ports: &[NamedPort]) -> Vec<Type> {
     paired().map(of_port).collect()
 }
 
-/// Those of so many values, if they `are_ports`.
+/// The names of so many values if they `are_ports`, which repeat for each cycle. Otherwise none.
 fn names(are_ports: bool, values: usize, ports: &[NamedPort]) -> Vec<String> {
     ports
         .iter()

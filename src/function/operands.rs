@@ -96,7 +96,7 @@ impl<'a> Operands<'a> {
         if *self.ty == Type::Date { Typed(wires, days) } else { self.alike(wires) }
     }
 
-    /// That of decimals is exact, with twice the places.
+    /// The product of decimals is exact, with twice the places.
     pub fn product(self) -> Typed {
         match (self.floats(), self.ty) {
             (Some(floats), _) => self.alike(floats.multiply(self.a, self.b)),

@@ -35,7 +35,7 @@ pub struct Memory<'a> {
     tools: Tools,
     /// For each array that a run puts in garbled RAM and then uses: its plan, and its steps.
     plans: &'a FxHashMap<u32, (RamPlan, u64)>,
-    /// Those in use, with the steps that each has left.
+    /// The garbled RAMs in use, with the steps that each has left.
     rams: FxHashMap<u32, (Ram, u64)>,
     /// The garbler's latest tables of a lone run, the last of them the newest.
     tables: Vec<(Lookup, Planes)>,

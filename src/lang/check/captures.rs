@@ -98,7 +98,7 @@ impl Survey<'_> {
             return self.uses.extend(modes.iter().map(each));
         }
         let in_part = |&mode: &Mode| if mode.pins() { mode } else { Mode::Seen };
-        // Those of its first part, and that of the others.
+        // The modes in which the expression's first part is used, and the mode of all its others.
         let (first, others) = match &expr.node {
             Node::Place(Place::Target(_) | Place::Temporary(..) | Place::Lasting(_)) => {
                 (vec![Mode::Taken], Mode::Taken)

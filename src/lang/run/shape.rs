@@ -22,7 +22,7 @@ const FULL_SHAPES: usize = 128;
 
 #[derive(Default)]
 pub struct Shapes {
-    /// Those that are not full.
+    /// The shapes that are not full.
     partial: Vec<Shape>,
     ids: FxHashMap<Shape, ShapeId>,
 }

@@ -5,7 +5,7 @@ use crate::crypto::Block;
 /// A round of LPN with regular noise. docs/security.md gives the strength of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Set {
-    /// Each holds one point of the noise.
+    /// Each tree holds one point of the noise.
     pub trees: usize,
     /// The length of the LPN secret, a power of two.
     pub secret: usize,
@@ -15,10 +15,10 @@ pub struct Set {
 impl Set {
     /// The set `b9` of emp-ot 1.0.
     pub const SMALL: Self = Self { trees: 2400, secret: 1 << 16, depth: 9 };
-    /// Its set `b12`.
+    /// The set `b12` of emp-ot 1.0.
     pub const LARGE: Self = Self { trees: 4200, secret: 1 << 19, depth: 12 };
 
-    /// The one that takes fewer bytes for so many transfers.
+    /// The set that takes fewer bytes for so many transfers.
     pub fn for_total(transfers: u128) -> Self {
         if transfers < 1 << 22 { Self::SMALL } else { Self::LARGE }
     }

@@ -30,7 +30,7 @@ pub struct MaskedValues {
     pub left: Bits,
     pub right: Bits,
     pub results: Bits,
-    /// Those of the outputs that are opened to this party.
+    /// The masked values of the outputs that are opened to this party.
     pub outputs: Bits,
 }
 
@@ -43,7 +43,8 @@ impl MaskedValues {
 
 /// The garbler's pass, on masked values. A wire is 0 or 1.
 pub struct Tracing {
-    /// The m of the garbler's input bits and of the evaluator's, with how many wires have taken.
+    /// The masked values of the garbler's input bits and of the evaluator's, and how many of each
+    /// have been given to wires.
     inputs: [Bits; 2],
     taken: [usize; 2],
     values: MaskedValues,

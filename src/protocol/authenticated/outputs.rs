@@ -21,10 +21,10 @@ pub struct OutputMasks {
     pub own: OwnOutputs,
 }
 
-/// Those that this side opens to the peer.
+/// The masks that this side opens to the peer.
 pub struct PeersOutputs(Opener);
 
-/// Those that the peer opens to this side.
+/// The masks that the peer opens to this side.
 pub struct OwnOutputs(SecretBuffer<Share>);
 
 impl OutputMasks {

@@ -7,12 +7,12 @@ use crate::function::{Function, Role};
 use crate::protocol::options::{Batch, RunOptions};
 use std::collections::BTreeMap;
 
-/// In one run.
+/// How many calls of one source line are done in each way, in one run.
 #[derive(Clone, Copy, Default)]
 pub struct LineUse {
     pub on_shares: u64,
     pub garbled: u64,
-    /// Those on shares whose results are turned into labels.
+    /// The calls on shares whose results are turned into labels.
     pub converted: u64,
 }
 

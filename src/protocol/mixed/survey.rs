@@ -114,9 +114,9 @@ pub struct Survey<'a> {
     pub(super) runs_a_chunk: usize,
     batch: Batch<'a>,
     prices: Prices,
-    /// Those of a whole chunk, if the pass ended at the first.
+    /// The assignments of a whole chunk, if the survey stopped after the first of several sections.
     begun: Option<Assignments<'a>>,
-    /// Of a whole chunk, if that is one section.
+    /// The schedule of a whole chunk, if that is one section.
     whole: Option<Arc<Schedule>>,
 }
 
@@ -125,7 +125,7 @@ fn assignments(batch: Batch<'_>, runs: usize, prices: Prices) -> Assignments<'_>
 }
 
 impl<'a> Survey<'a> {
-    /// Both parties come to the same.
+    /// Both parties come to the same survey.
     pub fn of(batch: Batch<'a>, method: Method, options: &RunOptions) -> Result<Self> {
         let Batch { function, runs, .. } = batch;
         let input_bits = function.widths_of(Owner::Evaluator).sum::<usize>() as u128;
@@ -171,7 +171,7 @@ impl<'a> Survey<'a> {
         Ok(totals.yaos_transfers)
     }
 
-    /// Those of a chunk of so many runs.
+    /// The assignments of a chunk of so many runs.
     pub(super) fn assignments(&mut self, runs: usize) -> Assignments<'a> {
         let begun = self.begun.take_if(|_| runs == self.runs_a_chunk);
         begun.unwrap_or_else(|| assignments(self.batch, runs, self.prices))

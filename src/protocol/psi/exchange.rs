@@ -150,7 +150,7 @@ impl Party {
             .await?;
         if !evaluators.is_empty() {
             let mut session = reversed_session(agreed.link, role, backend, transcript).await?;
-            // So few transfers may not repay the start of silent OT.
+            // This session has just one transfer a bin, which may not repay the start of silent OT.
             let source =
                 Source::for_total(bins as u128, options.ot.filter(|&ot| ot == OtExtension::Iknp));
             agreed.link.enter(Phase::Outputs);

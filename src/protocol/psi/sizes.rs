@@ -11,7 +11,7 @@ pub const MAX_ROWS: u64 = 1 << 28;
 #[derive(Default)]
 pub struct KeyedAmounts {
     pub keys: SecretBuffer,
-    /// Those of each key in turn, modulo 2^64.
+    /// The amounts of each key in turn, modulo 2^64.
     pub amounts: SecretBuffer<u64>,
 }
 

@@ -13,7 +13,7 @@ pub struct Tables<'a> {
     link: &'a mut Link,
     pub tally: &'a mut Tally,
     role: Role,
-    /// The garbler's. The evaluator's is the one that the link has last received.
+    /// The frame that the garbler is filling. The evaluator reads the one that the link has last received.
     frame: Option<Frame>,
     used: usize,
 }
@@ -23,7 +23,7 @@ fn misfit() -> Error {
 }
 
 impl<'a> Tables<'a> {
-    /// It takes at least one frame.
+    /// Begins the first frame, so a stream of tables takes at least one.
     pub async fn open(link: &'a mut Link, tally: &'a mut Tally, role: Role) -> Result<Self> {
         let mut tables = Self { link, tally, role, frame: None, used: 0 };
         tables.begin_frame().await?;

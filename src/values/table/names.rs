@@ -25,7 +25,7 @@ static CODE_PAGES: [&Encoding; 13] = [
 pub enum Spelling {
     /// Only the letter case may differ.
     Close,
-    /// So may spaces and marks, and a unit in brackets may follow.
+    /// Letter case, spaces and marks may differ, and a unit in brackets may follow.
     Loose,
 }
 
