@@ -223,7 +223,8 @@ fn scan(
             || (last_punct, punct) == ('=', '>')
             || (punct == ',' && !commas_nest)
         {
-            (open, commas_nest) = (enclosing, false);
+            open = enclosing;
+            commas_nest = false;
         }
         // Within generic arguments and closure parameters, a comma does not end the recursion.
         commas_nest |= punct == '<' || punct == '|';

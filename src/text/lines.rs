@@ -59,7 +59,8 @@ impl<'a> Lines<'a> {
 
     fn refill(&mut self) -> Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         if self.end == self.buffer.len() {
             self.refuse_binary()?;
             if self.end >= MAX_LINE {

@@ -79,7 +79,8 @@ impl Stream {
             self.next_tree(make_tree, leaves);
         }
         self.refill = std::mem::replace(&mut self.spent, refill);
-        (self.position.set, self.position.tree) = (next, 0);
+        self.position.set = next;
+        self.position.tree = 0;
     }
 
     fn fill(&mut self, mut rows: &mut [Block], mut make_tree: impl MakeTree) {

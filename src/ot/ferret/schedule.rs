@@ -79,7 +79,8 @@ impl Position {
             let set = self.set;
             if let Some(next) = self.refill_due() {
                 bytes += set.trees_for(next) * set.tree_bytes();
-                (self.set, self.tree) = (next, 0);
+                self.set = next;
+                self.tree = 0;
             } else {
                 let free = set.trees - set.trees_for(set) - self.tree;
                 let trees = count.div_ceil(set.leaves()).min(free);

@@ -25,7 +25,8 @@ fn chunk_traffic(batch: Batch<'_>, source: Source, runs: usize) -> Result<(Traff
         for count in section.levels.iter().map(|level| level.ands * runs).filter(|&count| count > 0)
         {
             let made = shortfall(held, count, foreseen);
-            (held, foreseen) = (held + made - count, foreseen - count);
+            held = held + made - count;
+            foreseen -= count;
             messages += made.div_ceil(TRIPLES_A_MESSAGE);
             if source == Source::Iknp {
                 counted.send_columns(2 * made);

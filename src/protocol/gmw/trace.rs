@@ -86,7 +86,9 @@ impl<'a> Sections<'a> {
                 };
             }
         }
-        (self.stage, self.next_group, self.next_span) = (stage, 0, 0);
+        self.stage = stage;
+        self.next_group = 0;
+        self.next_span = 0;
     }
 
     fn open_group(&mut self) {

@@ -155,7 +155,8 @@ impl<'a> Pool<'a> {
                 let count = (lacking - first).min(TRIPLES_A_MESSAGE);
                 refilled.push_range(&self.make(link, count).await?, 0..count);
             }
-            (self.triples, self.taken) = (refilled, 0);
+            self.triples = refilled;
+            self.taken = 0;
         }
         let mut taken = Triples::with_capacity(count);
         taken.push_range(&self.triples, self.taken..self.taken + count);
