@@ -4,21 +4,33 @@ use crate::{Error, Result};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::io::BufRead;
 
 /// The deepest that elements may nest.
 const MAX_DEPTH: usize = 1000;
 
-pub struct Element<'a>(&'a BytesStart<'a>);
+pub struct Element<'a> {
+    start: &'a BytesStart<'a>,
+    /// Attributes are parsed only when they are asked for, and the walk fails afterwards.
+    is_malformed: &'a Cell<bool>,
+}
 
 impl Element<'_> {
+    fn unless_malformed<T, E>(&self, parsed: Result<T, E>) -> Option<T> {
+        parsed.inspect_err(|_| self.is_malformed.set(true)).ok()
+    }
+
     /// The values of the attributes of this name, under whatever prefixes.
     pub fn attributes<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
-        let mut all = self.0.attributes();
+        let mut all = self.start.attributes();
         all.with_checks(false);
-        let named =
-            all.map_while(Result::ok).filter(move |each| each.key.local_name().as_ref() == name);
-        named.filter_map(|each| each.normalized_value(XmlVersion::Implicit1_0).ok())
+        let named = all
+            .map_while(|each| self.unless_malformed(each))
+            .filter(move |each| each.key.local_name().as_ref() == name);
+        named.filter_map(|each| {
+            self.unless_malformed(each.normalized_value(XmlVersion::Implicit1_0))
+        })
     }
 
     pub fn attribute<'a>(&'a self, name: &'a str) -> Option<Cow<'a, str>> {
@@ -49,7 +61,13 @@ pub fn walk(source: impl BufRead, mut visit: impl FnMut(Node, u64) -> Result<boo
         let goes_on = match event {
             Ok(Event::Start(start)) if depth < MAX_DEPTH => {
                 depth += 1;
-                visit(Node::Open(start.local_name().as_ref(), Element(&start)), position)?
+                let is_malformed = Cell::new(false);
+                let element = Element { start: &start, is_malformed: &is_malformed };
+                let goes_on = visit(Node::Open(start.local_name().as_ref(), element), position);
+                if is_malformed.get() {
+                    return Err(malformed());
+                }
+                goes_on?
             }
             Ok(Event::End(end)) => {
                 depth -= 1;

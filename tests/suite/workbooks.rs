@@ -190,6 +190,23 @@ fn a_gzipped_table_is_read_and_a_damaged_file_is_named() {
 }
 
 #[test]
+fn damage_is_found_even_where_the_reading_stops_early() {
+    let book = xlsx("", [&column(&["><v>1</v>"; 20_000]), ""]);
+    assert_eq!(echo("u8", &book, "--rows 1-2").output(), "1\n1");
+    for part in ["xl/a.xml", "xl/t.xml"] {
+        let checksum =
+            zip::ZipArchive::new(Cursor::new(&book)).unwrap().by_name(part).unwrap().crc32();
+        let mut damaged = book.clone();
+        for at in memchr::memmem::find_iter(&book, &checksum.to_le_bytes()) {
+            damaged[at] ^= 1;
+        }
+        echo("u8", damaged, "--rows 1-2").assert_failed(2, "checksum");
+    }
+    // Without its type, the cell would be the number of its string.
+    echo_cells("u8", &[r#"s=0 t="s"><v>1</v>"#]).assert_failed(2, "its XML is malformed");
+}
+
+#[test]
 fn what_unpacks_past_the_limit_is_refused() {
     echo("u8", gzipped(&b"1\n".repeat(1 << 20)).repeat(513), "")
         .assert_failed(2, "past the limit of 1 GiB");

@@ -5,7 +5,7 @@ use crate::text::excerpt;
 use crate::values::table::origin::{Bytes, unpacks_too_far};
 use crate::values::xml::{self, Node};
 use crate::{Error, Result};
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
@@ -39,7 +39,10 @@ impl Archive {
         })?;
         // Only the stated size has been checked against the limit. One byte more lets the checksum run.
         let size = file.size();
-        xml::walk(BufReader::with_capacity(1 << 16, file.take(size + 1)), |node, _| visit(node))
+        let mut source = BufReader::with_capacity(1 << 16, file.take(size + 1));
+        xml::walk(&mut source, |node, _| visit(node))?;
+        // The checksum is compared only at the part's end, and covers what was visited too.
+        io::copy(&mut source, &mut io::sink()).map(drop).map_err(damaged)
     }
 }
 
