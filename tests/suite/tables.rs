@@ -169,3 +169,15 @@ fn names_match_however_their_accents_are_typed() {
     let same = run(&format!("simulate -c {program} -g The\u{301} -e th\u{e9}"));
     assert_eq!(same.output(), "true");
 }
+
+#[test]
+fn texts_that_do_not_fit_the_guessed_encoding_are_refused_and_never_equal() {
+    let scratch = Scratch::new();
+    let japanese = encoding_rs::SHIFT_JIS.encode("東京都のやまださんです\n").0.repeat(20_000);
+    let [first, second] = [b"Andr\xe9\n", b"Andr\xe8\n"]
+        .map(|name| scratch.file([&b"name\n"[..], &japanese, name].concat()));
+    run(&format!(
+        "simulate -c eq:text --column name --garbler-file {first} --evaluator-file {second}"
+    ))
+    .assert_failed(2, "line 20002 is not in Shift_JIS");
+}

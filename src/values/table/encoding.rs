@@ -69,9 +69,16 @@ impl TextLines {
             (Err(_), decoding) => {
                 let guess = *self.guess.get_or_insert_with(|| guess(line, following));
                 let encoding = if let Decoding::Guessed = decoding { guess } else { WINDOWS_1252 };
-                Ok(Some(
-                    composed(&encoding.decode_without_bom_handling(line).0).into_owned().into(),
-                ))
+                // With a stand-in for what cannot be decoded, different texts would be equal.
+                let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(line)
+                else {
+                    let cause = format!(
+                        "line {number} is not in {}, which the file looks like",
+                        encoding.name()
+                    );
+                    return Err(Error::input(cause).hint("save it as UTF-8, or pass --encoding"));
+                };
+                Ok(Some(composed(&text).into_owned().into()))
             }
         }
     }
