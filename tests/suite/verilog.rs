@@ -281,6 +281,15 @@ fn faults_are_told_by_name_and_line() {
     ] {
         run(&format!("inspect -c {}", module(body))).assert_failed(2, cause);
     }
+    let sound_but_for_its_default = scratch.file(
+        "module m(input [1:0] a, b, output [1:0] o); part #(.W(2)) one(a, b, o); endmodule
+         module part #(parameter W = 1)(input [W-1:0] p, q, output [W-1:0] r);
+         assign r[0] = p[0] ^ q[0]; assign r[W-1] = p[W-1] & q[W-1]; endmodule",
+    );
+    assert_eq!(run(&format!("simulate -c {sound_but_for_its_default} -g 3 -e 2")).output(), "3");
+    let too_wide = module("assign o = a ^ b ^ c ^ 1'd2;");
+    run(&format!("simulate -c {too_wide} --owners g,e,e -g 1 -e 0 -e 0"))
+        .assert_warned("1", "Literal has a width");
     let [first, second] = ["assign o = a & b;", "assign o = a | b;"]
         .map(|body| format!("-c {} --owners g,e,p", module(body)));
     for party in parties("-i 1 --public 1", &first, &second) {

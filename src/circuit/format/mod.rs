@@ -108,7 +108,7 @@ fn read_netlist(
     let design = match origin {
         Origin::Format(CircuitFormat::Blif) => blif::read(lines)?,
         Origin::Format(_) => aiger::read(whole(lines)?.as_bytes())?,
-        Origin::Verilog => yosys::read(&verilog::to_json(&whole(lines)?, surroundings.folder)?)?,
+        Origin::Verilog => verilog::read(&whole(lines)?, surroundings.folder)?,
         Origin::YosysJson => yosys::read(whole(lines)?.as_bytes())?,
     };
     elaborate(&design, surroundings.top, origin)

@@ -3,11 +3,13 @@
 //! Its script is fixed. The source goes to its standard input, and the top module is picked from its
 //! output, so no name of a file or a module is ever part of a command.
 
-use super::yosys::STDIN;
+use super::design::{Design, Module};
+use super::yosys::{self, STDIN};
 use crate::text::excerpt;
 use crate::{Error, Result};
+use std::env;
 use std::io::{self, Seek, Write};
-use std::path::Path;
+use std::path::{self, Path};
 use std::process::{Command, Output};
 
 /// It stops short of mapping to gates, which would hide the adders and multipliers. With buffers,
@@ -17,6 +19,10 @@ const SCRIPT: &str = "hierarchy; proc -noopt; insbuf; check; opt -keepdc; wreduc
                       opt -keepdc; write_json";
 
 const CLASH: &str = "multiple conflicting drivers for ";
+
+/// Of what Verilog allows, but is most likely a slip that changes the result, as a misspelt name is.
+const TELLING_WARNINGS: [&str; 4] =
+    ["implicitly declared", "out of bounds", "Resizing cell port", "Literal has a width"];
 
 /// What a file may start with, and no Rust file does.
 const FIRST_WORDS: [&str; 9] = [
@@ -53,14 +59,28 @@ pub fn begins(mut text: &[u8]) -> bool {
     FIRST_WORDS.iter().any(|known| known.as_bytes() == word)
 }
 
-fn run_yosys(source: &str, dialect: &str, folder: Option<&Path>) -> io::Result<Output> {
+fn run_yosys(source: &str, dialect: &str, folder: Option<&Path>) -> Result<Output> {
     // From a file, so that neither process can wait for the other to read.
-    let mut input = tempfile::tempfile()?;
-    input.write_all(source.as_bytes())?;
-    input.rewind()?;
+    let write_input = || -> io::Result<_> {
+        let mut input = tempfile::tempfile()?;
+        input.write_all(source.as_bytes())?;
+        input.rewind().map(|()| input)
+    };
+    let input = write_input().map_err(|error| {
+        Error::input(format!("cannot write a temporary file for Yosys: {error}"))
+            .hint("check TMPDIR")
+    })?;
     let mut command = Command::new("yosys");
     command.args(["-q", "-f", dialect, "-p", SCRIPT, "-"]).stdin(input);
-    command.current_dir(folder.filter(|folder| folder.is_dir()).unwrap_or(Path::new("."))).output()
+    command.current_dir(folder.filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")));
+    // A relative entry would find a program in the folder of a stranger's file.
+    if let Some(path) = env::var_os("PATH")
+        && let Ok(path) =
+            env::join_paths(env::split_paths(&path).filter_map(|entry| path::absolute(entry).ok()))
+    {
+        command.env("PATH", path);
+    }
+    command.output().map_err(|error| cannot_run(&error))
 }
 
 fn cannot_run(error: &io::Error) -> Error {
@@ -90,8 +110,8 @@ fn complaint(output: &Output) -> Error {
 }
 
 /// Files that it includes are looked for in `folder`.
-pub fn to_json(source: &str, folder: Option<&Path>) -> Result<Vec<u8>> {
-    let run = |dialect| run_yosys(source, dialect, folder).map_err(|error| cannot_run(&error));
+pub fn read(source: &str, folder: Option<&Path>) -> Result<Design> {
+    let run = |dialect| run_yosys(source, dialect, folder);
     let mut output = run("verilog -sv")?;
     if !output.status.success() {
         // An older file may use a word of SystemVerilog's as a name.
@@ -100,18 +120,26 @@ pub fn to_json(source: &str, folder: Option<&Path>) -> Result<Vec<u8>> {
             .ok_or_else(|| complaint(&output))?;
     }
     let said = String::from_utf8_lossy(&output.stderr);
-    if let Some((_, wire)) = said.lines().find_map(|line| line.split_once(CLASH)) {
-        let wire = excerpt(&wire.trim_end_matches(':').replace(['\\', ' '], ""));
-        return Err(Error::circuit(format!("the wire `{wire}` is driven twice")).hint(
-            "keep one driver, or pick between them with `?:`; `wire w = 0` is a driver too",
-        ));
+    let mut design = yosys::read(&output.stdout)?;
+    // Only a module that is used counts: one with parameters may be sound for all but its defaults.
+    for (_, wire) in said.lines().filter_map(|line| line.split_once(CLASH)) {
+        let name = excerpt(&wire.trim_end_matches(':').replace(['\\', ' '], ""));
+        let fault = Error::circuit(format!("the wire `{name}` is driven twice"))
+            .hint("keep one driver, or pick between them with `?:`; `wire w = 0` is a driver too");
+        let holds_wire = |module: &&mut Module| {
+            wire.strip_prefix(&*module.name).is_some_and(|rest| rest.starts_with(".\\"))
+        };
+        match design.modules.iter_mut().find(holds_wire) {
+            Some(module) => module.fault = Some(fault),
+            None => return Err(fault),
+        }
     }
-    // Such as of a misspelt name, which Verilog takes for a new wire.
-    for warning in said.lines().filter(|line| line.contains("implicitly declared")).take(5) {
+    let is_telling = |line: &&str| TELLING_WARNINGS.iter().any(|words| line.contains(words));
+    for warning in said.lines().filter(is_telling).take(5) {
         tracing::warn!(
             "Yosys says: {}",
             warning.replace(&format!("{STDIN}:"), "line ").replace("Warning: ", "")
         );
     }
-    Ok(output.stdout)
+    Ok(design)
 }
