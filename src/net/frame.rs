@@ -187,7 +187,8 @@ impl Frame {
             buffer[body.start - HEADER..body.start].copy_from_slice(&header(body.len()));
             return Packet { buffer, unsent: body.start - HEADER..body.end };
         };
-        let (text, size) = (&buffer[body.clone()], encrypted_size(body.len()));
+        let text = &buffer[body.clone()];
+        let size = encrypted_size(body.len());
         let mut sealed = pool.take(PAGE + HEADER + size);
         let start = far_offset(text, &sealed[HEADER..]);
         sealed[start..start + HEADER].copy_from_slice(&header(size));

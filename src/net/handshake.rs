@@ -69,8 +69,8 @@ fn start_noise(
     let key = Zeroizing::new(
         spake.finish(theirs).map_err(|_| Error::peer_sent("an invalid curve point"))?,
     );
-    let (key, prologue) =
-        (key.first_chunk().expect("SPAKE2 gives 32 bytes"), greeting(Request::Coded));
+    let key = key.first_chunk().expect("SPAKE2 gives 32 bytes");
+    let prologue = greeting(Request::Coded);
     let builder = snow::Builder::new(NOISE.parse().expect("the pattern is valid"))
         .psk(0, key)
         .and_then(|builder| builder.prologue(&prologue));

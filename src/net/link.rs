@@ -82,7 +82,8 @@ impl Link {
 
     /// Encrypts all later frames.
     pub fn encrypt(&mut self, cipher: snow::TransportState) {
-        (lock(&self.outbox).cipher, self.is_encrypted) = (Some(cipher), true);
+        lock(&self.outbox).cipher = Some(cipher);
+        self.is_encrypted = true;
     }
 
     pub fn is_encrypted(&self) -> bool {
@@ -208,7 +209,8 @@ impl Link {
     async fn exchange(&mut self, read_to: Option<usize>, patience: Duration) -> Result<Exchange> {
         let Self { outbox, inbox, end, .. } = self;
         let step = poll_fn(|context| {
-            let (mut outbox, mut progressed) = (lock(outbox), false);
+            let mut outbox = lock(outbox);
+            let mut progressed = false;
             let sent = outbox.poll_send(context, &mut progressed);
             let mut is_done = matches!(sent, Poll::Ready(Ok(()))) && read_to.is_none();
             if let Some(limit) = read_to {
@@ -327,7 +329,8 @@ impl Link {
                     text[payload.clone()].first().and_then(|&reason| Refusal::numbered(reason));
                 return Err(refused(&text[payload], &self.peer));
             } else if found == kind as u8 && payload.len() <= limit {
-                (self.has_heard, outbox.activity.has_received) = (true, true);
+                self.has_heard = true;
+                outbox.activity.has_received = true;
                 drop(outbox);
                 self.payload = payload;
                 return Ok(self.received());

@@ -52,7 +52,8 @@ impl Meter {
     pub fn enter(&mut self, phase: Phase) {
         let now = Instant::now();
         self.phases[self.phase as usize].time += now - self.since;
-        (self.phase, self.since) = (phase, now);
+        self.phase = phase;
+        self.since = now;
     }
 
     /// The usage up to now.

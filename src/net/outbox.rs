@@ -90,7 +90,8 @@ impl Outbox {
             if written == 0 {
                 return Poll::Ready(Err(io::ErrorKind::WriteZero.into()));
             }
-            (*progressed, self.activity.has_sent) = (true, true);
+            *progressed = true;
+            self.activity.has_sent = true;
             while let Some(packet) =
                 self.queue.pop_front_if(|packet| packet.unsent.len() <= written)
             {
@@ -98,7 +99,9 @@ impl Outbox {
                 self.pool.give(packet.buffer);
                 self.packets_sent += 1;
             }
-            self.queue.front_mut().into_iter().for_each(|packet| packet.unsent.start += written);
+            if let Some(packet) = self.queue.front_mut() {
+                packet.unsent.start += written;
+            }
         }
         if self.needs_flush {
             ready!(self.stream.as_mut().poll_flush(context))?;
@@ -136,8 +139,9 @@ pub struct Heartbeat {
 
 impl Heartbeat {
     pub fn start(outbox: &Arc<Mutex<Outbox>>, interval: Duration) -> io::Result<Self> {
-        let (outbox, runtime, (stop, stopped)) =
-            (Arc::downgrade(outbox), tokio::runtime::Handle::current(), mpsc::channel());
+        let outbox = Arc::downgrade(outbox);
+        let runtime = tokio::runtime::Handle::current();
+        let (stop, stopped) = mpsc::channel();
         std::thread::Builder::new().name("yaogc-heartbeat".into()).spawn(move || {
             let _within_runtime = runtime.enter();
             while stopped.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout)
