@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down. The modules of one layer may import each other's files.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["internals"],
     &["cli"],
     &["apps"],
@@ -17,7 +17,8 @@ const LAYERS: [&[&str]; 11] = [
     &["function"],
     &["net"],
     &["garble", "ot"],
-    &["lang", "values"],
+    &["lang"],
+    &["values"],
     &["circuit"],
     &["crypto"],
     &["bits", "error", "names", "text"],

@@ -152,7 +152,8 @@ fn sizes(sent: &[Sent]) -> String {
 #[test]
 fn frames_keep_their_sizes_and_their_order() {
     let mut cases = Vec::new();
-    for scheme in Scheme::ALL {
+    // Those of the first release.
+    for scheme in &Scheme::ALL[..7] {
         for work in ["add:u16", "aes128", "mul:u8 --repeat 8", "mul:u32 --repeat 43"] {
             cases.push(both(&format!("-c {work} --scheme {scheme}")));
         }

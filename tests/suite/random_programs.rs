@@ -386,7 +386,8 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
                     .map(|(role, row)| function.input(role, row.split(',')).unwrap());
             let output = if index == 0 && function.and_gates() < 100_000 {
                 let (garbled, encoding, decoding) =
-                    yaogc::garble(&function, Scheme::ALL[seed as usize % 7], None).unwrap();
+                    yaogc::garble(&function, Scheme::ALL[seed as usize % Scheme::ALL.len()], None)
+                        .unwrap();
                 decoding.decode(
                     &garbled.evaluate(&encoding.encode(&garbler, &evaluator).unwrap()).unwrap(),
                 )
