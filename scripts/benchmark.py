@@ -8,116 +8,35 @@ A peer to compare with is a program that takes `garble|evaluate PORT CIRCUIT RUN
 
 import argparse
 import asyncio
-import json
 import os
 import random
-import re
 import socket
 import statistics
-import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
-ROUND_TRIP = 0.040
-LINK_BYTES_PER_SECOND = 100e6 / 8
+from benchmarking.charts import chart
+from benchmarking.jobs import (
+    GARBLED_RAM,
+    Job,
+    Work,
+    in_turn,
+    peak_megabytes,
+    prepare,
+    seconds_to_first_byte,
+    time_job,
+    time_pair,
+    traffic,
+)
+from benchmarking.link import LINK_BYTES_PER_SECOND, through_slow_link
+
 CODE = ("--code", "benchmark")
 MALICIOUS = ("--adversary", "malicious")
 GMW = ("--protocol", "gmw")
-GARBLED_RAM = ("--garbled-ram",)
 MIXED = ("--protocol", "mixed")
 THREE_HALVES = ("--scheme", "three-halves")
 PROGRAMS = Path(__file__).resolve().parent.parent / "benches" / "programs"
-
-
-@dataclass
-class Work:
-    name: str
-    circuit: Path
-    runs: int
-    options: tuple[str, ...] = ()
-
-
-@dataclass
-class Job:
-    """Work with its inputs written out."""
-
-    and_gates: int
-    garbler: list[str]
-    evaluator: list[str]
-
-    def commands(self, listen_port: int, connect_port: int, garbler_listens: bool = True) -> list[list[str]]:
-        """The listener's command, then the connector's."""
-        listener = self.garbler if garbler_listens else self.evaluator
-        connector = self.evaluator if garbler_listens else self.garbler
-        return [
-            [*listener, "--listen", f"127.0.0.1:{listen_port}"],
-            [*connector, "--connect", f"127.0.0.1:{connect_port}"],
-        ]
-
-
-def random_cells(type_name: str, bits: int) -> str:
-    """A random value: the numbers of a program's array, or a circuit's bits."""
-    if array := re.fullmatch(r"\[([iu])(\d+); (\d+)\]", type_name):
-        width = int(array[2])
-        lowest = -(1 << width - 1) if array[1] == "i" else 0
-        return ",".join(str(lowest + random.getrandbits(width)) for _ in range(int(array[3])))
-    return hex(random.getrandbits(bits))
-
-
-def prepare(yaogc: str, work: Work, scratch: Path) -> Job:
-    """Writes each party a table with a random row for every run."""
-    inspect = [yaogc, "inspect", "-q", "-c", str(work.circuit), "--format", "json", *set(work.options) & set(GARBLED_RAM)]
-    report = json.loads(subprocess.check_output(inspect))
-
-    def command(verb: str, owner: str) -> list[str]:
-        values = [value for value in report["inputs"] if value["owner"] == owner]
-        table = scratch / f"{owner}.csv"
-        with table.open("w") as out:
-            for _ in range(work.runs):
-                print(*(random_cells(value["type"], value["bits"]) for value in values), sep=",", file=out)
-        return [yaogc, verb, "-q", "-c", str(work.circuit), "--input-file", str(table), *work.options]
-
-    return Job(report["and_gates"] * work.runs, command("garble", "garbler"), command("evaluate", "evaluator"))
-
-
-def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
-
-
-def time_pair(commands: list[list[str]]) -> float:
-    """Seconds from starting both processes until both have ended."""
-    started = time.perf_counter()
-    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for command in commands]
-    errors = [process.communicate()[1] for process in processes]
-    elapsed = time.perf_counter() - started
-    if any(process.returncode for process in processes):
-        raise SystemExit(b"".join(errors).decode())
-    return elapsed
-
-
-def time_job(job: Job) -> float:
-    port = free_port()
-    return time_pair(job.commands(port, port))
-
-
-def time_peer(peer: str, work: Work) -> float:
-    port = free_port()
-    return time_pair([[peer, role, str(port), str(work.circuit), str(work.runs)] for role in ("garble", "evaluate")])
-
-
-def in_turn(job: Job, work: Work, peer: str | None, rounds: int) -> tuple[float, float | None]:
-    """The median seconds of yaogc and of the peer, if there is one, which take turns."""
-    ours = []
-    theirs = []
-    for _ in range(rounds):
-        ours.append(time_job(job))
-        if peer:
-            theirs.append(time_peer(peer, work))
-    return statistics.median(ours), statistics.median(theirs) if theirs else None
 
 
 def write_chain(sha256: Path, links: int, path: Path) -> None:
@@ -175,25 +94,6 @@ def end_to_end(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} |", flush=True)
 
 
-def peak_megabytes(job: Job) -> int:
-    """Of the larger party, by GNU time. A child of this process would start as large as it is."""
-    port = free_port()
-    commands = [["time", "--format", "%M", *command] for command in job.commands(port, port)]
-    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for command in commands]
-    return max(int(process.communicate()[1].split()[-1]) for process in processes) // 1024
-
-
-def seconds_to_first_byte(job: Job) -> float:
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        command = job.commands(0, server.getsockname()[1])[1]
-        started = time.perf_counter()
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process, server.accept()[0] as connection:
-            connection.recv(1)
-            elapsed = time.perf_counter() - started
-            process.kill()
-    return elapsed
-
-
 def programs(args: argparse.Namespace, scratch: Path) -> None:
     rows = [
         Work("4,096 AES-128", args.circuits / "aes_128.txt", 4_096),
@@ -217,14 +117,6 @@ def programs(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {speed} | {peak_megabytes(job)} | {first_byte:.2f} |", flush=True)
 
 
-def traffic(job: Job, scratch: Path) -> tuple[int, int]:
-    """The bytes both ways together, and the round trips."""
-    path = scratch / "stats.json"
-    time_job(Job(job.and_gates, [*job.garbler, "--stats", str(path)], job.evaluator))
-    stats = json.loads(path.read_text())
-    return stats["bytes_sent"] + stats["bytes_received"], stats["round_trips"]
-
-
 def malicious(args: argparse.Namespace, scratch: Path) -> None:
     aes = args.circuits / "aes_128.txt"
     rows = [
@@ -240,106 +132,6 @@ def malicious(args: argparse.Namespace, scratch: Path) -> None:
         cost = f"{total_bytes / job.and_gates:.0f} | {round_trips} | {peak_megabytes(job)}"
         peer = f"{peers:.3f} | {peers / seconds:.1f}x" if peers else " | "
         print(f"| {work.name} | {speed} | {cost} | {peer} |", flush=True)
-
-
-def chart(ratios: dict[str, float]) -> str:
-    scale = 400 / max(1, *ratios.values())
-    height = 26 * len(ratios) + 60
-    font = 'font-family="sans-serif" font-size="13"'
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" {font}>',
-        '<rect width="100%" height="100%" fill="white"/>',
-        '<text x="250" y="20" font-weight="bold">Speed end to end, as a multiple of the peer\'s</text>',
-    ]
-    for row, (name, ratio) in enumerate(ratios.items()):
-        y = 32 + 26 * row
-        parts.append(f'<text x="242" y="{y + 14}" text-anchor="end">{name}</text>')
-        parts.append(f'<rect x="250" y="{y}" width="{ratio * scale:.0f}" height="19" fill="#5b9bd5"/>')
-        parts.append(f'<text x="{256 + ratio * scale:.0f}" y="{y + 14}">{ratio:.1f}x</text>')
-    parts.append(f'<path d="M{250 + scale:.0f} 28V{height - 24}" stroke="black" stroke-dasharray="3"/>')
-    parts.append(f'<text x="{250 + scale:.0f}" y="{height - 9}" text-anchor="middle">the peer</text>')
-    return "\n".join(parts) + "\n</svg>\n"
-
-
-@dataclass
-class Flight:
-    """Bytes on their way through the relay."""
-
-    due: float
-    # How many flights, each waiting for the one before, end in this one.
-    depth: int
-    data: bytes
-
-
-@dataclass
-class End:
-    """One party, as the relay sees it."""
-
-    reader: asyncio.StreamReader
-    writer: asyncio.StreamWriter
-    bytes_sent: int = 0
-    depth_heard: int = 0
-    last_heard: float = 0.0
-
-
-@dataclass
-class Relayed:
-    # From the connection until its last byte arrived.
-    seconds: float
-    busier_direction_bytes: int
-    round_trips: float
-
-
-async def carry(sender: End, receiver: End) -> None:
-    """One direction of the slow link."""
-    clock = asyncio.get_running_loop().time
-    in_flight: asyncio.Queue[Flight | None] = asyncio.Queue()
-
-    async def arrive() -> None:
-        while flight := await in_flight.get():
-            await asyncio.sleep(flight.due - clock())
-            receiver.depth_heard = max(receiver.depth_heard, flight.depth)
-            receiver.last_heard = clock()
-            receiver.writer.write(flight.data)
-            await receiver.writer.drain()
-
-    arriving = asyncio.create_task(arrive())
-    link_free = 0.0
-    while data := await sender.reader.read(1 << 16):
-        sender.bytes_sent += len(data)
-        link_free = max(link_free, clock()) + len(data) / LINK_BYTES_PER_SECOND
-        in_flight.put_nowait(Flight(link_free + ROUND_TRIP / 2, sender.depth_heard + 1, data))
-        await asyncio.sleep(link_free - clock() - 0.01)
-    in_flight.put_nowait(None)
-    await arriving
-
-
-async def through_slow_link(job: Job, garbler_listens: bool = True) -> Relayed:
-    done: asyncio.Future[Relayed] = asyncio.Future()
-
-    async def relay(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        near = End(reader, writer)
-        far = End(*await asyncio.open_connection("127.0.0.1", listen_port))
-        started = asyncio.get_running_loop().time()
-        await asyncio.gather(carry(near, far), carry(far, near))
-        done.set_result(
-            Relayed(
-                seconds=max(near.last_heard, far.last_heard) - started,
-                busier_direction_bytes=max(near.bytes_sent, far.bytes_sent),
-                round_trips=max(near.depth_heard, far.depth_heard) / 2,
-            )
-        )
-
-    async with await asyncio.start_server(relay, "127.0.0.1", 0) as server:
-        listen_port = free_port()
-        listening, connecting = job.commands(listen_port, server.sockets[0].getsockname()[1], garbler_listens)
-        listener = await asyncio.create_subprocess_exec(*listening, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-        assert listener.stderr
-        await listener.stderr.readline()
-        connector = await asyncio.create_subprocess_exec(*connecting, stdout=subprocess.DEVNULL)
-        if await connector.wait() or await listener.wait():
-            raise SystemExit("a run through the relay failed")
-        return await done
 
 
 def slow_link(args: argparse.Namespace, scratch: Path) -> None:
