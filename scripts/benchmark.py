@@ -3,7 +3,9 @@
 
 CIRCUITS is a folder with the Bristol Fashion files aes_128.txt, sha256.txt and adder64.txt.
 A peer to compare with is a program that takes `garble|evaluate PORT CIRCUIT RUNS`, listens on
-127.0.0.1 when it garbles, gives each run its own inputs and reveals its outputs to both.
+127.0.0.1 when it garbles, gives each run its own inputs and reveals its outputs to both. In place
+of CIRCUIT and RUNS, a peer for programs is given `sort 1` or `surplus 1`, as in benches/programs,
+and one for sums of products `inner LENGTH`.
 """
 
 import argparse
@@ -16,7 +18,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarking.charts import chart
+from benchmarking.charts import Panel, ratio_bars, time_against_speed
 from benchmarking.jobs import (
     GARBLED_RAM,
     Job,
@@ -24,12 +26,13 @@ from benchmarking.jobs import (
     in_turn,
     peak_megabytes,
     prepare,
+    read_traffic,
     seconds_to_first_byte,
     time_job,
     time_pair,
     traffic,
 )
-from benchmarking.link import LINK_BYTES_PER_SECOND, through_slow_link
+from benchmarking.link import USUAL_MEGABITS, through_slow_link
 
 CODE = ("--code", "benchmark")
 MALICIOUS = ("--adversary", "malicious")
@@ -53,6 +56,12 @@ def write_chain(sha256: Path, links: int, path: Path) -> None:
                 out.write(f"{inputs} 1 {' '.join(name[int(wire)] for wire in ends)} {gate}\n")
 
 
+def beside(seconds: float, peers: dict[str, float]) -> str:
+    """Two cells: the ratio to the fastest peer, and each one's seconds."""
+    ratio = f"{min(peers.values()) / seconds:.1f}x" if peers else ""
+    return f"{ratio} | {', '.join(f'{name} {time:.3f}' for name, time in peers.items())}"
+
+
 def beside_the_peer(args: argparse.Namespace, scratch: Path) -> None:
     aes = args.circuits / "aes_128.txt"
     sha256 = args.circuits / "sha256.txt"
@@ -65,18 +74,16 @@ def beside_the_peer(args: argparse.Namespace, scratch: Path) -> None:
         Work("50 chained SHA-256 in one file", chain, 1),
         Work("One AES-128", aes, 1),
     ]
-    print("| Work | Seconds | M AND/s | Peer, seconds | Ratio |\n|---|--:|--:|--:|--:|")
+    print("| Work | Seconds | M AND/s | Ratio | Peers |\n|---|--:|--:|--:|---|")
     ratios = {}
     for work in rows:
         job = prepare(args.yaogc, work, scratch)
         seconds, peers = in_turn(job, work, args.peer, args.rounds)
-        peer = " | "
         if peers:
-            ratios[work.name] = peers / seconds
-            peer = f"{peers:.3f} | {ratios[work.name]:.1f}x"
-        print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} | {peer} |", flush=True)
+            ratios[work.name] = min(peers.values()) / seconds
+        print(f"| {work.name} | {seconds:.3f} | {job.and_gates / seconds / 1e6:.1f} | {beside(seconds, peers)} |", flush=True)
     if args.chart and ratios:
-        args.chart.write_text(chart(ratios))
+        args.chart.write_text(ratio_bars(ratios))
 
 
 def end_to_end(args: argparse.Namespace, scratch: Path) -> None:
@@ -117,21 +124,51 @@ def programs(args: argparse.Namespace, scratch: Path) -> None:
         print(f"| {work.name} | {speed} | {peak_megabytes(job)} | {first_byte:.2f} |", flush=True)
 
 
-def malicious(args: argparse.Namespace, scratch: Path) -> None:
+def other_peers(args: argparse.Namespace, scratch: Path) -> None:
     aes = args.circuits / "aes_128.txt"
     rows = [
-        Work("One AES-128", aes, 1, MALICIOUS),
-        Work("1,000 AES-128", aes, 1_000, MALICIOUS),
+        (Work("Sorting 8,192 numbers", PROGRAMS / "sort.rs", 1, for_peer=("sort", 1)), args.program_peer),
+        (Work("A conditional sum", PROGRAMS / "surplus.rs", 1, for_peer=("surplus", 1)), args.program_peer),
+        (Work("Malicious, one AES-128", aes, 1, MALICIOUS), args.malicious_peer),
+        (Work("Malicious, 1,000 AES-128", aes, 1_000, MALICIOUS), args.malicious_peer),
+        (Work("GMW, one AES-128", aes, 1, GMW), args.gmw_peer),
+        (Work("GMW, 1,000 AES-128", aes, 1_000, GMW), args.gmw_peer),
+        (Work("Inner product", PROGRAMS / "inner_product.rs", 1, MIXED, ("inner", 100_000)), args.mixed_peer),
     ]
-    print("| Work | Seconds | M AND/s | Bytes an AND | Round trips | MB | Peer, seconds | Ratio |\n|---|" + "--:|" * 7)
-    for work in rows:
+    print("| Work | Seconds | Ratio | Peers |\n|---|--:|--:|---|")
+    for work, peers in rows:
+        if peers:
+            seconds, theirs = in_turn(prepare(args.yaogc, work, scratch), work, peers, args.rounds)
+            print(f"| {work.name} | {seconds:.3f} | {beside(seconds, theirs)} |", flush=True)
+
+
+def malicious(args: argparse.Namespace, scratch: Path) -> None:
+    aes = args.circuits / "aes_128.txt"
+    print("| Work | Seconds | M AND/s | Bytes an AND | Round trips | MB |\n|---|" + "--:|" * 5)
+    for work in Work("One AES-128", aes, 1, MALICIOUS), Work("1,000 AES-128", aes, 1_000, MALICIOUS):
         job = prepare(args.yaogc, work, scratch)
-        seconds, peers = in_turn(job, work, args.malicious_peer, args.rounds)
+        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
         total_bytes, round_trips = traffic(job, scratch)
         speed = f"{seconds:.3f} | {job.and_gates / seconds / 1e6:.1f}"
         cost = f"{total_bytes / job.and_gates:.0f} | {round_trips} | {peak_megabytes(job)}"
-        peer = f"{peers:.3f} | {peers / seconds:.1f}x" if peers else " | "
-        print(f"| {work.name} | {speed} | {cost} | {peer} |", flush=True)
+        print(f"| {work.name} | {speed} | {cost} |", flush=True)
+
+
+def link_speeds(args: argparse.Namespace, scratch: Path) -> None:
+    products = scratch / "products.rs"
+    products.write_text((PROGRAMS / "inner_product.rs").read_text().replace("100_000", "500"))
+    panels: dict[str, Panel] = {}
+    speeds = 10, 30, 100, 300, 1000
+    print(f"| Work | Protocol | {' | '.join(f'{speed} Mbit/s' for speed in speeds)} |\n|---|---|" + "--:|" * len(speeds))
+    for name, circuit, runs in ("100 AES-128", args.circuits / "aes_128.txt", 100), ("A sum of 500 products", products, 1):
+        for options in (), THREE_HALVES, MALICIOUS, GMW, MIXED:
+            job = prepare(args.yaogc, Work(name, circuit, runs, options), scratch)
+            times = {speed: asyncio.run(through_slow_link(job, megabits=speed)).seconds for speed in speeds}
+            protocol = " ".join(options) or "the default"
+            panels.setdefault(name, {})[protocol] = times
+            print(f"| {name} | {protocol} | {' | '.join(f'{time:.2f}' for time in times.values())} |", flush=True)
+    if args.link_chart:
+        args.link_chart.write_text(time_against_speed(panels))
 
 
 def slow_link(args: argparse.Namespace, scratch: Path) -> None:
@@ -151,7 +188,7 @@ def slow_link(args: argparse.Namespace, scratch: Path) -> None:
     ]
     for work in batches:
         run = asyncio.run(through_slow_link(prepare(args.yaogc, work, scratch)))
-        filled = run.busier_direction_bytes / run.seconds / LINK_BYTES_PER_SECOND
+        filled = 8 * run.busier_direction_bytes / run.seconds / (USUAL_MEGABITS * 1e6)
         print(f"| {work.name} | {run.seconds:.2f} | {filled:.0%} |", flush=True)
 
 
@@ -203,9 +240,13 @@ def secret_indexes(args: argparse.Namespace, scratch: Path) -> None:
     print("| Work | Seconds | GB sent | MB |\n|---|" + "--:|" * 3)
     for work in rows:
         job = prepare(args.yaogc, work, scratch)
-        seconds = statistics.median(time_job(job) for _ in range(args.rounds))
-        total_bytes, _ = traffic(job, scratch)
-        print(f"| {work.name} | {seconds:.1f} | {total_bytes / 1e9:.2f} | {peak_megabytes(job):,} |", flush=True)
+        # They are slow, so one run gives all the figures.
+        stats = scratch / "stats.json"
+        started = time.perf_counter()
+        peak = peak_megabytes(Job(job.and_gates, [*job.garbler, "--stats", str(stats)], job.evaluator))
+        seconds = time.perf_counter() - started
+        total_bytes, _ = read_traffic(stats)
+        print(f"| {work.name} | {seconds:.1f} | {total_bytes / 1e9:.2f} | {peak:,} |", flush=True)
 
 
 def joins(args: argparse.Namespace, scratch: Path) -> None:
@@ -255,10 +296,12 @@ def raw_loopback(args: argparse.Namespace, _: Path) -> None:
 def main() -> None:
     parts = {
         "peer": beside_the_peer,
+        "other-peers": other_peers,
         "end-to-end": end_to_end,
         "programs": programs,
         "malicious": malicious,
         "slow-link": slow_link,
+        "link-speeds": link_speeds,
         "gmw": gmw,
         "mixed": mixed,
         "secret-indexes": secret_indexes,
@@ -268,10 +311,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("circuits", metavar="CIRCUITS", type=Path)
     parser.add_argument("--yaogc", default="target/release/yaogc", help="the binary to measure")
-    parser.add_argument("--peer", help="a peer's binary, run in turn with yaogc")
-    parser.add_argument("--malicious-peer", help="the same, for one that withstands a cheater")
+    for option, meaning in {
+        "--peer": "a peer's binary, run in turn with yaogc; repeat it for several",
+        "--program-peer": "the same, for programs",
+        "--malicious-peer": "the same, for one that withstands a cheater",
+        "--gmw-peer": "the same, for GMW",
+        "--mixed-peer": "the same, for sums of products",
+    }.items():
+        parser.add_argument(option, metavar="PEER", action="append", default=[], help=meaning)
     parser.add_argument("--join-peer", help="a program that privately counts the shared first cells of two CSV files")
     parser.add_argument("--chart", type=Path, help="where to write the ratios to the peer, as SVG")
+    parser.add_argument("--link-chart", type=Path, help="where to write time against link speed, as SVG")
     parser.add_argument("--program", type=Path, action="append", default=[], help="one more, on arrays of integers")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs each median is of")
     parser.add_argument("--only", choices=parts, help="measure one part")

@@ -19,6 +19,8 @@ class Work:
     circuit: Path
     runs: int
     options: tuple[str, ...] = ()
+    # A peer's CIRCUIT and RUNS, if they are not ours.
+    for_peer: tuple[str, int] | None = None
 
 
 @dataclass
@@ -88,18 +90,19 @@ def time_job(job: Job) -> float:
 
 def time_peer(peer: str, work: Work) -> float:
     port = free_port()
-    return time_pair([[peer, role, str(port), str(work.circuit), str(work.runs)] for role in ("garble", "evaluate")])
+    circuit, runs = work.for_peer or (str(work.circuit), work.runs)
+    return time_pair([[peer, role, str(port), circuit, str(runs)] for role in ("garble", "evaluate")])
 
 
-def in_turn(job: Job, work: Work, peer: str | None, rounds: int) -> tuple[float, float | None]:
-    """The median seconds of yaogc and of the peer, if there is one, which take turns."""
+def in_turn(job: Job, work: Work, peers: list[str], rounds: int) -> tuple[float, dict[str, float]]:
+    """The median seconds of yaogc, and of each peer by its file's name. They take turns."""
     ours = []
-    theirs = []
+    theirs: dict[str, list[float]] = {peer: [] for peer in peers}
     for _ in range(rounds):
         ours.append(time_job(job))
-        if peer:
-            theirs.append(time_peer(peer, work))
-    return statistics.median(ours), statistics.median(theirs) if theirs else None
+        for peer in peers:
+            theirs[peer].append(time_peer(peer, work))
+    return statistics.median(ours), {Path(peer).name: statistics.median(times) for peer, times in theirs.items()}
 
 
 def peak_megabytes(job: Job) -> int:
@@ -121,9 +124,13 @@ def seconds_to_first_byte(job: Job) -> float:
     return elapsed
 
 
-def traffic(job: Job, scratch: Path) -> tuple[int, int]:
-    """The bytes both ways together, and the round trips."""
-    path = scratch / "stats.json"
-    time_job(Job(job.and_gates, [*job.garbler, "--stats", str(path)], job.evaluator))
+def read_traffic(path: Path) -> tuple[int, int]:
+    """From a file of --stats: the bytes both ways together, and the round trips."""
     stats = json.loads(path.read_text())
     return stats["bytes_sent"] + stats["bytes_received"], stats["round_trips"]
+
+
+def traffic(job: Job, scratch: Path) -> tuple[int, int]:
+    path = scratch / "stats.json"
+    time_job(Job(job.and_gates, [*job.garbler, "--stats", str(path)], job.evaluator))
+    return read_traffic(path)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .jobs import Job, free_port
 
 ROUND_TRIP = 0.040
-LINK_BYTES_PER_SECOND = 100e6 / 8
+USUAL_MEGABITS = 100
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Relayed:
     round_trips: float
 
 
-async def carry(sender: End, receiver: End) -> None:
+async def carry(sender: End, receiver: End, megabits: int) -> None:
     """One direction of the slow link."""
     clock = asyncio.get_running_loop().time
     in_flight: asyncio.Queue[Flight | None] = asyncio.Queue()
@@ -56,21 +56,21 @@ async def carry(sender: End, receiver: End) -> None:
     link_free = 0.0
     while data := await sender.reader.read(1 << 16):
         sender.bytes_sent += len(data)
-        link_free = max(link_free, clock()) + len(data) / LINK_BYTES_PER_SECOND
+        link_free = max(link_free, clock()) + 8 * len(data) / (megabits * 1e6)
         in_flight.put_nowait(Flight(link_free + ROUND_TRIP / 2, sender.depth_heard + 1, data))
         await asyncio.sleep(link_free - clock() - 0.01)
     in_flight.put_nowait(None)
     await arriving
 
 
-async def through_slow_link(job: Job, garbler_listens: bool = True) -> Relayed:
+async def through_slow_link(job: Job, garbler_listens: bool = True, megabits: int = USUAL_MEGABITS) -> Relayed:
     done: asyncio.Future[Relayed] = asyncio.Future()
 
     async def relay(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         near = End(reader, writer)
         far = End(*await asyncio.open_connection("127.0.0.1", listen_port))
         started = asyncio.get_running_loop().time()
-        await asyncio.gather(carry(near, far), carry(far, near))
+        await asyncio.gather(carry(near, far, megabits), carry(far, near, megabits))
         done.set_result(
             Relayed(
                 seconds=max(near.last_heard, far.last_heard) - started,
