@@ -28,7 +28,7 @@ pub struct NetworkArgs {
     #[arg(long, value_name = "ADDR")]
     pub connect: Option<String>,
     /// Meet the peer at this Magic Wormhole transit relay, so that neither side needs an open port
-    #[arg(long, value_name = "HOST:PORT", conflicts_with = "no_encryption")]
+    #[arg(long, value_name = "HOST:PORT")]
     pub relay: Option<String>,
     /// Dial by running this, and speak over its stdin and stdout; %h and %p are the host and port
     #[arg(long, value_name = "COMMAND")]
@@ -150,6 +150,10 @@ impl<'a> Network<'a> {
             channel.to_string().parse::<Code>().is_ok_and(|name| name.as_str() == code.as_str())
         };
         match &self.code {
+            _ if self.args.no_encryption => {
+                Err(Error::input("a relay is not trusted, so --relay always takes a code")
+                    .hint("drop --no-encryption"))
+            }
             Some(code) if is_channel(code) => {
                 Err(Error::input("the channel is the code, but a channel's name is public")
                     .hint("choose another, or let the listener make one up"))

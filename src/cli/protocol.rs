@@ -67,7 +67,7 @@ pub struct ProtocolArgs {
     pub cipher: Option<Cipher>,
     /// Experimental: keeps a program's large secret arrays in garbled RAM, which has no published
     /// proof. A garbler who can time the evaluator may learn about the indexes
-    #[arg(long, conflicts_with = "private_function")]
+    #[arg(long)]
     pub garbled_ram: bool,
     /// Only the evaluator has the circuit; --reveal then defaults to garbler
     #[arg(long)]
@@ -117,6 +117,11 @@ impl ProtocolArgs {
         {
             return Err(Error::input("a private function is garbled with half gates only")
                 .hint("drop --scheme and --cipher")
+                .into());
+        }
+        if self.private_function && self.garbled_ram {
+            return Err(Error::input("a private function scans its arrays: garbled RAM would show the garbler where it indexes")
+                .hint("drop --garbled-ram")
                 .into());
         }
         options.method(role)?;

@@ -37,7 +37,7 @@ pub struct OutputArgs {
     #[arg(long, default_value = "auto", ignore_case = true, value_parser = named!(Format))]
     pub format: Format,
     /// For one Boolean result: exit 0 if it is true, and 1 if it is false
-    #[arg(long, conflicts_with = "resume")]
+    #[arg(long)]
     pub test: bool,
     #[command(flatten)]
     pub files: FileArgs,
@@ -186,6 +186,10 @@ pub struct Results {
 
 impl Results {
     pub fn open(args: &OutputArgs) -> Result<Self> {
+        if args.test && args.files.resume {
+            return Err(Error::input("--test is for one run, which has nothing to --resume from")
+                .hint("drop one of the two"));
+        }
         Ok(Self {
             files: Files::open(&args.files)?,
             format: args.format,

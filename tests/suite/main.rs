@@ -19,6 +19,7 @@ mod malicious;
 mod mixed;
 mod netlists;
 mod network;
+mod option_pairs;
 #[cfg(target_os = "linux")]
 mod output_files;
 mod outside_inputs;

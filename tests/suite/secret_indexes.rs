@@ -210,7 +210,7 @@ fn the_sides_must_agree_and_what_does_not_exist_is_refused() {
         run(&format!("local -g 1 -e 2 --garbled-ram {options}"))
             .assert_failed(2, "--garbled-ram needs");
     }
-    run("local -g 1 -e 2 --garbled-ram --private-function").assert_failed(2, "--private-function");
+    run("local -g 1 -e 2 --garbled-ram --private-function").assert_failed(2, "scans its arrays");
     let (mut listener, _) = listen("garble -i 1 --garbled-ram");
     assert!(listener.wait_for("yaogc evaluate").contains("--garbled-ram"));
 }

@@ -7,13 +7,13 @@ use std::sync::mpsc;
 use std::thread;
 
 /// It hands each connection over, with the line that it began with.
-struct Transit {
-    address: String,
+pub struct Transit {
+    pub address: String,
     requests: mpsc::Receiver<(String, TcpStream)>,
 }
 
 impl Transit {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();
         let (sender, requests) = mpsc::channel();
@@ -36,7 +36,7 @@ impl Transit {
     }
 
     /// Joins the next two connections, and gives their requests.
-    fn join(&self) -> [String; 2] {
+    pub fn join(&self) -> [String; 2] {
         let (first, second) = (self.next(), self.next());
         for (from, to) in [(&first.1, &second.1), (&second.1, &first.1)] {
             let [mut from, mut to] = [from, to].map(|stream| stream.try_clone().unwrap());
