@@ -320,3 +320,21 @@ fn bench_scores_every_scheme() {
     assert!(scores.iter().all(|score| score["garble_seconds"].as_f64() > Some(0.0)
         && score["evaluate_seconds"].as_f64() > Some(0.0)));
 }
+
+#[cfg(unix)]
+#[test]
+fn the_release_archive_runs_away_from_the_checkout() {
+    let scratch = Scratch::new();
+    let script = format!(
+        "tar -xzf \"$('{ROOT}/scripts/release.sh' .)\" --strip-components 1 && grep -q garble share/man/man1/yaogc.1 \
+         share/bash-completion/completions/yaogc && bin/yaogc local -c share/doc/yaogc/circuits/add64.txt -g 40 -e 2"
+    );
+    let mut shell = std::process::Command::new("bash");
+    let ended = shell
+        .args(["-c", &script])
+        .current_dir(scratch.folder())
+        .env("YAOGC", BINARY)
+        .output()
+        .unwrap();
+    assert_eq!(ended.stdout, b"42\n", "{}", String::from_utf8_lossy(&ended.stderr));
+}
