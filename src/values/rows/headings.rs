@@ -13,6 +13,11 @@ pub const MAX_HEADING_ROWS: usize = 10;
 
 /// Whether a cell could be a value of any type, perhaps a damaged or missing one, and no heading.
 pub fn is_like_a_value(cell: &str) -> bool {
+    // A wide table has a great many of these.
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
+    if !unsigned.is_empty() && unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
+        return true;
+    }
     let count = |class: fn(&char) -> bool| cell.chars().filter(class).count();
     let (digits, letters) = (count(|c| c.is_numeric()), count(|c| c.is_alphabetic()));
     let first_mark = cell.chars().find(|c| c.is_alphanumeric());

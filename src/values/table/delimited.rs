@@ -19,6 +19,23 @@ struct Quotes {
 }
 
 fn push_line(record: &mut Record, line: &str, delimiter: Option<char>, quotes: &mut Quotes) {
+    let byte = delimiter.filter(char::is_ascii).map(|delimiter| delimiter as u8);
+    let Some(byte) = byte.filter(|_| !quotes.is_open && !line.contains('"')) else {
+        return push_by_characters(record, line, delimiter, quotes);
+    };
+    let mut start = 0;
+    for end in memchr::memchr_iter(byte, line.as_bytes()).chain([line.len()]) {
+        record.push(&line[start..end], Content::Text);
+        start = end + 1;
+    }
+}
+
+fn push_by_characters(
+    record: &mut Record,
+    line: &str,
+    delimiter: Option<char>,
+    quotes: &mut Quotes,
+) {
     let mut characters = line.chars().peekable();
     let mut at_start = !quotes.is_open;
     let mut is_closed = false;
@@ -196,4 +213,26 @@ fn likeliest_delimiter(lines: &SampledLines) -> Option<char> {
     let scored = [',', '|', ';', '\t'].map(|delimiter| (agreeing_lines(delimiter), delimiter));
     let (score, delimiter) = scored.into_iter().max_by_key(|&(score, _)| score)?;
     (score > 0).then_some(delimiter)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{SeedableRng, rngs::StdRng, seq::IndexedRandom};
+
+    #[test]
+    fn the_quick_way_cuts_a_line_as_the_plain_one_does() {
+        let mut random = StdRng::seed_from_u64(1);
+        let characters = [',', ',', ';', ' ', '7', 'é', '§', '"'];
+        for length in (0..12).cycle().take(5000) {
+            let line: String = characters.choose_iter(&mut random).unwrap().take(length).collect();
+            let delimiter = *[Some(','), Some('§'), None].choose(&mut random).unwrap();
+            let [quick, plain] = [push_line, push_by_characters].map(|push| {
+                let mut record = Record::default();
+                push(&mut record, &line, delimiter, &mut Quotes::default());
+                Vec::from_iter((0..record.width()).map(|cell| record.untrimmed(cell).to_owned()))
+            });
+            assert_eq!(quick, plain, "{line:?}");
+        }
+    }
 }
