@@ -291,6 +291,16 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    /// What one side leaves at `address`, given what it wrote there.
+    #[inline(always)]
+    fn value_on_side(&mut self, written: Option<Cell>, address: usize) -> Cell {
+        match written {
+            Some(Cell::Fold(fold)) => Cell::Word(fold.total(&mut self.emitter)),
+            Some(cell) => cell,
+            None => self.load(address),
+        }
+    }
+
     fn merge_changes(&mut self, condition: &Word, mut sides: [Changes; 2], site: Site) -> Flow {
         let returned = self.frame.base + Flag::Returned as usize;
         let has_returned = sides.each_ref().map(|changes| changes.has_raised(returned));
@@ -301,9 +311,11 @@ impl<'a> Interpreter<'a> {
         while let Some(address) =
             sides.iter_mut().filter_map(|side| side.peek().map(|change| change.0)).min()
         {
-            let written = sides
-                .each_mut()
-                .map(|side| side.next_if(|change| change.0 == address).map(|change| change.1));
+            // Here and below, `map` on the pair would not be inlined, and this loop is hot.
+            let mut take = |side: usize| {
+                sides[side].next_if(|change| change.0 == address).map(|change| change.1)
+            };
+            let written = [take(0), take(1)];
             // Its block has ended, for the paths that left it early as for the rest.
             if written.iter().any(|cell| matches!(cell, Some(Cell::Unset))) {
                 self.store(address, Cell::Unset);
@@ -321,11 +333,9 @@ impl<'a> Interpreter<'a> {
                 self.accumulate(address, folding, term, &site)?;
                 continue;
             }
-            let [then, otherwise] = written.map(|cell| match cell {
-                Some(Cell::Fold(fold)) => Cell::Word(fold.total(&mut self.emitter)),
-                Some(cell) => cell,
-                None => self.load(address),
-            });
+            let [then, otherwise] = written;
+            let then = self.value_on_side(then, address);
+            let otherwise = self.value_on_side(otherwise, address);
             let merged = match (then, otherwise, &last) {
                 (_, cell, _) if is_gone[0] && !has_panicked[1] => cell,
                 (cell, _, _) if is_gone[1] => cell,

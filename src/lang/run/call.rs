@@ -24,7 +24,8 @@ impl<'a> Interpreter<'a> {
         self.spend((end - base) as u64 / 4 + u64::from(body.value.facts.weight), site)?;
         let arguments = self.stack.len() - body.offsets[body.parameters.len()];
         let frames = &mut self.memory.frames;
-        frames.extend(FLAGS.map(|_| (Cell::Word(Word::truth(false)), 0)));
+        frames.reserve(end - base);
+        frames.resize_with(base + FLAGS.len(), || (Cell::Word(Word::truth(false)), 0));
         frames.resize_with(locals, || (Cell::Vacant, 0));
         frames.extend(self.stack.drain(arguments..).map(|cell| (cell, 0)));
         frames.resize_with(end, Default::default);
