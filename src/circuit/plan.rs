@@ -7,6 +7,7 @@
 use super::access::{Access, lookup_bytes};
 use super::arithmetic::Arithmetic;
 use super::{Bit, Circuit, Cost, Graph, Layer, Op};
+use crate::crypto::PagedArray;
 use bytemuck::{Pod, Zeroable};
 
 /// Gates are reordered within windows of this many, which bounds the labels alive at once.
@@ -26,7 +27,7 @@ pub struct Plan {
     pub inputs: usize,
     pub slots: usize,
     pub layers: Vec<Layer>,
-    pub ops: Vec<Op>,
+    pub ops: PagedArray<Op>,
     /// Slots, in place of nodes.
     pub outputs: Vec<Bit>,
     pub cost: Cost,
@@ -52,18 +53,29 @@ const FEEDS_XOR: u32 = 1 << 31;
 
 struct Planner<'a> {
     circuit: &'a Circuit,
-    nodes: Vec<Node>,
+    nodes: &'a mut [Node],
     free_slots: Vec<u32>,
     slots: usize,
     layers: Vec<Layer>,
-    ops: Vec<Op>,
+    ops: &'a mut [Op],
+    emitted: usize,
 }
 
 impl Plan {
     pub fn compile(circuit: &Circuit, output_use: OutputUse) -> Self {
-        let mut planner = Planner::new(circuit, output_use);
+        let (mut nodes, live) = count_reads(circuit, output_use);
+        let mut ops = PagedArray::zeros(live);
+        let mut planner = Planner {
+            circuit,
+            nodes: &mut nodes,
+            free_slots: Vec::new(),
+            slots: 1 + circuit.inputs,
+            layers: Vec::new(),
+            ops: &mut ops,
+            emitted: 0,
+        };
         planner.schedule();
-        let Planner { nodes, slots, layers, ops, .. } = planner;
+        let Planner { slots, layers, .. } = planner;
         let in_slot = |bit: &Bit| Bit::new(nodes[bit.node()].slot as usize, bit.is_inverted());
         let outputs: Vec<Bit> = circuit.outputs.iter().map(in_slot).collect();
 
@@ -101,28 +113,28 @@ impl Plan {
     }
 }
 
-impl<'a> Planner<'a> {
-    /// Counts the reads of each node by gates that an output depends on.
-    fn new(circuit: &'a Circuit, output_use: OutputUse) -> Self {
-        let first_gate = 1 + circuit.inputs;
-        let mut nodes = vec![Node::zeroed(); first_gate + circuit.gates.len()];
-        nodes[..first_gate].iter_mut().zip(0..).for_each(|(node, slot)| node.slot = slot);
-        let reuse = if output_use == OutputUse::Reused { FEEDS_XOR } else { 0 };
-        circuit.outputs.iter().for_each(|bit| nodes[bit.node()].reads = IS_OUTPUT | reuse);
-        let mut live = 0;
-        for (index, gate) in circuit.gates.iter().enumerate().rev() {
-            if nodes[first_gate + index].reads != 0 {
-                live += 1;
-                for operand in gate.operands() {
-                    let reads = &mut nodes[operand.node()].reads;
-                    *reads = (*reads + 1) | (u32::from(!gate.is_and()) * FEEDS_XOR);
-                }
+/// Counts the reads of each node by gates that an output depends on, and those gates.
+fn count_reads(circuit: &Circuit, output_use: OutputUse) -> (PagedArray<Node>, usize) {
+    let first_gate = 1 + circuit.inputs;
+    let mut array = PagedArray::<Node>::zeros(first_gate + circuit.gates.len());
+    let nodes = &mut *array;
+    nodes[..first_gate].iter_mut().zip(0..).for_each(|(node, slot)| node.slot = slot);
+    let reuse = if output_use == OutputUse::Reused { FEEDS_XOR } else { 0 };
+    circuit.outputs.iter().for_each(|bit| nodes[bit.node()].reads = IS_OUTPUT | reuse);
+    let mut live = 0;
+    for (index, gate) in circuit.gates.iter().enumerate().rev() {
+        if nodes[first_gate + index].reads != 0 {
+            live += 1;
+            for operand in gate.operands() {
+                let reads = &mut nodes[operand.node()].reads;
+                *reads = (*reads + 1) | (u32::from(!gate.is_and()) * FEEDS_XOR);
             }
         }
-        let ops = Vec::with_capacity(live);
-        Self { circuit, nodes, free_slots: Vec::new(), slots: first_gate, layers: Vec::new(), ops }
     }
+    (array, live)
+}
 
+impl Planner<'_> {
     /// Sorts each window's gates by AND depth, XORs first, and emits them.
     fn schedule(&mut self) {
         let first_gate = 1 + self.circuit.inputs;
@@ -172,7 +184,7 @@ impl<'a> Planner<'a> {
                 ands.split_at(if xors.is_empty() { ands.len().min(Layer::MAX_ANDS) } else { 0 });
             self.emit(layer_xors);
             self.emit(layer_ands);
-            let new_ands = &self.ops[self.ops.len() - layer_ands.len()..];
+            let new_ands = &self.ops[self.emitted - layer_ands.len()..self.emitted];
             self.layers.push(Layer {
                 xors: layer_xors.len() as u16,
                 ands: layer_ands.len() as u16,
@@ -185,7 +197,7 @@ impl<'a> Planner<'a> {
         // Room for every operand, so that freeing a slot needs no branch: it is unpredictable.
         let mut free = self.free_slots.len();
         self.free_slots.resize(free + 2 * nodes.len(), 0);
-        for &node in nodes {
+        for (&node, op) in nodes.iter().zip(&mut self.ops[self.emitted..]) {
             let gate = self.circuit.gates[node as usize - 1 - self.circuit.inputs];
             let [a, b] = gate.operands().map(|bit| {
                 let operand = &mut self.nodes[bit.node()];
@@ -208,12 +220,9 @@ impl<'a> Planner<'a> {
                 self.slots += 1;
             }
             let feeds_xor = gate.is_and() & (result.reads & FEEDS_XOR != 0);
-            self.ops.push(Op([
-                operands[0] >> 1,
-                operands[1] >> 1,
-                result.slot << 1 | u32::from(feeds_xor),
-            ]));
+            *op = Op([operands[0] >> 1, operands[1] >> 1, result.slot << 1 | u32::from(feeds_xor)]);
         }
+        self.emitted += nodes.len();
         self.free_slots.truncate(free);
     }
 }

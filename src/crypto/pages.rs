@@ -1,11 +1,61 @@
-//! Room for many secret blocks that are read in random order.
+//! Large arrays on huge pages, where the system has them.
+//!
+//! With small pages, first touching an array can take longer than filling it, and finding a page
+//! longer than fetching from it.
 
 use super::Block;
+use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::ops::{Deref, DerefMut};
 use zeroize::Zeroize;
 
-/// Blocks on pages of their own, wiped on drop.
+const HUGE_PAGE: usize = 2 << 20;
+
+fn huge_pages(bytes: usize) -> MmapMut {
+    let map = MmapMut::map_anon(bytes).expect("the system has no memory to give");
+    // It is only advice.
+    #[cfg(target_os = "linux")]
+    let _ = map.advise(memmap2::Advice::HugePage);
+    map
+}
+
+/// Public values, zero at first, which are on huge pages if there are many.
+pub enum PagedArray<T> {
+    Small(Vec<T>),
+    Large(MmapMut),
+}
+
+impl<T: Pod> PagedArray<T> {
+    pub fn zeros(len: usize) -> Self {
+        match len * size_of::<T>() {
+            bytes if bytes < 4 * HUGE_PAGE => Self::Small(vec![T::zeroed(); len]),
+            bytes => Self::Large(huge_pages(bytes)),
+        }
+    }
+}
+
+impl<T: Pod> Deref for PagedArray<T> {
+    type Target = [T];
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Small(values) => values,
+            Self::Large(map) => bytemuck::cast_slice(map),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for PagedArray<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match self {
+            Self::Small(values) => values,
+            Self::Large(map) => bytemuck::cast_slice_mut(map),
+        }
+    }
+}
+
+/// Secret blocks that are read in random order, on pages of their own. They are wiped on drop.
 #[derive(Default)]
 pub struct SecretPages {
     map: Option<MmapMut>,
@@ -21,12 +71,7 @@ impl SecretPages {
         if self.map.as_ref().map_or(0, |map| map.len()) < bytes {
             // The old pages go first. Those that are never touched take no memory.
             *self = Self::default();
-            let map =
-                MmapMut::map_anon(bytes + bytes / 2).expect("the system has no memory to give");
-            // With small pages, finding a page takes longer than fetching from it. It is only advice.
-            #[cfg(target_os = "linux")]
-            let _ = map.advise(memmap2::Advice::HugePage);
-            self.map = Some(map);
+            self.map = Some(huge_pages(bytes + bytes / 2));
         }
         self.len = len;
         self.used = self.used.max(len);
@@ -57,6 +102,14 @@ impl Drop for SecretPages {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_array_of_either_kind_starts_as_zeros_of_its_length() {
+        for len in [0, 5, HUGE_PAGE + 1] {
+            let array = PagedArray::<[u32; 3]>::zeros(len);
+            assert!(array.len() == len && array.iter().all(|&value| value == [0; 3]));
+        }
+    }
 
     #[test]
     fn has_the_length_asked_for_and_starts_on_a_cache_line() {
