@@ -137,7 +137,7 @@ impl Allocator {
 impl Entry {
     #[inline]
     fn span(&self) -> Span {
-        debug_assert!(self.home == Home::Store, "a value is made before it is read");
+        assert!(self.home == Home::Store, "a value is made before it is read");
         Span { at: self.at, len: self.width.into() }
     }
 }

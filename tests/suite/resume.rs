@@ -112,7 +112,7 @@ fn shares_still_pair_up_under_each_protocol() {
     for (rows, options) in [
         (6000, "-c add:u512"),
         (9000, "-c add:u128 --adversary malicious"),
-        (90_000, "-c add:u1024 --protocol gmw"),
+        (560_000, "-c add:u33 --protocol gmw"),
     ] {
         let options = format!("-v --reveal shares --format dec {options}");
         let batch = Batch::new(rows, &options, &options);
