@@ -88,7 +88,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     // The evaluator has a run's output first, and is never more than a window ahead.
     let (sender, receiver) = mpsc::channel::<Vec<Output>>();
     let mut evaluators_outputs = receiver.iter().flatten();
-    let deliver = |outputs: &[Output]| {
+    let deliver = &mut |outputs: &[Output]| {
         let combined: Vec<_> = outputs
             .iter()
             .zip(&mut evaluators_outputs)
@@ -99,7 +99,7 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
 
     let (garbled, evaluated) = std::thread::scope(|scope| {
         let evaluating = scope.spawn(|| {
-            let forward = move |outputs: &[Output]| {
+            let forward = &mut move |outputs: &[Output]| {
                 sender.send(outputs.into()).map_err(|_| Error::network("the garbler has stopped"))
             };
             block_on(async {

@@ -73,13 +73,13 @@ pub async fn run_known(
     inputs: &Inputs,
     finished: u64,
     options: &RunOptions,
-    deliver: impl FnMut(&[Output]) -> crate::Result<()>,
+    deliver: &mut dyn FnMut(&[Output]) -> crate::Result<()>,
 ) -> crate::Result<()> {
     let runs = inputs.runs - finished;
-    let inputs = inputs.stream_from(finished)?;
+    let mut inputs = inputs.stream_from(finished)?;
     match private {
         Some(private) => party.evaluate_private(private, runs, inputs, options, deliver).await,
-        None => party.run_batch(function, runs, inputs, options, deliver).await,
+        None => party.run_any_batch(function, runs, &mut inputs, options, deliver).await,
     }
 }
 
@@ -218,7 +218,7 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
         if results.files.confer(&mut party, &options, lead).await? {
             let finished = results.files.go_on()?;
             progress::follow(&mut party, inputs.runs - finished);
-            let deliver = |outputs: &[Output]| results.write(outputs);
+            let deliver = &mut |outputs: &[Output]| results.write(outputs);
             outcome = run_known(
                 &mut party,
                 &function,

@@ -16,6 +16,7 @@ use crate::net::{Connection, Link, Meter, Phase};
 use crate::text::counted;
 use crate::{Error, Result};
 use std::fmt;
+use std::pin::Pin;
 
 /// What a party has done so far.
 #[derive(Clone, Debug)]
@@ -95,12 +96,35 @@ impl Party {
         options: &RunOptions,
     ) -> Result<Output> {
         let mut outputs = Vec::new();
+        self.run_once(function, input, options, &mut outputs).await?;
+        Ok(outputs.remove(0))
+    }
+
+    /// Boxed, so that the protocols are compiled here and not again for each caller.
+    fn run_once<'a>(
+        &'a mut self,
+        function: &'a Function,
+        input: &Input,
+        options: &'a RunOptions,
+        outputs: &'a mut Vec<Output>,
+    ) -> Pin<Box<dyn Future<Output = Result<()>> + Send + 'a>> {
         let keep = |batch: &[Output]| {
             outputs.extend_from_slice(batch);
             Ok(())
         };
-        self.run_batch(function, 1, [Ok(input.clone())], options, keep).await?;
-        Ok(outputs.remove(0))
+        Box::pin(self.run_batch(function, 1, [Ok(input.clone())], options, keep))
+    }
+
+    /// [`Self::run_batch`] for this crate's callers, which thus share one copy of the protocols.
+    pub(crate) fn run_any_batch<'a>(
+        &'a mut self,
+        function: &'a Function,
+        runs: u64,
+        inputs: &'a mut dyn Iterator<Item = Result<Input>>,
+        options: &'a RunOptions,
+        deliver: &'a mut dyn FnMut(&[Output]) -> Result<()>,
+    ) -> Pin<Box<dyn Future<Output = Result<()>> + 'a>> {
+        Box::pin(self.run_batch(function, runs, inputs, options, deliver))
     }
 
     /// Computes `function` `runs` times, each freshly garbled. Inputs are drawn as they are needed,

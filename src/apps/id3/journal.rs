@@ -38,16 +38,15 @@ impl Journal<'_> {
         } else if known == inputs.len() {
             return Ok(results);
         }
-        let note = |outputs: &[Output]| {
+        let note = &mut |outputs: &[Output]| {
             outputs.iter().try_for_each(|output| {
                 results.push(index(output, bound)?);
                 (self.store)(results[results.len() - 1])
             })
         };
         let runs = (inputs.len() - known) as u64;
-        party
-            .run_batch(function, runs, inputs.into_iter().skip(known).map(Ok), options, note)
-            .await?;
+        let mut inputs = inputs.into_iter().skip(known).map(Ok);
+        party.run_any_batch(function, runs, &mut inputs, options, note).await?;
         Ok(results)
     }
 }

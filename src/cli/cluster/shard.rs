@@ -21,7 +21,7 @@ pub fn run(mut script: Script, args: &PartyArgs, role: Role, rows: &Rows) -> Res
     let row_bytes = width.div_ceil(8);
     let bytes = script.read_bytes(runs as usize * row_bytes)?;
     let (_orders, mut reports) = script.listen()?;
-    let inputs = (0..runs as usize).map(|run| {
+    let mut inputs = (0..runs as usize).map(|run| {
         Ok(Input { role, bits: Bits::from_bytes(&bytes[run * row_bytes..][..row_bytes], width) })
     });
     let network = Network::new(&args.network)?;
@@ -37,10 +37,10 @@ pub fn run(mut script: Script, args: &PartyArgs, role: Role, rows: &Rows) -> Res
             }
         };
         reports.send(&Report::Connected(()))?;
-        let deliver = |outputs: &[Output]| {
+        let deliver = &mut |outputs: &[Output]| {
             reports.send(&Report::Results(Printed::new(outputs, args.output.format)))
         };
-        let outcome = party.run_batch(&function, runs, inputs, &options, deliver).await;
+        let outcome = party.run_any_batch(&function, runs, &mut inputs, &options, deliver).await;
         match &outcome {
             Ok(()) => reports.send(&Report::Finish(stats_json(&party.statistics())))?,
             Err(error) if error.kind() == ErrorKind::Network => reports.send(&Report::Cut(()))?,
