@@ -148,6 +148,8 @@ impl Kernel for SideBySide<'_> {
 
     #[inline(always)]
     fn run<Q: Quad>(self) {
+        // The other backends' copies would be long, and slow to compile.
+        assert!(Q::IS_WIDE, "only wide vectors hash side by side");
         let mut schedule = [Q::splat(&PADDING); 16];
         for (block, words) in schedule.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             for (word, [a, b, c, d]) in

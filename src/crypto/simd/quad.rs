@@ -12,6 +12,9 @@ pub struct RoundKeys(pub [[Block; KEY_BATCH]; 11]);
 
 /// Four blocks in vector registers. A *word* is half a block, and a *part* half a word.
 pub trait Quad: Copy + BitXor<Output = Self> + BitAnd<Output = Self> {
+    /// Whether it is one register.
+    const IS_WIDE: bool = false;
+
     fn load(bytes: &[u8; 64]) -> Self;
     fn store(self, bytes: &mut [u8; 64]);
     fn splat(block: &Block) -> Self;

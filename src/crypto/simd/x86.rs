@@ -132,6 +132,8 @@ macro_rules! quad {
         }
 
         impl Quad for $name {
+            const IS_WIDE: bool = $count == 1;
+
             #[inline(always)]
             fn load(bytes: &[u8; 64]) -> Self {
                 each!($count, i => $load(bytes.as_ptr().cast::<$register>().add(i).cast()))
