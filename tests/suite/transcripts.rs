@@ -4,7 +4,7 @@
 //! continues. The lines below it are its stdout and stderr together; `...` stands for any text. The
 //! commands of one page share a shell, in a scratch folder with a link to circuits/.
 
-use crate::support::{BINARY, ROOT, Scratch};
+use crate::support::{BINARY, ROOT, Scratch, skip, start};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -39,6 +39,11 @@ fn commands(page: &str) -> Vec<(String, String)> {
     commands
 }
 
+/// With the binary under test first.
+fn search_path() -> String {
+    format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap())
+}
+
 fn check_page(path: &Path) -> usize {
     let (commands, scratch) = (commands(&std::fs::read_to_string(path).unwrap()), Scratch::new());
     std::os::unix::fs::symlink(Path::new(ROOT).join("circuits"), scratch.folder().join("circuits"))
@@ -47,16 +52,11 @@ fn check_page(path: &Path) -> usize {
         .iter()
         .map(|(command, _)| format!("{command}last=$?; printf '\\0'; (exit $last)\n"))
         .collect();
-    let search = format!(
-        "{}:{}",
-        Path::new(BINARY).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
     let mut shell = Command::new("bash");
     shell
         .args(["-c", &format!("exec 2>&1\n{script}wait")])
         .current_dir(scratch.folder())
-        .env("PATH", search)
+        .env("PATH", search_path())
         .env_remove("YAOGC_CODE")
         .env_remove("RUST_LOG");
     let printed = String::from_utf8(shell.stdin(Stdio::null()).output().unwrap().stdout).unwrap();
@@ -81,4 +81,17 @@ fn every_transcript_holds() {
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .chain([Path::new(ROOT).join("README.md")]);
     assert!(pages.map(|page| check_page(&page)).sum::<usize>() > 50);
+}
+
+#[test]
+fn the_recipe_for_python_works() {
+    let page = std::fs::read_to_string(Path::new(ROOT).join("docs/command-line.md")).unwrap();
+    let recipe = page.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
+    let mut python = Command::new("python3");
+    python.args(["-c", recipe]).env("PATH", search_path()).env_remove("YAOGC_CODE");
+    let Ok(listener) = python.stdout(Stdio::piped()).stderr(Stdio::null()).spawn() else {
+        return skip("it needs python3");
+    };
+    start("evaluate --connect 127.0.0.1:17768 -c gt").feed(b"48000\n35000\n").end().output();
+    assert_eq!(listener.wait_with_output().unwrap().stdout, b"[[True], [False]]\n");
 }
