@@ -78,17 +78,17 @@ impl Price {
             .as_ref()
             .map_or_else(|| Source::of_batch(function, runs, options), |of| of.source);
         let ands = function.program.cost()?.ands as f64 * runs as f64;
-        let (computing_seconds, is_streamed) = match &mut survey {
-            Some(survey) if survey.uses_shares => {
+        let (computing_seconds, is_streamed) = match (options.protocol, &mut survey) {
+            (Protocol::Mixed, Some(survey)) if survey.uses_shares => {
                 let effort = mixed::add_traffic(&mut traffic, batch, method, survey)?;
                 let on_shares = effort.bits * SECONDS_A_SCALED_OR_TRANSFERRED_BIT;
                 (effort.ands * SECONDS_A_GARBLED_AND + on_shares, false)
             }
-            _ if options.protocol == Protocol::Gmw => {
+            (Protocol::Gmw, _) => {
                 gmw::add_traffic(&mut traffic, batch, source)?;
                 (ands * SECONDS_A_SHARED_AND, false)
             }
-            _ => {
+            (Protocol::Yao | Protocol::Mixed, _) => {
                 yao::add_traffic(&mut traffic, batch, method, source)?;
                 // An access takes about as long as the ANDs that would send as much.
                 let accesses = function.program.cost()?.lookup_bytes + function.rams.bytes;
