@@ -159,7 +159,7 @@ pub fn exact_cell(record: &Record, index: usize) -> Result<&str> {
         Content::Error => ("it holds a spreadsheet's error", "correct its formula"),
         Content::Uncomputed => (
             "it is a formula that was saved without its result",
-            "open the workbook in a spreadsheet, and save it",
+            "open the workbook in a spreadsheet, have it recalculated, and save it",
         ),
         _ => return Ok(record.cell(index)),
     };

@@ -162,6 +162,14 @@ fn a_cell_that_is_not_what_it_seems_is_refused() {
 }
 
 #[test]
+fn a_formulas_zero_is_no_result_if_the_writer_computed_nothing() {
+    let sheet = column(&["><f>5*2</f><v>0</v>"]);
+    assert_eq!(echo("u8", xlsx("", [&sheet, ""]), "").output(), "0");
+    echo("u8", xlsx(r#"<calcPr fullCalcOnLoad="1"/>"#, [&sheet, ""]), "--column v")
+        .assert_failed(2, "without its result");
+}
+
+#[test]
 fn a_sheet_must_be_named_if_several_have_rows() {
     let number = |value| format!(r#"o:value-type="float" o:value="{value}">"#);
     let books = [

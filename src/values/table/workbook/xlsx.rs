@@ -89,6 +89,8 @@ struct Shared {
     /// Of each style.
     meanings: Vec<Meaning>,
     counts_from_1904: bool,
+    /// Whether its writer left the formulas for a spreadsheet to compute. Some then save 0 for each.
+    awaits_computing: bool,
 }
 
 /// What a cell's element has said so far.
@@ -158,7 +160,9 @@ impl Shared {
         let saved = cell.runs.take();
         let text = match &*cell.kind {
             "str" | "inlineStr" => saved,
-            _ if saved.is_empty() && cell.has_formula => {
+            _ if cell.has_formula
+                && (saved.is_empty() || (self.awaits_computing && saved == "0")) =>
+            {
                 return Ok(("=".into(), Content::Uncomputed));
             }
             _ if saved.is_empty() => saved,
@@ -237,6 +241,10 @@ pub fn read(archive: &mut Archive, wanted: Option<&str>, grid: Grid) -> Result<(
             Node::Open("workbookPr", element) => {
                 shared.counts_from_1904 |=
                     matches!(element.attribute("date1904").as_deref(), Some("1" | "true"));
+            }
+            Node::Open("calcPr", element) => {
+                shared.awaits_computing |=
+                    matches!(element.attribute("fullCalcOnLoad").as_deref(), Some("1" | "true"));
             }
             // A chart on a sheet of its own has no part among the worksheets.
             Node::Open("sheet", element)
