@@ -74,7 +74,10 @@ impl Announcement<'_> {
         let words: Vec<String> = words.into_iter().map(shell_quoted).collect();
         // Scripts read the port from the first line.
         console::say(format_args!("listening on {place}"));
-        let advice = format!("the other side runs{with_code}:\n  {}", words.join(" "));
+        let mut advice = format!("the other side runs{with_code}:\n  {}", words.join(" "));
+        if command.contains(&"--repeat") {
+            advice += "\nif it has a value for each run, it adds --input-file FILE";
+        }
         // Nobody can connect without a code that was made up.
         if self.is_code_made_up { console::say(advice) } else { console::say_unless_quiet(advice) }
     }

@@ -215,8 +215,8 @@ fn member<'a>(object: &'a Map<String, Json>, name: &str) -> Result<&'a Json> {
         object.iter().filter(|(key, _)| letters(key) == letters(name)).map(|(_, value)| value);
     let found = object.get(name).or_else(|| similar.next().filter(|_| similar.next().is_none()));
     found.ok_or_else(|| {
-        Error::input(format!("it has no one key for the field {name}"))
-            .hint("give each field its value")
+        Error::input(format!("the field {name} is missing, or given twice"))
+            .hint("give each field its value, and null for an Option that has none")
     })
 }
 

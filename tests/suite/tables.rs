@@ -181,3 +181,12 @@ fn texts_that_do_not_fit_the_guessed_encoding_are_refused_and_never_equal() {
     ))
     .assert_failed(2, "line 20002 is not in Shift_JIS");
 }
+
+#[test]
+fn a_footnote_and_part_of_a_name_get_their_hints() {
+    let scratch = Scratch::new();
+    let table = scratch.file("Sales,\nName,Net amount\nAda,1\nBen,2\nConfidential,\n");
+    let read = |column| run(&format!("simulate -e 0 --garbler-file {table} --column {column}"));
+    read("amount").assert_failed(2, "if you mean row 2, column 2");
+    read("net_amount").assert_failed(2, "the data above it is --rows 1-2");
+}

@@ -63,6 +63,8 @@ impl Terms {
         } else {
             let advice = if found.may_be_the_version {
                 "if they have them, compare `yaogc --version`"
+            } else if self.runs.zip(peer.runs).is_some_and(|(ours, theirs)| ours != theirs) {
+                "both need as many rows, and --rows picks some"
             } else {
                 "`yaogc inspect` shows a circuit's digest"
             };

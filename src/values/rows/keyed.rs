@@ -71,12 +71,14 @@ impl KeyedRows {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.refuse_a_total().map(|()| false),
-            Err(error) => return Err(suspecting_a_total(error, &self.table, &self.spare)),
+            Err(error) => {
+                return Err(suspecting_a_total(error, &self.table, Some(&self.header), &self.spare));
+            }
         }
         self.read_cells(billionths).map_err(|(error, index)| {
             let error =
                 error.at(format_args!("row {}, {}", self.record.row, self.column_name(index)));
-            suspecting_a_total(error, &self.table, &self.record)
+            suspecting_a_total(error, &self.table, Some(&self.header), &self.record)
         })?;
         Ok(true)
     }

@@ -74,11 +74,19 @@ impl InputRows {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.check_count().map(|()| false),
-            Err(error) => return Err(suspecting_a_total(error, &self.table, &self.spare)),
+            Err(error) => {
+                return Err(suspecting_a_total(
+                    error,
+                    &self.table,
+                    self.placing.header(),
+                    &self.spare,
+                ));
+            }
         }
         self.check_width()?;
-        self.read_cells(bits)
-            .map_err(|error| suspecting_a_total(error, &self.table, &self.record))?;
+        self.read_cells(bits).map_err(|error| {
+            suspecting_a_total(error, &self.table, self.placing.header(), &self.record)
+        })?;
         self.count += 1;
         if self.first_total.is_none()
             && self.record.mentions("otal")
@@ -192,6 +200,13 @@ impl InputRows {
 }
 
 impl Placing {
+    fn header(&self) -> Option<&Record> {
+        match self {
+            Self::ByName(header) => Some(header),
+            Self::InOrder { .. } | Self::Json => None,
+        }
+    }
+
     /// Names a column, after `lead`.
     fn describe(&self, index: usize, lead: &str) -> String {
         match self {

@@ -45,12 +45,24 @@ pub fn is_label_of_total(cell: &str) -> bool {
     }
 }
 
-/// Adds a hint to the error of the row last taken from `table`, if that is labelled as a total.
-pub fn suspecting_a_total(error: Error, table: &Table, record: &Record) -> Error {
-    match table.range_without_last().filter(|_| is_labelled_as_total(record)) {
-        Some(range) => error
+/// Adds a hint to the error of the row last taken from `table`, if that is labelled as a total, or
+/// is one cell of words under a wider `header`.
+pub fn suspecting_a_total(
+    error: Error,
+    table: &Table,
+    header: Option<&Record>,
+    record: &Record,
+) -> Error {
+    let is_note = header.is_some_and(|header| header.filled() > 1)
+        && record.filled() == 1
+        && record.cell(0).contains(char::is_alphabetic);
+    match table.range_without_last() {
+        Some(range) if is_labelled_as_total(record) => error
             .hint_first(format_args!("if this row is a total, leave it out with --rows {range}")),
-        None => error,
+        Some(range) if is_note => error.hint_first(format_args!(
+            "if this row is a footnote, the data above it is --rows {range}"
+        )),
+        _ => error,
     }
 }
 

@@ -254,8 +254,19 @@ fn no_header(sample: &[Record], names: &[impl AsRef<str>]) -> Error {
         names.filter(|name| row.columns_named(name, Spelling::Loose).is_empty()).collect()
     };
     match sample.iter().map(missing_in).min_by_key(Vec::len).as_deref() {
-        Some([missing, ..]) => Error::input(format!("no header has a column named {missing:?}"))
-            .hint("check the spelling, and that the table has a header row"),
+        Some([missing, ..]) => {
+            let error = Error::input(format!("no header has a column named {missing:?}"))
+                .hint("check the spelling, and that the table has a header row");
+            // The cell is not quoted, since it may be data.
+            let mention = |row: &Record| Some((row.row, *row.columns_mentioning(missing).first()?));
+            match sample.iter().find_map(mention) {
+                Some((row, column)) => error.hint_first(format_args!(
+                    "if you mean row {row}, column {}, give all of its name",
+                    column + 1
+                )),
+                None => error,
+            }
+        }
         _ => Error::input("it has no rows").hint("check that it is the file you meant"),
     }
 }

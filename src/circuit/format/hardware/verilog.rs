@@ -99,7 +99,7 @@ fn complaint(output: &Output) -> Error {
     let message: String =
         message.replace(STDIN, "this file").chars().filter(|c| !c.is_control()).take(300).collect();
     let error = Error::circuit(format!("Yosys says: {message}"))
-        .hint("only what can be synthesised will do; put a test bench between `// synthesis translate_off` \
+        .hint("correct that line or the one before. Only what can be synthesised will do: put a test bench between `// synthesis translate_off` \
  and `// synthesis translate_on`");
     match place.trim_end_matches([':', ' ']).rsplit_once(':') {
         Some((_, "0")) => error,
