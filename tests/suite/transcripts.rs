@@ -92,6 +92,6 @@ fn the_recipe_for_python_works() {
     let Ok(listener) = python.stdout(Stdio::piped()).stderr(Stdio::null()).spawn() else {
         return skip("it needs python3");
     };
-    start("evaluate --connect 127.0.0.1:17768 -c gt").feed(b"48000\n35000\n").end().output();
+    start("evaluate --connect 127.0.0.1:17775 -c gt").feed(b"48000\n35000\n").end().output();
     assert_eq!(listener.wait_with_output().unwrap().stdout, b"[[True], [False]]\n");
 }

@@ -4,7 +4,7 @@ use super::commas::{Commas, settle_commas};
 use super::key_doubts::doubt_of;
 use super::options::RowOptions;
 use super::survey::Survey;
-use super::total::{RunningSum, is_label_of_total, is_labelled_as_total, suspecting_a_total};
+use super::total::{RunningSum, is_label_of_total, is_labelled_as_total, suspecting_a_footer};
 use crate::bits::Bits;
 use crate::text::excerpt;
 use crate::values::Type;
@@ -71,19 +71,21 @@ impl KeyedRows {
         match self.table.next_row(&mut self.spare) {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.refuse_a_total().map(|()| false),
-            Err(error) => {
-                return Err(suspecting_a_total(error, &self.table, Some(&self.header), &self.spare));
-            }
+            Err(error) => return Err(self.with_hint(error, &self.spare)),
         }
         self.read_cells(billionths).map_err(|(error, index)| {
             let error =
                 error.at(format_args!("row {}, {}", self.record.row, self.column_name(index)));
-            suspecting_a_total(error, &self.table, Some(&self.header), &self.record)
+            self.with_hint(error, &self.record)
         })?;
         Ok(true)
     }
 
     /// An error comes with its column.
+    fn with_hint(&self, error: Error, record: &Record) -> Error {
+        suspecting_a_footer(error, &self.table, Some(&self.header), record)
+    }
+
     fn read_cells(&mut self, billionths: &mut [i128]) -> Result<(), (Error, usize)> {
         for &index in &self.keys {
             let part = exact_cell(&self.record, index).map_err(|error| (error, index))?;

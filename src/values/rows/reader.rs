@@ -4,7 +4,7 @@ use super::arrangement::{Arrangement, Placing, arrange};
 use super::options::{RowOptions, Trust};
 use super::slots::{Gives, Slot};
 use super::survey::Survey;
-use super::total::{RunningSum, is_labelled_as_total, magnitude, suspecting_a_total};
+use super::total::{RunningSum, is_labelled_as_total, magnitude, suspecting_a_footer};
 use crate::bits::Bits;
 use crate::text::{counted, excerpt};
 use crate::values::Type;
@@ -75,7 +75,7 @@ impl InputRows {
             Ok(true) => std::mem::swap(&mut self.record, &mut self.spare),
             Ok(false) => return self.check_count().map(|()| false),
             Err(error) => {
-                return Err(suspecting_a_total(
+                return Err(suspecting_a_footer(
                     error,
                     &self.table,
                     self.placing.header(),
@@ -85,7 +85,7 @@ impl InputRows {
         }
         self.check_width()?;
         self.read_cells(bits).map_err(|error| {
-            suspecting_a_total(error, &self.table, self.placing.header(), &self.record)
+            suspecting_a_footer(error, &self.table, self.placing.header(), &self.record)
         })?;
         self.count += 1;
         if self.first_total.is_none()

@@ -47,7 +47,7 @@ pub fn is_label_of_total(cell: &str) -> bool {
 
 /// Adds a hint to the error of the row last taken from `table`, if that is labelled as a total, or
 /// is one cell of words under a wider `header`.
-pub fn suspecting_a_total(
+pub fn suspecting_a_footer(
     error: Error,
     table: &Table,
     header: Option<&Record>,
