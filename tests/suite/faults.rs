@@ -20,7 +20,7 @@ fn sweep(harm: Harm, options: &str) {
     assert_eq!(agreed(clean.ended), expected.trim_end());
     for (side, traffic) in clean.traffic.iter().enumerate() {
         let (mut offsets, mut start): (Vec<usize>, _) =
-            ((0..traffic.len()).step_by(traffic.len() / 70).collect(), 0);
+            ((0..traffic.len()).step_by(traffic.len() / share_of(70)).collect(), 0);
         for (_, payload) in frames(traffic) {
             offsets.extend([start, start + 6, start + 8, start + 12 + payload.len()]);
             start += 13 + payload.len();
@@ -46,7 +46,7 @@ fn sweep(harm: Harm, options: &str) {
             tried += 1;
         }
     }
-    assert!(tried >= 200);
+    assert!(tried >= 60 + 2 * share_of(70));
 }
 
 #[test]

@@ -159,8 +159,9 @@ fn compare<const N: usize>(
 #[test]
 fn short_programs_agree_with_rustc_and_never_send_much_more_than_under_yao() {
     let mut rng = seeded(210);
-    let cases: Vec<Case> =
-        (0..150).map(|index| Case::new(&mut rng, &INTEGERS, 1 + index % 4, true)).collect();
+    let cases: Vec<Case> = (0..share_of(150))
+        .map(|index| Case::new(&mut rng, &INTEGERS, 1 + index % 4, true))
+        .collect();
     let mut usual = RunOptions::default();
     usual.protocol = Protocol::Mixed;
     let mut three_halves = with_free_round_trips();
@@ -177,7 +178,7 @@ fn short_programs_agree_with_rustc_and_never_send_much_more_than_under_yao() {
         assert!(added_trips == 0 || bytes(yao) - bytes(usual) >= (added_trips << 20) as f64);
     }
     let converted = all.iter().filter(|[yao, _, forced, _]| forced.round_trips > yao.round_trips);
-    assert!(converted.count() > 120);
+    assert!(5 * converted.count() > 4 * cases.len());
 }
 
 #[test]

@@ -125,7 +125,7 @@ pub fn circuit(garbler: [u8; 20], evaluator: [u8; 11]) -> ([u8; 11], [u8; 11], [
 fn secret_reads_and_writes_agree_with_rustc() {
     let mut rng = seeded(220);
     let cases: Vec<(String, [Inputs; 3])> =
-        (0..120).map(|_| (program(&mut rng), rng.random())).collect();
+        (0..share_of(120)).map(|_| (program(&mut rng), rng.random())).collect();
     let mut native = String::new();
     let mut calls = String::new();
     for (index, (source, inputs)) in cases.iter().enumerate() {
@@ -160,5 +160,5 @@ fn secret_reads_and_writes_agree_with_rustc() {
             with_ram += usize::from(statistics.table_bytes > 48 * statistics.and_gates + 20_000);
         }
     }
-    assert!(with_ram > 330, "{with_ram}");
+    assert!(4 * with_ram > 11 * cases.len(), "{with_ram}");
 }

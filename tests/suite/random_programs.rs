@@ -410,11 +410,11 @@ fn compare_with_rustc(seeds: std::ops::Range<u64>) {
 }
 
 #[test]
-fn a_first_two_hundred_programs_agree_with_rustc() {
-    compare_with_rustc(0..200);
+fn a_first_set_of_programs_agree_with_rustc() {
+    compare_with_rustc(0..share_of(200) as u64);
 }
 
 #[test]
-fn a_second_two_hundred_programs_agree_with_rustc() {
-    compare_with_rustc(200..400);
+fn a_second_set_of_programs_agree_with_rustc() {
+    compare_with_rustc(200..200 + share_of(200) as u64);
 }

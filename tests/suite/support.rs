@@ -17,6 +17,11 @@ pub fn skip(reason: &str) {
     let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", thread.name().unwrap_or("a test"));
 }
 
+/// How many random cases to try: all of them in CI, and the first quarter elsewhere.
+pub fn share_of(cases: usize) -> usize {
+    if std::env::var_os("YAOGC_NO_SKIPS").is_some() { cases } else { cases / 4 }
+}
+
 /// A file of other people's, if they are at hand.
 pub fn outside(path: &str) -> Option<String> {
     let found = std::env::var("YAOGC_SHARED").ok().map(|folder| format!("{folder}/{path}"));
