@@ -14,6 +14,7 @@ these are. docs/clusters.md says how to set up a cluster, and who sees what.
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import json
 import logging
@@ -28,6 +29,7 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -36,6 +38,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
+# Collecting garbage among Dask's modules would take a third of the time to start and to exit.
+gc.disable()
 try:
     import dask.config
     import psutil
@@ -51,6 +55,10 @@ try:
 except ImportError:
     print("error: Dask is not installed\n  hint: pip install distributed, or use `uv run`", file=sys.stderr)
     sys.exit(2)
+except KeyboardInterrupt:
+    sys.exit(130)
+gc.freeze()
+gc.enable()
 
 OWN_FAULT = 2
 DISAGREEMENT = 3
@@ -427,6 +435,8 @@ class Driver:
     def tick(self) -> None:
         under_way = sum(attempt.runs_done for attempt in self.attempts.values())
         self.yaogc.send(progress=(self.runs_finished + under_way) / self.runs)
+        if self.client.status != "running":
+            raise Failure(PEER_OR_NETWORK, "this side's scheduler is lost", "start it, and run both sides again")
         self.threads = sum(self.client.nthreads().values())
         if self.threads:
             self.last_seen_worker = time.monotonic()
@@ -607,9 +617,11 @@ def run_to_end(driver: Driver) -> None:
     except OSError as error:
         driver.yaogc.send(fail={"exit_code": PEER_OR_NETWORK, "message": f"this side's cluster failed: {error}"})
     finally:
-        if driver.client.status == "running":
+        # If the scheduler is gone, so are the tasks.
+        with suppress(OSError):
             for attempt in driver.attempts.values():
-                driver.forget(attempt)
+                if driver.client.status == "running":
+                    driver.forget(attempt)
 
 
 def connect(options: argparse.Namespace, stack: ExitStack) -> Client:
@@ -617,14 +629,18 @@ def connect(options: argparse.Namespace, stack: ExitStack) -> Client:
     warnings.filterwarnings("ignore", "Sending large graph")
     if options.scheduler:
         try:
-            return stack.enter_context(closing(Client(options.scheduler)))
-        except (OSError, TypeError, ValueError) as error:
-            hint = "check --scheduler, and for tls:// the certificates in Dask's configuration"
+            return stack.enter_context(closing(Client(options.scheduler, timeout=10)))
+        except (FileNotFoundError, PermissionError, RuntimeError, TypeError, ValueError) as error:
+            hint = "TLS needs a tls:// address, and the certificates that Dask's configuration names"
+            raise Failure(OWN_FAULT, f"--scheduler does not fit Dask's configuration: {error}", hint) from None
+        except OSError as error:
+            hint = "check --scheduler, and for tls:// that one authority signed all the certificates"
             raise Failure(PEER_OR_NETWORK, f"cannot reach the scheduler: {error}", hint) from None
     # The work is in child processes, so the workers can be threads. They then start at once, and
     # have no port at which another user could hand them code. Dask's web servers are left empty.
     warnings.filterwarnings("ignore", "Couldn't detect a suitable IP address")
     dask.config.set({"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []})
+    dask.config.set({"distributed.comm.require-encryption": False})
     cluster = LocalCluster(
         n_workers=options.workers or CPU_COUNT,
         threads_per_worker=1,
@@ -674,6 +690,9 @@ def parse_arguments(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
     add("--wait-for-workers", metavar="SECS", type=at_least(1), default=300, help="if there are none [default: 300]")
     add("--yaogc", metavar="PATH", default=default_program(), help="here and on the workers. YAOGC sets it too")
     role_at = next((at for at, word in enumerate(words) if word in ("garble", "evaluate")), len(words))
+    own_options = set(re.findall("--[a-z-]+", parser.format_help().partition("\noptions:")[2])) - {"--help"}
+    if late := own_options & {word.partition("=")[0] for word in words[role_at:]}:
+        parser.error(f"put {min(late)} before {words[role_at]}")
     options, strays = parser.parse_known_args(words[:role_at])
     # A stray word is not shown, since it may be an input.
     if strays or role_at == len(words):
@@ -695,6 +714,9 @@ def main() -> int:
         return failure.exit_code
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Exception:  # noqa: BLE001 - Python would exit 1, which means that --test is false.
+        traceback.print_exc()
+        return OWN_FAULT
 
 
 if __name__ == "__main__":

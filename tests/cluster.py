@@ -233,6 +233,17 @@ class Clusters(unittest.TestCase):
         both[0].assert_failed(4, "has had its last try")
         both[1].assert_failed(4)
 
+    def test_a_lost_scheduler_stops_both_sides(self):
+        self.tables(40_000)
+        alice, bob = sides(f"-c mul:u32 {MALICIOUS}")
+        wait_until(CLUSTERS[ALICE].running_shard, "a shard")
+        for service in CLUSTERS[ALICE].scheduler, *CLUSTERS[ALICE].workers:
+            service.process.kill()
+            service.process.wait()
+        alice.assert_failed(4, "scheduler")
+        bob.assert_failed(4)
+        CLUSTERS[ALICE] = Cluster(ALICE, ALICE, 1)
+
     def test_a_failed_check_stops_everything(self):
         self.tables(600)
         # The drivers say too little to reach the byte that this spoils.
@@ -269,6 +280,8 @@ class Clusters(unittest.TestCase):
             ("--shards 2 garble --listen -i 1 --private-function", "no private function"),
             ("--shards 2 garble --listen -c gt:u8 -i 5551234", "does not fit"),
             ("--shards 2 -i 5551234 garble --listen", "then garble or evaluate"),
+            ("garble --listen --shards 2", "put --shards before garble"),
+            ("--shards 2 --scheduler tls://127.0.0.1:1 garble --listen", "Dask's configuration"),
             ("--shards 0 garble --listen", "from 1"),
             ("--shards 2 --yaogc true garble --listen", "not of this script's release"),
         ]:
