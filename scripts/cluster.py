@@ -627,6 +627,8 @@ def run_to_end(driver: Driver) -> None:
 def connect(options: argparse.Namespace, stack: ExitStack) -> Client:
     # Shards carry their rows, so a large one is no mistake.
     warnings.filterwarnings("ignore", "Sending large graph")
+    # It would follow our message about a lost scheduler with a traceback.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     if options.scheduler:
         try:
             return stack.enter_context(closing(Client(options.scheduler, timeout=10)))

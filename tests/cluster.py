@@ -397,4 +397,5 @@ class Clusters(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    # A failure may leave a cluster broken, or a port taken.
+    unittest.main(failfast=True)
