@@ -3,10 +3,10 @@
 use super::conference::{confer, confer_on_rows};
 use super::cot::Source;
 use super::options::{Adversary, Batch, OtExtension, Protocol, RunOptions};
+use super::session::{Agreed, Opening, Session};
 use super::tally::{Observer, Tally};
 use super::terms::{self, Key, Setting, Statement, Subject, Terms};
 use super::yao;
-use super::yao::session::{Agreed, Opening};
 use super::{authenticated, gmw, mixed};
 use crate::crypto::Backend;
 use crate::crypto::check::distrust;
@@ -67,7 +67,7 @@ pub struct Party {
     backend: Option<Backend>,
     /// What the first exchange asked for.
     adversary: Option<Adversary>,
-    yao: Option<yao::session::Session>,
+    semi_honest: Option<Session>,
     pub(super) authenticated: Option<Box<authenticated::Session>>,
     /// Whether an exchange is under way, or was never finished.
     is_busy: bool,
@@ -82,7 +82,7 @@ impl Party {
             tally: Tally::default(),
             backend: None,
             adversary: None,
-            yao: None,
+            semi_honest: None,
             authenticated: None,
             is_busy: false,
         }
@@ -343,7 +343,7 @@ impl Party {
         mut terms: Terms,
         heard: Option<Statement>,
     ) -> Result<Agreed<'_>> {
-        let opening = self.yao.is_none().then(|| Opening::generate(self.role));
+        let opening = self.semi_honest.is_none().then(|| Opening::generate(self.role));
         if let Some(opening) = &opening {
             terms.opening = opening.message().into();
         }
@@ -360,7 +360,7 @@ impl Party {
 
         if let Some((opening, backend)) = opening.zip(self.backend) {
             tracing::debug!("running the base OTs, with the {} backend", backend.name());
-            self.yao = Some(
+            self.semi_honest = Some(
                 opening
                     .complete(&mut self.link, backend, &transcript, &agreement.peer_opening)
                     .await?,
@@ -368,7 +368,7 @@ impl Party {
         }
         Ok(Agreed {
             link: &mut self.link,
-            session: self.yao.as_mut().expect("it was set up now, or before"),
+            session: self.semi_honest.as_mut().expect("it was set up now, or before"),
             method: agreement.method,
             transcript,
             tally: &mut self.tally,

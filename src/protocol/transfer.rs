@@ -1,7 +1,7 @@
 //! Oblivious transfer of chosen messages, on a party's OT extension.
 
+use super::session::{Agreed, Session};
 use super::terms::{Key, Setting, Subject, Terms};
-use super::yao::session::{Agreed, Session};
 use super::{Party, RunOptions};
 use crate::bits::Bits;
 use crate::crypto::{Block, Prg, SecretBuffer};

@@ -8,8 +8,8 @@ use crate::function::schedule::{Feed, Gather};
 use crate::function::{Input, Output, Role};
 use crate::protocol::Batch;
 use crate::protocol::Reveal;
+use crate::protocol::outputs::layout;
 use crate::protocol::tally::Tally;
-use crate::protocol::yao::outputs::layout;
 
 /// Results are handed over after this many units at most, since a segment can end very many runs.
 const UNITS_AT_ONCE: usize = 512;

@@ -14,9 +14,9 @@ use crate::net::Phase;
 use crate::net::frame::Kind;
 use crate::protocol::cot::Source;
 use crate::protocol::options::{Batch, Reveal};
+use crate::protocol::outputs;
+use crate::protocol::session::Agreed;
 use crate::protocol::tally::Tally;
-use crate::protocol::yao::outputs;
-use crate::protocol::yao::session::Agreed;
 use std::sync::Arc;
 
 /// How many runs' outputs are handed over at once.

@@ -7,7 +7,7 @@ use crate::function::Role;
 use crate::net::frame::Kind;
 use crate::net::{Link, Phase};
 use crate::protocol::cot::Source;
-use crate::protocol::yao::session::Session;
+use crate::protocol::session::Session;
 
 pub struct Multiplier<'a> {
     pub link: &'a mut Link,

@@ -14,7 +14,7 @@ use crate::net::frame::MAX_PAYLOAD;
 use crate::net::{Link, Phase};
 use crate::ot::MAX_BATCH;
 use crate::protocol::cot::Source;
-use crate::protocol::yao::session::Session;
+use crate::protocol::session::Session;
 
 /// How many triples are made at once, if so many will be needed. It takes a flight each time.
 const REFILL: usize = 1 << 23;

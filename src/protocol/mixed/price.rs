@@ -9,8 +9,8 @@ use crate::function::Role;
 use crate::garble::Method;
 use crate::protocol::cot::Source;
 use crate::protocol::options::Batch;
+use crate::protocol::outputs::DIGEST_BYTES;
 use crate::protocol::traffic::Traffic;
-use crate::protocol::yao::outputs::DIGEST_BYTES;
 
 /// The work that takes the parties' time.
 #[derive(Clone, Copy, Default)]

@@ -15,8 +15,8 @@ use crate::net::{Link, Phase};
 use crate::ot::kkrt;
 use crate::protocol::cot::Source;
 use crate::protocol::gmw::{self, Multiplier};
+use crate::protocol::session::{Agreed, Opening, Session};
 use crate::protocol::terms::{Key, Setting, Subject, Terms};
-use crate::protocol::yao::session::{Agreed, Opening, Session};
 use crate::protocol::{OtExtension, Party, RunOptions};
 
 /// How many bins have their tags compared side by side.

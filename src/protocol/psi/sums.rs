@@ -11,7 +11,7 @@ use crate::crypto::{Block, SecretBuffer, mask_of};
 use crate::net::Link;
 use crate::net::frame::Kind;
 use crate::protocol::cot::Source;
-use crate::protocol::yao::session::Session;
+use crate::protocol::session::Session;
 
 /// Adds to `totals` what comes of the shares that the sender of `session` holds of some `columns`.
 /// `share` gives this side's, by column and bin.

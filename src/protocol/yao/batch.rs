@@ -7,8 +7,6 @@
 //! them first: those of chunk k + window follow the tables of chunk k.
 
 use super::chunks::{Chunk, Chunks, Flights, Loader};
-use super::outputs::{self, Outputs};
-use super::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use super::tables::Tables;
 use crate::Result;
 use crate::bits::Bits;
@@ -20,6 +18,8 @@ use crate::garble::{Context, Method};
 use crate::net::{Link, Phase};
 use crate::protocol::cot::Source;
 use crate::protocol::options::Batch;
+use crate::protocol::outputs::{self, Outputs};
+use crate::protocol::session::{Agreed, EvaluatorInputs, GarblerInputs, Session};
 use crate::protocol::tally::Tally;
 use std::collections::VecDeque;
 use std::sync::Arc;

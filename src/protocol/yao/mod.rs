@@ -2,10 +2,8 @@
 
 pub mod batch;
 mod chunks;
-pub mod outputs;
 mod price;
 pub mod scoreboard;
-pub mod session;
 mod steps;
 pub mod tables;
 

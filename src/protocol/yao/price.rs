@@ -1,13 +1,13 @@
 //! What a batch will send, from its chunks alone.
 
 use super::chunks::{Chunk, Chunks, Flights};
-use super::outputs::DIGEST_BYTES;
 use crate::Result;
 use crate::function::Role;
 use crate::garble::Method;
 use crate::net::frame::{MAX_PAYLOAD, PLAIN_OVERHEAD};
 use crate::protocol::cot::Source;
 use crate::protocol::options::Batch;
+use crate::protocol::outputs::DIGEST_BYTES;
 use crate::protocol::traffic::Traffic;
 
 /// The runs in about the first so many chunks of a longer batch stand for the rest.

@@ -1,4 +1,4 @@
-//! Reveals outputs.
+//! Reveals outputs that a semi-honest protocol holds as labels.
 //!
 //! The garbler sends the colour of the false label of each wire that the evaluator is to learn, and
 //! a random mask for each that is shared: nothing for any other. The evaluator returns the colours

@@ -1,4 +1,5 @@
-//! What lasts for a whole connection: the offset, the hash's counter and the OT set-up.
+//! What the semi-honest protocols keep for a whole connection: the offset, the hash's counter and
+//! the OT set-up.
 
 use crate::bits::Bits;
 use crate::crypto::hash::Hasher;
