@@ -4,11 +4,12 @@
 //! from the cut that takes the fewest ANDs, counting a share of those of the cut's own nodes. All of
 //! it is integer arithmetic in a fixed order, so every machine gets the same circuit.
 
-use super::synthesis::{SharingGraph, Synthesis, Table, VARIABLES};
+use super::synthesis::{SharingGraph, Synthesis, Table, VARIABLES, cofactors};
 use super::{Bit, Circuit};
 
-const CUT_SIZE: usize = 3;
-const CUTS_A_NODE: usize = 12;
+/// With four leaves, EPFL's multiplier keeps half as many ANDs again. Six are slow, and gain little.
+const CUT_SIZE: usize = 5;
+const CUTS_A_NODE: usize = 6;
 const MAX_PASSES: usize = 4;
 
 /// One AND, in the units of a share.
@@ -34,17 +35,12 @@ impl Cut {
 
     /// The cut's table over `wider` leaves, which include its own.
     fn on(&self, wider: &[u32]) -> Table {
-        let mut variables = [0; CUT_SIZE];
-        for (variable, leaf) in variables.iter_mut().zip(self.leaves()) {
-            *variable = VARIABLES[wider.partition_point(|other| other < leaf)];
-        }
-        let rows = (0..1 << self.leaves().len()).filter(|row| self.table >> row & 1 == 1);
-        let on_row = |row: usize| {
-            let literal =
-                |at: usize| if row >> at & 1 == 1 { variables[at] } else { !variables[at] };
-            (0..self.leaves().len()).fold(Table::MAX, |all, at| all & literal(at))
-        };
-        rows.map(on_row).fold(0, |any, rows| any | rows)
+        // The last leaf moves first, so that each finds its new variable unused.
+        self.leaves().iter().enumerate().rev().fold(self.table, |table, (variable, leaf)| {
+            let [low, high] = cofactors(table, variable);
+            let moved = VARIABLES[wider.partition_point(|other| other < leaf)];
+            low & !moved | high & moved
+        })
     }
 
     /// The leaves of both, unless they are too many.

@@ -1,8 +1,8 @@
 //! Builds a function of up to six wires, given as a truth table, with few ANDs.
 //!
 //! For any XOR of the variables, l, a function is `f0 ^ l * (f0 ^ f1)`, where f0 and f1 are what it
-//! comes to when l is 0 and 1. Those have one variable fewer. The search tries each l in turn, so a
-//! majority or a selection takes one AND, however it was spelt.
+//! comes to when l is 0 and 1. Those have one variable fewer. The search tries each l in turn, and
+//! its inverse, so a majority or a selection takes one AND, however it was spelt.
 
 use super::{Bit, Graph};
 use rustc_hash::FxHashMap;
@@ -33,7 +33,7 @@ fn monomials(mut table: Table) -> Table {
 }
 
 /// The function with a variable at 0, and at 1.
-fn cofactors(table: Table, variable: usize) -> [Table; 2] {
+pub fn cofactors(table: Table, variable: usize) -> [Table; 2] {
     let distance = 1 << variable;
     let [low, high] = [table & !VARIABLES[variable], table & VARIABLES[variable]];
     [low | low << distance, high | high >> distance]
@@ -43,10 +43,18 @@ fn members(set: u8) -> impl Iterator<Item = usize> {
     (0..MAX_VARIABLES).filter(move |variable| set >> variable & 1 == 1)
 }
 
-/// `f0` and `f0 ^ f1` for the XOR of a set of variables, without the first of those.
-fn split(table: Table, set: u8) -> [Table; 2] {
+/// An l: the XOR of a set of variables, or its inverse.
+#[derive(Clone, Copy, Default)]
+struct Form {
+    set: u8,
+    is_inverted: bool,
+}
+
+/// `f0` and `f0 ^ f1`, without the first variable of the form.
+fn split(table: Table, Form { set, is_inverted }: Form) -> [Table; 2] {
     let [low, high] = cofactors(table, set.trailing_zeros() as usize);
-    let others = members(set & (set - 1)).fold(0, |sum, variable| sum ^ VARIABLES[variable]);
+    let constant = if is_inverted { Table::MAX } else { 0 };
+    let others = members(set & (set - 1)).fold(constant, |sum, variable| sum ^ VARIABLES[variable]);
     [low & !others | high & others, low ^ high]
 }
 
@@ -78,8 +86,7 @@ impl SharingGraph {
 #[derive(Clone, Copy)]
 struct Recipe {
     ands: u8,
-    /// The variables of l.
-    set: u8,
+    form: Form,
 }
 
 /// Remembers the best way that it has found to each function, less its XORs.
@@ -99,14 +106,19 @@ impl Synthesis {
         let fewest = rows().map(|row| row.count_ones() as u8 - 1).max().unwrap_or(0);
         // Past four variables, trying every l would take a millisecond for each function.
         let widest = if used.count_ones() > 4 { 2 } else { 4 };
-        let mut best = Recipe { ands: u8::MAX, set: 0 };
-        for size in 1..=widest {
-            for set in (1..64u8).filter(|set| set & !used == 0 && set.count_ones() == size) {
-                if best.ands > fewest {
-                    let [rest, factor] = split(monomials(products), set);
-                    let ands = 1 + self.ands(rest) + self.ands(factor);
-                    best = if ands < best.ands { Recipe { ands, set } } else { best };
-                }
+        let sets = (1..=widest).flat_map(|size| {
+            (1..64u8).filter(move |set| set & !used == 0 && set.count_ones() == size)
+        });
+        let forms = sets.flat_map(|set| [false, true].map(|is_inverted| Form { set, is_inverted }));
+        let mut best = Recipe { ands: u8::MAX, form: Form::default() };
+        for form in forms {
+            let [rest, factor] = split(monomials(products), form);
+            let ands = 1 + self.ands(rest) + self.ands(factor);
+            if ands < best.ands {
+                best = Recipe { ands, form };
+            }
+            if best.ands == fewest {
+                break;
             }
         }
         self.0.insert(products, best);
@@ -122,15 +134,15 @@ impl Synthesis {
         let sum = |graph: &mut SharingGraph, start: Bit, set: u8| {
             members(set).fold(start, |sum, variable| graph.xor(sum, wires[variable]))
         };
-        let Some(Recipe { set, .. }) = self.recipe(table) else {
+        let Some(Recipe { form, .. }) = self.recipe(table) else {
             let terms = monomials(table);
             let set = (0..MAX_VARIABLES)
                 .map(|variable| ((terms >> (1 << variable)) as u8 & 1) << variable)
                 .sum();
             return sum(graph, Bit::from(terms & 1 == 1), set);
         };
-        let [rest, factor] = split(table, set).map(|part| self.build(graph, part, wires));
-        let form = sum(graph, Bit::FALSE, set);
+        let [rest, factor] = split(table, form).map(|part| self.build(graph, part, wires));
+        let form = sum(graph, Bit::from(form.is_inverted), form.set);
         let product = graph.and(form, factor);
         graph.xor(rest, product)
     }
@@ -159,6 +171,7 @@ mod tests {
             // Of three wires, those of even weight have no product of all three.
             let is_quadratic = variables == 3 && (table as u8).count_ones().is_multiple_of(2);
             assert!(!is_quadratic || synthesis.ands(table) <= 1);
+            assert!(variables > 3 || synthesis.ands(table) <= 2);
         }
     }
 }

@@ -38,7 +38,7 @@ fn outside_netlists_give_their_answers_for_few_ands() {
         ("adder.aig", 128),
         ("adder.blif", 128),
         ("adder_size_2022.blif", 128),
-        ("multiplier.aig", 11_218),
+        ("multiplier.aig", 7_101),
     ] {
         let ands = inspect(&format!("{folder}/{file}"))["and_gates"].as_u64().unwrap();
         assert!(ands <= most, "{file}: {ands}");
