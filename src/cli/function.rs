@@ -11,7 +11,7 @@ use crate::function::Indexing;
 use crate::function::Lengths;
 use crate::function::builtin::Builtin;
 use crate::lang::{Lookahead, Rereading};
-use crate::values::{InputFormat, Trust, ValueOptions};
+use crate::values::{InputFormat, Trust, Type, ValueOptions, as_typed};
 use crate::{BitOrder, Error, Function, FunctionOptions, Owner, Role};
 use anyhow::Result;
 use clap::Args;
@@ -173,13 +173,26 @@ impl FunctionArgs {
     }
 
     pub fn wanted(&self, function: &Function, role: Role, trust: Trust) -> Wanted {
-        let builtin = Builtin::find(&function.name).filter(|_| function.origin == "built-in");
+        let builtin = Builtin::find(&function.name).filter(|_| function.is_builtin());
         let alternatives = builtin.map(|(builtin, _)| builtin.alternatives()).unwrap_or_default();
         let values = ValueOptions { format: self.input_format, alternatives };
         Wanted { types: function.types_of(role.into()), values, trust }
     }
 
-    /// These options, as the other side is to give them.
+    /// The same options without `--input-format`, which would change how the peer's own values
+    /// are read. The public values of `function` are written so that they need none.
+    pub fn for_peer(&self, function: &Function) -> Self {
+        let types = function.types_of(Owner::Public);
+        // Only a digest is kept of a text, and no built-in has both a text and an integer.
+        let is_rewritten = self.input_format.is_some() && !types.contains(&Type::Text);
+        let public = match &function.public {
+            Some(bits) if is_rewritten => as_typed(&types, bits),
+            _ => self.public.clone(),
+        };
+        Self { public, input_format: None, ..self.clone() }
+    }
+
+    /// These options, as a command line gives them.
     pub fn words(&self) -> Vec<String> {
         let mut words = Vec::new();
         push_list(&mut words, "-c", self.circuit.iter().map(|path| path.display()));

@@ -45,7 +45,7 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
     block_on(async {
         let mut party = Party::new(
             role,
-            network.connect(&args.peer_command(role, args.input.repeat.unwrap_or(1))).await?,
+            network.connect(&args.peer_command(role, None, args.input.repeat.unwrap_or(1))).await?,
         );
         if !results.files.confer(&mut party, &options, LEAD).await? {
             // Without the peer's types, nothing can show that the stored results are of these inputs.

@@ -83,6 +83,13 @@ pub async fn run_known(
     }
 }
 
+pub fn command_of(role: Role) -> &'static str {
+    match role {
+        Role::Garbler => "garble",
+        Role::Evaluator => "evaluate",
+    }
+}
+
 impl PartyArgs {
     pub fn source(&self, role: Role) -> Source<'_> {
         let input = &self.input;
@@ -100,24 +107,20 @@ impl PartyArgs {
         }
     }
 
-    /// What the peer of `role` is to run. A private function's options are not the peer's to know.
-    pub fn peer_command(&self, role: Role, runs: u64) -> Vec<String> {
-        let mut words = vec![if role == Role::Garbler { "evaluate" } else { "garble" }.to_owned()];
-        match (self.protocol.private_function, role) {
-            (false, _) => words.extend(self.function.words()),
-            (true, Role::Garbler) => {
-                words.extend(["--private-function", "-c", "FUNCTION"].map(String::from))
-            }
-            (true, Role::Evaluator) => words.push("--private-function".into()),
+    /// What the peer of `role` is to run, if this side has `function`. A private function's options
+    /// are not the peer's to know.
+    pub fn peer_command(&self, role: Role, function: Option<&Function>, runs: u64) -> Vec<String> {
+        let mut words = vec![command_of(role.peer()).to_owned()];
+        match function {
+            None => words.extend(["--private-function", "-c", "FUNCTION"].map(String::from)),
+            Some(_) if self.protocol.private_function => words.push("--private-function".into()),
+            Some(function) => words.extend(self.function.for_peer(function).words()),
         }
-        self.protocol.approach.push_to(&mut words);
-        words.extend(self.protocol.garbled_ram.then(|| "--garbled-ram".into()));
+        self.protocol.push_to(&mut words);
         push_list(&mut words, "--repeat", Some(runs).filter(|&runs| runs > 1));
-        push_list(&mut words, "--reveal", &self.protocol.reveal);
         self.output.files.push_to(&mut words);
         if role == Role::Evaluator {
-            push_list(&mut words, "--scheme", self.protocol.scheme);
-            push_list(&mut words, "--cipher", self.protocol.cipher);
+            self.protocol.push_method_to(&mut words);
         }
         words
     }
@@ -207,7 +210,7 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
         _ => LEAD,
     };
     block_on(async {
-        let peer_command = args.peer_command(role, inputs.runs);
+        let peer_command = args.peer_command(role, Some(&function), inputs.runs);
         let connection = tokio::select! {
             biased;
             connection = network.connect(&peer_command) => connection?,

@@ -83,6 +83,19 @@ impl ProtocolArgs {
         if self.private_function { Indexing::Scan } else { options.indexing() }
     }
 
+    /// Adds what both sides must be given.
+    pub fn push_to(&self, words: &mut Vec<String>) {
+        self.approach.push_to(words);
+        words.extend(self.garbled_ram.then(|| "--garbled-ram".into()));
+        push_list(words, "--reveal", &self.reveal);
+    }
+
+    /// Adds the garbler's choices, on which an evaluator may insist.
+    pub fn push_method_to(&self, words: &mut Vec<String>) {
+        push_list(words, "--scheme", self.scheme);
+        push_list(words, "--cipher", self.cipher);
+    }
+
     pub fn options(&self, role: Role) -> Result<RunOptions> {
         let reveal = if self.private_function && self.reveal.is_empty() {
             vec![Reveal::Garbler]

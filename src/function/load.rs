@@ -21,6 +21,9 @@ const MAX_CYCLE_BITS: usize = 1 << 30;
 
 const MAX_OUTPUT_VALUES: usize = 1 << 22;
 
+/// The origin of a function that has no file.
+const BUILT_IN: &str = "built-in";
+
 /// Values of these widths. Where they are just a netlist's ports, once or for each cycle, a signed
 /// port gives a signed number.
 fn types(widths: &[usize], ports: &[NamedPort]) -> Vec<Type> {
@@ -58,12 +61,16 @@ impl Function {
         let (circuit, operand, output) = builtin.instantiate(ty)?;
         Self::combinational(
             name,
-            "built-in",
+            BUILT_IN,
             circuit,
             options.assign_owners(vec![operand; 2], None)?,
             vec![output],
             options,
         )
+    }
+
+    pub(crate) fn is_builtin(&self) -> bool {
+        self.origin == BUILT_IN
     }
 
     /// A circuit or a program from a file. Its format is told from its content.

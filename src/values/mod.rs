@@ -25,5 +25,5 @@ pub use reading::InputFormat;
 pub use rows::{Gives, InputRows, KeyedRows, RowOptions, Trust};
 pub use spreadsheet::write_cell;
 pub use table::{Decoding, Origin, Record, RowRange, Table, TableOptions, encoding_named};
-pub use typed::{TypedValues, parse_values};
+pub use typed::{TypedValues, as_typed, parse_values};
 pub use types::{Fields, Type};

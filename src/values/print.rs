@@ -128,7 +128,7 @@ fn listed<'a>(elements: &'a [Type], bits: &Bits, at: usize) -> (&'a [Type], usiz
 }
 
 /// Values that lie one after another from `at`, each with its first bit.
-fn placed<'a>(
+pub(super) fn placed<'a>(
     types: impl IntoIterator<Item = &'a Type>,
     at: usize,
 ) -> impl Iterator<Item = (&'a Type, usize)> {

@@ -3,6 +3,7 @@
 use super::Type;
 use super::column::{Column, ValueOptions};
 use super::number::Notation;
+use super::print::{placed, write_json};
 use crate::bits::Bits;
 use crate::text::counted;
 use crate::{Error, Result};
@@ -54,4 +55,15 @@ impl TypedValues {
 
 pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
     TypedValues::read(types, texts, &ValueOptions::default()).map(|values| values.bits)
+}
+
+/// A text for each of `types`, which [`parse_values`] reads back as the same `bits`.
+pub fn as_typed(types: &[Type], bits: &Bits) -> Vec<String> {
+    let text = |(ty, at)| {
+        let mut json = String::new();
+        write_json(&mut json, ty, bits, at).expect("a string takes any text");
+        // A lone JSON string is typed without its quotes.
+        serde_json::from_str(&json).unwrap_or(json)
+    };
+    placed(types, 0).map(text).collect()
 }

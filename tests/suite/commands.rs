@@ -338,3 +338,25 @@ fn the_release_archive_runs_away_from_the_checkout() {
         .unwrap();
     assert_eq!(ended.stdout, b"42\n", "{}", String::from_utf8_lossy(&ended.stderr));
 }
+
+#[test]
+fn a_listeners_radix_does_not_reach_the_peers_values() {
+    let scratch = Scratch::new();
+    let program = scratch.file(
+        "pub fn circuit(garbler: i32, evaluator: i32, public: (i32, [u8; 2], char)) -> i32 {
+            garbler + evaluator + public.0 + public.1[1] as i32 + public.2 as i32
+        }",
+    );
+    let leaves = "--public -20 --public 1 --public ff --public A";
+    let circuit = "-c circuits/add64.txt --owners p,e --public ff";
+    for (function, expected) in [
+        (format!("-c {program} {leaves} -i 100"), 0x100 + 10 - 0x20 + 0xff + 65),
+        (circuit.into(), 0xff + 10),
+        ("-c add:u256 --owners p,e --public ff --format dec".into(), 0xff + 10),
+    ] {
+        let (mut listener, _) = listen(&format!("garble {function} --input-format hex"));
+        let advice = listener.wait_for("  yaogc ").replace('\'', "");
+        let peer = start(&format!("{advice} -i 10 --format dec"));
+        assert_eq!(end_both(listener, peer)[1].output(), expected.to_string(), "{advice}");
+    }
+}

@@ -7,12 +7,12 @@ use crate::cli::function::FunctionArgs;
 use crate::cli::inputs::Inputs;
 use crate::cli::network::block_on;
 use crate::cli::options::push_list;
-use crate::cli::party::{PartyArgs, Prepared, prepare};
+use crate::cli::party::{PartyArgs, Prepared, command_of, prepare};
 use crate::cli::results::Results;
 use crate::cli::{console, progress};
 use crate::protocol::shards::Notes;
 use crate::text::unreadable;
-use crate::{Error, ErrorKind, Function, Party, Result, Role};
+use crate::{Error, Function, Party, Result, Role};
 use serde_json::Value as Json;
 use std::path::Path;
 use std::process::ExitCode;
@@ -27,7 +27,7 @@ struct FunctionFile {
 
 impl FunctionFile {
     fn read(args: &FunctionArgs, function: &Function) -> Result<Option<Self>> {
-        let Some(path) = args.circuit.as_ref().filter(|_| function.origin != "built-in") else {
+        let Some(path) = args.circuit.as_ref().filter(|_| !function.is_builtin()) else {
             return Ok(None);
         };
         let Some(name) = path.file_name().filter(|_| path.is_file()) else {
@@ -61,14 +61,10 @@ fn shard_arguments(args: &PartyArgs, role: Role, file: Option<&FunctionFile>) ->
     if let Some(file) = file {
         function.circuit = Some(Path::new(".").join(&file.name));
     }
-    let command = if role == Role::Garbler { "garble" } else { "evaluate" };
-    let mut words = vec![command.into(), "--quiet".into()];
+    let mut words = vec![command_of(role).into(), "--quiet".into()];
     words.extend(function.words());
-    protocol.approach.push_to(&mut words);
-    words.extend(protocol.garbled_ram.then(|| "--garbled-ram".into()));
-    push_list(&mut words, "--reveal", &protocol.reveal);
-    push_list(&mut words, "--scheme", protocol.scheme);
-    push_list(&mut words, "--cipher", protocol.cipher);
+    protocol.push_to(&mut words);
+    protocol.push_method_to(&mut words);
     push_list(&mut words, "--max-rows", [protocol.max_rows]);
     push_list(&mut words, "--format", [args.output.format]);
     push_list(&mut words, "--timeout", [network.timeout.as_secs_f64()]);
@@ -96,7 +92,7 @@ pub fn run(script: Script, args: &PartyArgs, role: Role, shards: u64) -> anyhow:
         host: host.as_deref(),
     };
     network.peers_program = vec!["cluster.py".into(), "--shards".into(), shards.to_string()];
-    let peer_command = args.peer_command(role, inputs.runs);
+    let peer_command = args.peer_command(role, Some(&function), inputs.runs);
     block_on(async {
         let party = Party::new(role, network.connect(&peer_command).await?);
         let mut notes = party.agree_on_shards(&function, inputs.runs, shards, &options).await?;
@@ -157,7 +153,7 @@ async fn serve(
             Order::Finish(stats) => return Ok(stats),
             Order::Fail { exit_code: 2, message } => return Err(Error::input(message)),
             Order::Fail { exit_code: 3, message } => return Err(Error::mismatch(message)),
-            Order::Fail { message, .. } => return Err(Error::new(ErrorKind::Network, message)),
+            Order::Fail { message, .. } => return Err(Error::network(message)),
         }
     }
 }

@@ -29,7 +29,8 @@ pub fn run(mut script: Script, args: &PartyArgs, role: Role, rows: &Rows) -> Res
     let function = args.function.load_runnable(options.indexing())?;
     block_on(async {
         // Even a wrong code is no disagreement: another shard may have taken over the port.
-        let mut party = match network.connect(&args.peer_command(role, runs)).await {
+        let mut party = match network.connect(&args.peer_command(role, Some(&function), runs)).await
+        {
             Ok(connection) => Party::new(role, connection),
             Err(error) => {
                 reports.send(&Report::Cut(()))?;
