@@ -11,12 +11,22 @@ use zeroize::Zeroizing;
 /// The longest state, schema or tree.
 const MAX_TEXT_BYTES: usize = 1 << 28;
 
-/// Whether a name reads as a number or as JSON, and so may be a secret that is not to be shown.
+/// Whether a name reads as a number, an amount, a date or JSON, and so may be a secret that is not
+/// to be shown.
 fn is_like_a_value(path: &Path) -> bool {
     let name = path.to_string_lossy();
-    let is_in_number = |c: char| c.is_ascii_hexdigit() || "xXoO+-_.,' ".contains(c);
-    name.starts_with(['[', '{'])
-        || (name.contains(|c: char| c.is_ascii_digit()) && name.chars().all(is_in_number))
+    let is_digits =
+        |letters: &str| letters.chars().all(|c| c.is_ascii_hexdigit() || "xXoO".contains(c));
+    // A currency or a month has up to three letters.
+    let has_word = name
+        .split(|c: char| !c.is_alphabetic())
+        .any(|letters| letters.chars().count() > 3 && !is_digits(letters));
+    let has_suffix = path.extension().is_some_and(|suffix| {
+        let suffix = suffix.to_string_lossy();
+        suffix.starts_with(char::is_alphabetic) && !is_digits(&suffix)
+    });
+    let is_path = has_suffix || name.starts_with(['/', '~']) || name.starts_with("./");
+    name.starts_with(['[', '{']) || (name.contains(char::is_numeric) && !has_word && !is_path)
 }
 
 /// A file, or stdin for `-`, with its name for messages.
@@ -27,7 +37,7 @@ pub fn open(path: &Path) -> Result<(Box<dyn Read + Send>, String)> {
         }
         Ok((Box::new(io::stdin()), "stdin".into()))
     } else if is_like_a_value(path) && !path.exists() {
-        Err(Error::input("a value stands where the name of a file should")
+        Err(Error::input("there is no such file, and its name reads as a value")
             .hint("give values with -i, or with -g and -e; see --help"))
     } else {
         Ok((Box::new(text::open(path)?), path.display().to_string()))
