@@ -8,7 +8,7 @@ use super::protocol::LimitArgs;
 use super::results::{Results, stats_json};
 use super::resume::Job;
 use crate::protocol::private::{LEAD, PrivateOffer};
-use crate::values::{Trust, ValueOptions};
+use crate::values::{Trust, Type, ValueOptions};
 use crate::{Error, Output, Party, Role, RunOptions};
 use anyhow::Result;
 use clap::Args;
@@ -36,12 +36,7 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
     let network = Network::new(&args.network)?;
     let options = args.protocol.options(role)?;
     let mut results = Results::open(&args.output)?;
-    // The values can be read only once the peer has said their types. A file can at least be found.
-    if let Some(path) = &args.input.input_file
-        && !path.exists()
-    {
-        super::files::open(path)?;
-    }
+    check_without_types(args, &results)?;
     block_on(async {
         let mut party = Party::new(
             role,
@@ -66,6 +61,19 @@ pub fn run(GarbleArgs { party: args, limits }: &GarbleArgs) -> Result<ExitCode> 
         results.files.conclude(&mut party, outcome).await?;
         results.finish(stats_json(&party.statistics()))
     })
+}
+
+/// The values can be read only once the peer has said their types. These faults need not cost it
+/// its run.
+fn check_without_types(args: &PartyArgs, results: &Results) -> crate::Result<()> {
+    match &args.input.input_file {
+        Some(path) if !path.exists() || path.is_dir() => drop(super::files::open(path)?),
+        None if !args.input.input.is_empty() => {
+            args.source(Role::Garbler).check_table_options(&[])?
+        }
+        _ => {}
+    }
+    results.check_test([Type::Bool].iter(), args.input.repeat.unwrap_or(1))
 }
 
 /// Reads the inputs of a private function, as the types that the peer has offered.

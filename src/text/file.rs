@@ -7,7 +7,9 @@ use std::path::Path;
 
 /// Opens a file that the user named.
 pub fn open(path: &Path) -> Result<File> {
-    File::open(path).map_err(|error| unreadable(error).at(path.display()))
+    let file =
+        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    file.map_err(|error| unreadable(error).at(path.display()))
 }
 
 pub fn unreadable(error: io::Error) -> Error {

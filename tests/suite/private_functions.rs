@@ -96,3 +96,15 @@ fn the_garbler_refuses_before_its_input_moves() {
     run("garble --private-function -c gt -i 1 --connect 127.0.0.1:1")
         .assert_failed(2, "the garbler has no circuit");
 }
+
+#[test]
+fn a_garblers_own_mistakes_are_found_before_it_connects() {
+    for (mistake, cause) in [
+        ("-i 1 --sheet x", "--sheet picks from a table"),
+        ("-i 1 --test --repeat 2", "there are several runs"),
+        ("--input-file circuits", "circuits: "),
+    ] {
+        run(&format!("garble --private-function --connect 127.0.0.1:1 --wait 0 {mistake}"))
+            .assert_failed(2, cause);
+    }
+}
