@@ -40,9 +40,14 @@ impl Terms {
             found.setting(ours, theirs);
         }
         found.setting(&self.reveal, &peer.reveal);
-        if let Some((ours, theirs)) = self.runs.zip(peer.runs)
-            && ours != theirs
-        {
+        // A side that asks where to resume has not yet said how many runs it has.
+        let resumes =
+            |terms: &Terms| terms.context.iter().any(|setting| setting.key == Key::Resume);
+        let differing_runs = self
+            .runs
+            .zip(peer.runs)
+            .filter(|(ours, theirs)| ours != theirs && resumes(self) == resumes(peer));
+        if let Some((ours, theirs)) = differing_runs {
             found.add("the number of runs (rows, or --repeat)", ours, theirs);
         }
         // These follow from all of those.
@@ -57,13 +62,13 @@ impl Terms {
         } else if is_refused {
             Err(Error::mismatch(format!("the garbler refuses the private function:\n    {list}"))
                 .hint(
-                    "a wide output can copy out the data; if that is acceptable, the garbler can \
-                     raise its limit",
+                    "the garbler can raise its limit; but a wide output can copy out the data, and \
+                     many gates take much memory",
                 ))
         } else {
             let advice = if found.may_be_the_version {
                 "if they have them, compare `yaogc --version`"
-            } else if self.runs.zip(peer.runs).is_some_and(|(ours, theirs)| ours != theirs) {
+            } else if differing_runs.is_some() {
                 "both need as many rows, and --rows picks some"
             } else {
                 "`yaogc inspect` shows a circuit's digest"
