@@ -33,12 +33,20 @@ struct Details {
     cause: String,
     hint: Option<String>,
     is_cheating: bool,
+    is_closed_pipe: bool,
 }
 
 impl Error {
     /// An error of your own, for the iterators and callbacks that this crate calls.
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), hint: None, is_cheating: false }))
+        let cause = cause.into();
+        Self(Box::new(Details {
+            kind,
+            cause,
+            hint: None,
+            is_cheating: false,
+            is_closed_pipe: false,
+        }))
     }
 
     /// Where the failure comes from.
@@ -66,6 +74,17 @@ impl Error {
     pub(crate) fn peer_sent(what: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Peer, format!("the peer sent {what}"))
             .hint("the data was damaged on the way, or the peer is faulty; run both sides again")
+    }
+
+    /// A reader such as `head` has seen enough.
+    pub(crate) fn closed_pipe() -> Self {
+        let mut error = Self::new(ErrorKind::Output, "the reader of the output has gone");
+        error.0.is_closed_pipe = true;
+        error
+    }
+
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.0.is_closed_pipe
     }
 
     pub(crate) fn cause(&self) -> &str {

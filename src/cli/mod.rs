@@ -56,7 +56,7 @@ pub fn main() -> ExitCode {
     let outcome = run(&Vec::from_iter(std::env::args_os()));
     console::end_progress();
     outcome.unwrap_or_else(|error| {
-        if !destination::is_closed_pipe(&error) {
+        if !error.downcast_ref().is_some_and(Error::is_closed_pipe) {
             console::say(format_args!("error: {error:#}"));
         }
         ExitCode::from(match error.downcast_ref::<Error>().map(Error::kind) {

@@ -97,9 +97,10 @@ impl Function {
         };
         let written =
             format::write(&circuit, &interface, format, &mut out).and_then(|()| out.flush());
-        written.map_err(|error| {
-            Error::new(ErrorKind::Output, format!("cannot write the circuit: {error}"))
-                .hint("check the disk's free space")
+        written.map_err(|error| match error.kind() {
+            std::io::ErrorKind::BrokenPipe => Error::closed_pipe(),
+            _ => Error::new(ErrorKind::Output, format!("cannot write the circuit: {error}"))
+                .hint("check the disk's free space"),
         })
     }
 }

@@ -12,15 +12,6 @@ use target::Target;
 #[cfg(unix)]
 pub use target::duplicate;
 
-const CLOSED_PIPE: &str = "stdout is closed";
-
-/// A reader such as `head` that has seen enough needs no message.
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<Error>().is_some_and(|error| {
-        error.kind() == ErrorKind::Output && error.to_string().ends_with(CLOSED_PIPE)
-    })
-}
-
 pub enum Destination {
     Stdout,
     /// Output gathers in a file without a name, so that however the process ends, nothing is left.
@@ -75,9 +66,7 @@ impl Destination {
 
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.write_all(bytes).map_err(|error| match self {
-            Self::Stdout if error.kind() == io::ErrorKind::BrokenPipe => {
-                Error::new(ErrorKind::Output, CLOSED_PIPE)
-            }
+            Self::Stdout if error.kind() == io::ErrorKind::BrokenPipe => Error::closed_pipe(),
             Self::Stdout => unwritable(Path::new("to stdout"), &error),
             Self::File { path, .. } => unwritable(path, &error),
         })
