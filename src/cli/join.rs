@@ -9,9 +9,7 @@ use super::table::{TableArgs, warn_of};
 use crate::apps::join::{self, Ledger, Outcome, Plan};
 use crate::protocol::DEFAULT_MAX_ROWS;
 use crate::values::{Decoding, KeyedRows};
-use crate::{
-    Adversary, Error, Format, OtExtension, Party, Protocol, Reveal, Role, RunOptions, Statistics,
-};
+use crate::{Adversary, Error, Format, OtExtension, Party, Reveal, Role, RunOptions, Statistics};
 use anyhow::Result;
 use clap::Args;
 use std::path::PathBuf;
@@ -172,8 +170,8 @@ pub fn run(args: &JoinArgs) -> Result<()> {
         progress::follow(&mut party, 1);
         let (outcome, ot) = join::run(&mut party, &plan, &ledger, options).await?;
         files.output.put(as_text(outcome, format).as_bytes())?;
-        // Only its last, small step is garbled.
-        let statistics = Statistics { protocol: Protocol::Gmw, ot: Some(ot), ..party.statistics() };
-        Ok(files.commit(stats_json(&statistics))?)
+        let mut stats = stats_json(&Statistics { ot: Some(ot), ..party.statistics() });
+        stats["protocol"] = "join".into();
+        Ok(files.commit(stats)?)
     })
 }

@@ -20,8 +20,11 @@ pub fn run(args: &LocalArgs) -> Result<ExitCode> {
     results.finish(json!({
         "adversary": "none",
         "protocol": "none",
+        "ot": null,
         "scheme": "none",
+        "cipher": null,
         "backend": "none",
+        "encrypted": false,
         "runs": runs,
         "and_gates": runs * function.and_gates(),
         "xor_gates": runs * function.xor_gates(),
