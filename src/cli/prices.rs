@@ -102,7 +102,7 @@ pub fn add_to(
 }
 
 pub fn as_lines(report: &Json) -> Vec<String> {
-    let mut lines = vec!["\nin all, both ways together".to_owned()];
+    let mut lines = vec!["\nagainst a semi-honest peer, in all, both ways together".to_owned()];
     for (protocol, price) in report["protocols"].as_object().into_iter().flatten() {
         let time = price["seconds"].as_f64().map(|seconds| format!(", about {seconds:.2} s"));
         lines.push(format!(
