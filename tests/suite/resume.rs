@@ -112,7 +112,7 @@ fn shares_still_pair_up_under_each_protocol() {
     for (rows, options) in [
         (6000, "-c add:u512"),
         (9000, "-c add:u128 --adversary malicious"),
-        (560_000, "-c add:u33 --protocol gmw"),
+        (80_000, "-c add:u256 --protocol gmw --ot iknp"),
     ] {
         let options = format!("-v --reveal shares --format dec {options}");
         let batch = Batch::new(rows, &options, &options);
@@ -154,6 +154,7 @@ fn a_changed_batch_and_a_long_way_back_are_refused() {
         .assert_failed(2, "a change in the inputs");
     for party in pair(command, &batch.commands[1].replace("--resume", "")) {
         party.assert_failed(3, "--resume");
+        assert!(!party.stderr.contains("number of runs"), "{party:?}");
     }
 
     let peers = batch.finished(1);
