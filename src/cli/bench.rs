@@ -30,7 +30,7 @@ pub struct BenchArgs {
     #[arg(default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     pub repeat: u64,
     /// How the scoreboard is written
-    #[arg(long, default_value = "text")]
+    #[arg(long, default_value = "text", ignore_case = true)]
     pub format: ReportFormat,
     #[command(flatten)]
     pub function: FunctionArgs,

@@ -35,11 +35,11 @@ pub struct Id3Args {
     #[arg(long, value_name = "N")]
     pub max_depth: Option<usize>,
     /// How the tree is written
-    #[arg(long, default_value = "text")]
+    #[arg(long, default_value = "text", ignore_case = true)]
     pub format: TreeFormat,
     /// Draft a schema from --table into this file; - is stdout
     #[arg(long, value_name = "FILE", help_heading = "Offline")]
-    #[arg(requires = "class", conflicts_with_all = ["schema", "tree", "listen", "connect", "output", "stats"])]
+    #[arg(requires = "class", conflicts_with_all = ["schema", "tree", "listen", "connect", "output", "stats", "resume"])]
     pub write_schema: Option<PathBuf>,
     /// The column that the drafted schema is to predict
     #[arg(long, value_name = "NAME", help_heading = "Offline", requires = "write_schema")]
@@ -62,6 +62,13 @@ pub struct Id3Args {
 }
 
 pub fn run(args: &Id3Args) -> Result<()> {
+    // Clap waives a `requires` that conflicts with another option, and scripts may rely on that.
+    if args.predict.is_some() && args.tree.is_none() {
+        tracing::warn!("--predict is ignored without --tree");
+    }
+    if args.class.is_some() && args.write_schema.is_none() {
+        tracing::warn!("--class is ignored without --write-schema");
+    }
     match args {
         Id3Args { tree: Some(tree), predict: Some(table), .. } => {
             let tree = read_text(tree, Tree::parse)?;

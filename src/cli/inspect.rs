@@ -30,7 +30,7 @@ pub struct InspectArgs {
     #[arg(conflicts_with = "private_function")]
     pub link: Option<LinkSpeed>,
     /// How the report is written
-    #[arg(long, default_value = "text")]
+    #[arg(long, default_value = "text", ignore_case = true)]
     pub format: ReportFormat,
     #[command(flatten)]
     pub function: FunctionArgs,
