@@ -10,7 +10,7 @@ use snow::TransportState;
 use std::ops::Range;
 
 pub const HEADER: usize = 8;
-const PREFIX: usize = 5;
+pub const PREFIX: usize = 5;
 pub const PLAIN_OVERHEAD: usize = HEADER + PREFIX;
 
 /// The longest payload. The table of any layer fits in it.
@@ -175,7 +175,8 @@ impl Frame {
         cipher: Option<&mut TransportState>,
         pool: &mut Pool,
     ) -> Packet {
-        let (mut buffer, body) = (self.buffer, PAYLOAD_AT - PREFIX..PAYLOAD_AT + length);
+        let mut buffer = self.buffer;
+        let body = PAYLOAD_AT - PREFIX..PAYLOAD_AT + length;
         let check = if cipher.is_some() {
             length as u32
         } else {
@@ -237,14 +238,14 @@ pub fn decrypt(
     Ok(start..end.map_err(|_| Error::peer_sent("data that fails authentication"))?)
 }
 
-/// Checks a body in the clear, and gives its kind and the place of its payload in it.
-pub fn open(body: &[u8], was_encrypted: bool) -> Result<(u8, usize)> {
+/// Checks a body in the clear, and gives its kind. Its payload starts at [`PREFIX`].
+pub fn open(body: &[u8], was_encrypted: bool) -> Result<u8> {
     match body.split_first_chunk::<PREFIX>() {
         Some((&[kind, check @ ..], payload))
             if u32::from_le_bytes(check)
                 == if was_encrypted { payload.len() as u32 } else { checksum(kind, payload) } =>
         {
-            Ok((kind, PREFIX))
+            Ok(kind)
         }
         _ => Err(Error::peer_sent("a damaged frame")),
     }

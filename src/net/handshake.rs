@@ -89,7 +89,7 @@ fn send_noise(link: &Link, noise: &mut snow::HandshakeState) {
 }
 
 fn finish_noise(link: &mut Link, noise: snow::HandshakeState) {
-    // The greeting, and two flights each of SPAKE2 and Noise, of which one goes with it.
+    // SPAKE2 and Noise have two flights each, and the greeting travels with SPAKE2's first.
     link.count_flights(4);
     link.encrypt(noise.into_transport_mode().expect("both messages have passed"));
 }

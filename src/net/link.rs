@@ -20,6 +20,9 @@ use tokio::time::Instant;
 /// How far past the frame in hand a read may go. Little, so that little has to be moved.
 const READ_SLACK: usize = 2048;
 
+const NEVER_ANSWERED: &str =
+    "it never answered, so it may not be a yaogc peer; check the address and the port";
+
 /// The most that is read ahead while sending is stuck, to see whether the peer still lives.
 const MAX_READ_AHEAD: usize = 16 << 20;
 
@@ -186,7 +189,7 @@ impl Link {
         let hint = if self.has_heard {
             "the other side may have stopped, and its own message says why"
         } else {
-            "it never answered, so it may not be a yaogc peer; check the address and the port"
+            NEVER_ANSWERED
         };
         Error::network(cause).hint(hint)
     }
@@ -195,7 +198,7 @@ impl Link {
         let hint = if self.has_heard {
             "the peer or the link has frozen; if it is only slow, raise --timeout"
         } else {
-            "it never answered, so it may not be a yaogc peer; check the address and the port"
+            NEVER_ANSWERED
         };
         Error::network(format!(
             "timed out: {} was silent for {} s",
@@ -279,7 +282,8 @@ impl Link {
     fn make_room(&mut self, count: usize) -> usize {
         if self.start > 0 {
             self.inbox.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            self.end -= self.start;
+            self.start = 0;
         }
         self.inbox.resize(self.inbox.len().max(count + READ_SLACK), 0);
         count + READ_SLACK
@@ -321,8 +325,8 @@ impl Link {
                 body = frame::decrypt(&self.inbox[body], cipher, &mut self.decrypted)?;
             }
             let text = if self.is_encrypted { &self.decrypted } else { &self.inbox };
-            let (found, skipped) = frame::open(&text[body.clone()], self.is_encrypted)?;
-            let payload = body.start + skipped..body.end;
+            let found = frame::open(&text[body.clone()], self.is_encrypted)?;
+            let payload = body.start + frame::PREFIX..body.end;
             // Only a peer that has not stated its terms can refuse the connection.
             if found == Kind::Refusal as u8 && self.heartbeat.is_none() {
                 self.refusal =

@@ -41,25 +41,27 @@ impl Refusal {
 
 /// What a refusal means to the initiator.
 pub fn refused(message: &[u8], peer: &str) -> Error {
-    let (cause, hint) = match *message {
-        [reason, version, ..] if reason == Refusal::OtherVersion as u8 => {
+    let without_a_reason = || Error::peer_sent("a refusal without a reason");
+    let &[reason, version, ..] = message else { return without_a_reason() };
+    let (cause, hint) = match Refusal::numbered(reason) {
+        Some(Refusal::OtherVersion) => {
             return Error::mismatch(format!(
                 "{peer} speaks protocol version {version}, and this side version {VERSION}"
             ))
             .hint("install the same version of yaogc on both sides");
         }
-        [reason, _] if reason == Refusal::NeedsCode as u8 => {
+        Some(Refusal::NeedsCode) => {
             ("needs a code", "pass the code that the listener has or printed, with --code")
         }
-        [reason, _] if reason == Refusal::HasNoCode as u8 => (
+        Some(Refusal::HasNoCode) => (
             "has no code, and listens without encryption",
             "give both sides the same --code, or on a private link both --no-encryption",
         ),
-        [reason, _] if reason == Refusal::WrongCode as u8 => (
+        Some(Refusal::WrongCode) => (
             "refused the code as wrong",
             "compare the code on both sides; a listener gives up after three wrong ones",
         ),
-        _ => return Error::peer_sent("a refusal without a reason"),
+        None => return without_a_reason(),
     };
     Error::mismatch(format!("{peer} {cause}")).hint(hint)
 }

@@ -50,7 +50,7 @@ impl Channel {
         Self(composed(name.trim()).to_lowercase())
     }
 
-    /// One of 50 bits, which nobody would take for a code.
+    /// A name of 50 random bits. It has no words, so that nobody takes it for a code.
     pub fn generate() -> Self {
         let letter =
             |byte: u8| char::from(b"0123456789abcdefghjkmnpqrstvwxyz"[usize::from(byte % 32)]);

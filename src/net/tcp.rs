@@ -37,6 +37,10 @@ fn bind_one(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     listener.local_addr().map(|address| (listener, address))
 }
 
+fn no_address() -> Error {
+    Error::network("the host has no address").hint("give an IP address")
+}
+
 pub struct Listener {
     socket: TcpListener,
     pub address: SocketAddr,
@@ -45,7 +49,7 @@ pub struct Listener {
 impl Listener {
     /// Listens on the first of `addresses` that this machine has.
     pub fn bind(addresses: &[SocketAddr]) -> Result<Self> {
-        let mut failure = Error::network("the host has no address").hint("give an IP address");
+        let mut failure = no_address();
         for &address in addresses {
             let error = match bind_one(address) {
                 Ok((socket, address)) => return Ok(Self { socket, address }),
@@ -100,8 +104,10 @@ impl Listener {
                 accepted = self.socket.accept() => accepted,
             };
             pending.retain(|handshake| !handshake.is_finished());
-            if pending.len() >= MAX_PENDING || accepted.is_err() {
-                pending.pop_front().inspect(AbortHandle::abort);
+            if (pending.len() >= MAX_PENDING || accepted.is_err())
+                && let Some(oldest) = pending.pop_front()
+            {
+                AbortHandle::abort(&oldest);
             }
             let Ok((stream, caller)) = accepted else {
                 // Most likely there are no file descriptors left, until that handshake is gone.
@@ -158,7 +164,7 @@ pub async fn dial(
         pause = (started.elapsed() / 16).min(Duration::from_millis(200));
     }
     let Some((address, error)) = failure else {
-        return Err(Error::network("the host has no address").hint("give an IP address"));
+        return Err(no_address());
     };
     let hint = match error.kind() {
         ErrorKind::ConnectionRefused if is_loopback(&address) => {
