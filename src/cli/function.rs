@@ -7,9 +7,8 @@ use super::{
     progress,
 };
 use crate::circuit::{Cost, Extent};
-use crate::function::Indexing;
-use crate::function::Lengths;
 use crate::function::builtin::Builtin;
+use crate::function::{Clock, Indexing, Lengths};
 use crate::lang::{Lookahead, Rereading};
 use crate::values::{InputFormat, Trust, Type, ValueOptions, as_typed};
 use crate::{BitOrder, Error, Function, FunctionOptions, Owner, Role};
@@ -160,7 +159,7 @@ impl FunctionArgs {
     pub fn load_runnable(&self, indexing: Indexing) -> Result<Function> {
         let function = self.load(indexing)?;
         function.check_runnable()?;
-        if let Some((cycles @ 2.., false)) = function.clock
+        if let Some(Clock { cycles: cycles @ 2.., outputs_only_last: false }) = function.clock
             && function.outputs.len() == 1
             && self.split_output.is_empty()
         {

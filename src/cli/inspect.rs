@@ -110,7 +110,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "inputs": values(function.inputs.iter().map(|input| (Some(input.owner), &input.ty)), &function.input_names),
         "outputs": values(function.outputs.iter().map(|output| (None, output)), &function.output_names),
         "bit_order": function.bit_order.name(),
-        "cycles": function.clock.map(|(cycles, _)| cycles),
+        "cycles": function.clock.map(|clock| clock.cycles),
         "and_gates": function.and_gates(),
         "xor_gates": function.xor_gates(),
         "and_depth": and_depth,
@@ -120,7 +120,7 @@ fn report(function: &Function, args: &InspectArgs) -> Result<Json> {
         "schemes": schemes.iter().map(traffic).collect::<Map<_, _>>(),
         "malicious": { "traffic_bytes": malicious.bytes, "round_trips": malicious.round_trips },
     });
-    prices::add_to(&mut report, (function, &scans), runs, &options, args.link)?;
+    prices::add_to(&mut report, function, &scans, runs, &options, args.link)?;
     indexes::add_to(&mut report, function, &scans, saving)?;
     if args.protocol.private_function {
         let circuit = NandCircuit::new(function, args.padding.pad_to)?;

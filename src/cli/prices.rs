@@ -23,7 +23,7 @@ fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
 pub fn parse_link(text: &str) -> Result<LinkSpeed, &'static str> {
     let read = || {
         let (rate, round_trip) = text.split_once(',')?;
-        // With a capital, it would be bytes.
+        // The unit keeps its case, since `MB/s` is bytes.
         let rate = ["bit/s", "bit", "bps", "b/s"]
             .iter()
             .find_map(|unit| rate.trim().strip_suffix(unit))?;
@@ -65,7 +65,8 @@ fn line_report((&line, used): (&u16, &LineUse)) -> Json {
 /// One whose scans would take too long to count is left out.
 pub fn add_to(
     report: &mut Json,
-    (function, scans): (&Function, &Scans),
+    function: &Function,
+    scans: &Scans,
     runs: u64,
     options: &RunOptions,
     link: Option<LinkSpeed>,

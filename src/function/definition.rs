@@ -19,6 +19,13 @@ pub(crate) struct Parameter {
     pub offset: usize,
 }
 
+/// How a sequential circuit is run.
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pub cycles: usize,
+    pub outputs_only_last: bool,
+}
+
 /// What two parties compute: a built-in, a circuit or a program, compiled and ready to run.
 pub struct Function {
     /// For messages. It never goes to the peer.
@@ -33,8 +40,8 @@ pub struct Function {
     /// All public values, if they were given.
     pub(crate) public: Option<Bits>,
     pub(crate) bit_order: BitOrder,
-    /// For a sequential circuit: the cycles, and whether only the last is output.
-    pub(crate) clock: Option<(usize, bool)>,
+    /// Only a sequential circuit has one.
+    pub(crate) clock: Option<Clock>,
     /// For a program: the revision of the compiler, on which its gates depend.
     pub(crate) compiler: Option<u32>,
     /// An option without which it can be inspected, but not run.

@@ -4,7 +4,7 @@ use super::builtin::Builtin;
 use super::compilation::Compilation;
 use super::options::{FunctionOptions, check_split};
 use super::tables::size_public;
-use super::{BitOrder, Function};
+use super::{BitOrder, Clock, Function};
 use crate::circuit::format::{
     self, Body, CircuitFile, CircuitFormat, Content, NamedPort, Origin, Ports, Surroundings,
 };
@@ -300,7 +300,8 @@ impl Function {
         let program = circuit.program(cycles, options.last_cycle, &outputs);
         let function =
             Self::new(name, origin.description(), inputs, types(&outputs, &ports.outputs), program);
-        Ok(Self { public, lacking, clock: Some((cycles, options.last_cycle)), ..function })
+        let clock = Some(Clock { cycles, outputs_only_last: options.last_cycle });
+        Ok(Self { public, lacking, clock, ..function })
     }
 }
 

@@ -20,6 +20,7 @@ mod tables;
 pub use bit_order::BitOrder;
 pub use builder::Builder;
 pub(crate) use compilation::Indexing;
+pub(crate) use definition::Clock;
 pub use definition::Function;
 pub use options::FunctionOptions;
 pub(crate) use ram_rule::Saving;

@@ -96,7 +96,8 @@ impl Shared {
         let inputs = || function.inputs.iter();
         let all_types = || inputs().map(|input| &input.ty).chain(&function.outputs);
         let has_types = !all_types().all(|ty| matches!(ty, Type::Raw(_)));
-        let (cycles, last_cycle) = function.clock.unwrap_or((1, false));
+        let cycles = function.clock.map_or(1, |clock| clock.cycles);
+        let last_cycle = function.clock.is_some_and(|clock| clock.outputs_only_last);
         Self {
             circuit: function.digest().into(),
             and_gates: function.program.known_extent().map(|extent| extent.cost.ands),
