@@ -55,10 +55,9 @@ impl Announcement<'_> {
     }
 
     pub fn at_relay(&self, relay: &Address, channel: &Channel) {
-        let [relay, channel] = [relay.to_string(), channel.to_string()];
         self.say(
             &format!("channel {channel} at {relay}"),
-            &["--relay", &relay, "--connect", &channel],
+            &["--relay", &relay.to_string(), "--connect", &channel.to_string()],
         );
     }
 

@@ -1,7 +1,7 @@
 //! What `local` and `simulate` share: the options and inputs of both parties.
 
 use super::function::FunctionArgs;
-use super::inputs::{Inputs, Source, table_option};
+use super::inputs::{Inputs, Source, no_table, table_option};
 use super::party::check_private;
 use super::protocol::{LimitArgs, PaddingArgs, ProtocolArgs};
 use super::results::{OutputArgs, Results};
@@ -124,8 +124,7 @@ impl LocalArgs {
         let has_table = roles.into_iter().any(|role| self.source(role).has_table(&types(role)));
         match table_option(&self.input.column, &self.input.keep, &self.table) {
             Some(option) if !has_table => {
-                Err(Error::input(format!("{option} picks from a table, and there is none"))
-                    .hint("give one with --garbler-file or --evaluator-file"))
+                Err(no_table(option, "--garbler-file or --evaluator-file"))
             }
             _ => Ok(()),
         }

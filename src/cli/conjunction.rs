@@ -1,7 +1,7 @@
 //! The command `conjunction`.
 
 use super::files::read_text;
-use super::network::{Network, NetworkArgs, block_on, role};
+use super::network::{Network, NetworkArgs, block_on};
 use super::options::push_list;
 use super::progress;
 use super::protocol::ApproachArgs;
@@ -56,7 +56,7 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
     let state = read_text(&args.state, |text| State::read(text, args.object))?;
     let network = Network::new(&args.network)?;
     let mut files = Files::open(&args.files)?;
-    let role = role(&network);
+    let role = network.role();
     let mut command =
         ["conjunction", "--state", "FILE", "--radius", "METRES"].map(String::from).to_vec();
     push_list(
@@ -100,9 +100,8 @@ pub fn run(args: &ConjunctionArgs) -> Result<ExitCode> {
         let mut put = |line: &str| files.output.put(format!("{line}\n").as_bytes());
         match (&verdict, &files.resume) {
             (Some(verdict), _) => put(&verdict.to_string())?,
-            (None, stored) => {
-                stored.iter().try_for_each(|stored| stored.for_each_result(&mut put))?
-            }
+            (None, Some(stored)) => stored.for_each_result(&mut put)?,
+            (None, None) => unreachable!("only a stored verdict is not computed"),
         }
         files.commit(stats_json(&party.statistics()))?;
         Ok(ExitCode::from(u8::from(args.test && matches!(verdict, Some(Verdict::Exceeds(false))))))

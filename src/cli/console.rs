@@ -52,14 +52,12 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'stat
 }
 
 pub fn start(verbose: u8, quiet: u8) -> Result<()> {
-    let levels = [
-        LevelFilter::ERROR,
-        LevelFilter::WARN,
-        LevelFilter::WARN,
-        LevelFilter::INFO,
-        LevelFilter::DEBUG,
-    ];
-    let level = levels[(2 + usize::from(verbose)).saturating_sub(quiet.into()).min(4)];
+    let level = match i16::from(verbose) - i16::from(quiet) {
+        ..=-2 => LevelFilter::ERROR,
+        -1 | 0 => LevelFilter::WARN,
+        1 => LevelFilter::INFO,
+        2.. => LevelFilter::DEBUG,
+    };
     IS_QUIET.store(quiet > verbose, Ordering::Relaxed);
     let asked: Targets = std::env::var("RUST_LOG")
         .ok()

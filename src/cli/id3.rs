@@ -2,7 +2,7 @@
 
 use super::destination::Destination;
 use super::files::read_text;
-use super::network::{Network, NetworkArgs, block_on, role};
+use super::network::{Network, NetworkArgs, block_on};
 use super::options::push_list;
 use super::progress;
 use super::protocol::ApproachArgs;
@@ -97,7 +97,7 @@ fn learn(args: &Id3Args, table: &Path, schema_path: &Path) -> Result<()> {
     push_list(&mut command, "--max-depth", args.max_depth);
     args.approach.push_to(&mut command);
     args.files.push_to(&mut command);
-    let role = role(&network);
+    let role = network.role();
     let options = id3::options(&schema, args.max_depth, args.approach.options()?);
     files.identify(|| {
         Ok(Job::new(format_args!("id3 as {role}"), &options)

@@ -14,8 +14,8 @@ use anyhow::Result;
 use std::path::Path;
 use std::sync::Once;
 
-/// Rows are kept in memory up to this many bits. A longer table is read a second time.
-const KEPT_BITS: usize = 8 << 23;
+/// Rows are kept in memory up to 8 MiB. A longer table is read a second time.
+const KEPT_BITS: usize = 8 * (8 << 20);
 
 /// Where the options say that the inputs are.
 pub struct Source<'a> {
@@ -40,7 +40,7 @@ pub struct Wanted {
     pub trust: Trust,
 }
 
-/// A table that has been checked, and how.
+/// A table whose rows are all sound, with what it takes to read them again.
 struct Checked {
     origin: Origin,
     name: String,
@@ -63,7 +63,7 @@ pub struct Inputs {
     store: Store,
 }
 
-/// The one that is given of the options that need a table.
+/// The first of the given options that need a table.
 pub fn table_option(
     columns: &[String],
     keep: &[String],
@@ -72,6 +72,11 @@ pub fn table_option(
     let named =
         [("--column", columns), ("--keep", keep)].into_iter().find(|(_, names)| !names.is_empty());
     named.map(|(option, _)| option).or(table.first_given())
+}
+
+pub fn no_table(option: &str, file_options: &str) -> Error {
+    Error::input(format!("{option} picks from a table, and there is none"))
+        .hint(format!("give one with {file_options}"))
 }
 
 fn warn_of_currency() {
@@ -97,13 +102,10 @@ impl Source<'_> {
 
     /// Refuses an option that only a table could use, if there is none.
     pub fn check_table_options(&self, types: &[Type]) -> crate::Result<()> {
-        // A side without values has always let --column pass.
+        // Scripts may give --column to a side without values, as the first release allowed.
         let columns = if types.is_empty() { &[] } else { self.columns };
         match table_option(columns, self.keep, self.table) {
-            Some(option) if !self.has_table(types) => {
-                Err(Error::input(format!("{option} picks from a table, and there is none"))
-                    .hint(format!("give one with {}", self.file_option)))
-            }
+            Some(option) if !self.has_table(types) => Err(no_table(option, self.file_option)),
             _ => Ok(()),
         }
     }
@@ -171,7 +173,8 @@ impl Source<'_> {
     }
 
     fn row_options(&self, origin: &Origin, wanted: &Wanted) -> RowOptions {
-        // The first release read no text, so only there may a guess take the place of Windows-1252.
+        // A guess may take the place of Windows-1252 only for text, which the first release did not
+        // read: its tables of numbers must come out as they did.
         let reads_text = !self.keep.is_empty() || wanted.types.iter().any(Type::may_be_text);
         let decoding = if reads_text && wanted.trust == Trust::OwnTypes {
             Decoding::Guessed

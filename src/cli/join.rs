@@ -1,7 +1,7 @@
 //! The command `join`.
 
 use super::files::open_table;
-use super::network::{Network, NetworkArgs, block_on, role};
+use super::network::{Network, NetworkArgs, block_on};
 use super::options::{ReportFormat, named, push_list};
 use super::progress;
 use super::results::{FileArgs, Files, stats_json};
@@ -108,9 +108,15 @@ impl JoinArgs {
 
     fn peers_command(&self) -> Vec<String> {
         let mut words = ["join", "--table", "FILE"].map(String::from).to_vec();
-        self.key.iter().for_each(|_| push_list(&mut words, "--key", ["COLUMN"]));
-        self.peer_sum.iter().for_each(|name| push_list(&mut words, "--sum", [name]));
-        self.sum.iter().for_each(|name| push_list(&mut words, "--peer-sum", [name]));
+        for _ in &self.key {
+            push_list(&mut words, "--key", ["COLUMN"]);
+        }
+        for name in &self.peer_sum {
+            push_list(&mut words, "--sum", [name]);
+        }
+        for name in &self.sum {
+            push_list(&mut words, "--peer-sum", [name]);
+        }
         push_list(&mut words, "--min-matches", self.min_matches);
         push_list(&mut words, "--list", self.list);
         words.extend(self.exact_keys.then(|| "--exact-keys".into()));
@@ -154,7 +160,7 @@ pub fn run(args: &JoinArgs) -> Result<()> {
     let options = args.options()?;
     plan.check(&options)?;
     let network = Network::new(&args.network)?;
-    let role = role(&network);
+    let role = network.role();
     let JoinOutputArgs { format, ref output, ref stats } = args.output;
     let is_listed = plan.lister == Some(role);
     if is_listed && format == ReportFormat::Json {

@@ -100,18 +100,26 @@ impl NetworkArgs {
             .as_ref()
             .map(|relay| target(relay, "--relay", DEFAULT_RELAY_PORT))
             .transpose()?;
-        match (self.listen.as_deref(), self.connect.as_deref(), relay) {
-            (None, None, _) => Err(Error::input("neither --listen nor --connect is given")
-                .hint("one side passes --listen, and the other --connect HOST; `yaogc local` runs both here")),
-            (Some(""), _, Some(relay)) => Ok((relay, Some(Channel::generate()))),
-            (_, Some(""), Some(_)) => Err(Error::input("--connect needs a channel").hint("give the one that the listener printed")),
-            (Some(name), _, Some(relay)) | (_, Some(name), Some(relay)) => Ok((relay, Some(Channel::named(name)))),
-            (Some(_), _, None) if self.proxy_command.is_some() => {
-                Err(Error::input("--proxy-command dials, and a listener dials nothing but a --relay")
-                    .hint("give it to the side that connects"))
+        let name = self.listen.as_deref().or(self.connect.as_deref()).ok_or_else(|| {
+            Error::input("neither --listen nor --connect is given").hint(
+                "one side passes --listen, and the other --connect HOST; `yaogc local` runs both here",
+            )
+        })?;
+        let listens = self.listen.is_some();
+        match relay {
+            Some(relay) if !name.is_empty() => Ok((relay, Some(Channel::named(name)))),
+            Some(relay) if listens => Ok((relay, Some(Channel::generate()))),
+            Some(_) => Err(Error::input("--connect needs a channel")
+                .hint("give the one that the listener printed")),
+            None if !listens => Ok((target(name, "--connect", DEFAULT_PORT)?, None)),
+            None if self.proxy_command.is_some() => {
+                let cause = "--proxy-command dials, and a listener dials nothing but a --relay";
+                Err(Error::input(cause).hint("give it to the side that connects"))
             }
-            (Some(address), _, None) => Ok((Address::parse(address, DEFAULT_PORT).map_err(|error| error.at("--listen"))?, None)),
-            (_, Some(address), None) => Ok((target(address, "--connect", DEFAULT_PORT)?, None)),
+            None => Ok((
+                Address::parse(name, DEFAULT_PORT).map_err(|error| error.at("--listen"))?,
+                None,
+            )),
         }
     }
 }
@@ -168,6 +176,11 @@ impl<'a> Network<'a> {
 
     pub fn listens(&self) -> bool {
         self.args.listen.is_some()
+    }
+
+    /// For the commands in which the listener garbles.
+    pub fn role(&self) -> Role {
+        if self.listens() { Role::Garbler } else { Role::Evaluator }
     }
 
     /// Of the peer, of this listener, or of the relay. A listener on every interface has none.
@@ -260,10 +273,6 @@ impl<'a> Network<'a> {
         ));
         calling.await
     }
-}
-
-pub fn role(network: &Network) -> Role {
-    if network.listens() { Role::Garbler } else { Role::Evaluator }
 }
 
 /// Runs one party's work on this thread. Handing tables between threads would cost more than it

@@ -156,7 +156,7 @@ pub fn route(function: &Function, pad_to: Option<usize>) -> crate::Result<Privat
 /// Uses the wait for the peer to go on through a long program. If it gets to the end without a
 /// fault, the run knows its size.
 async fn find_fault(function: &Function) -> Error {
-    // A peer that is there already would find this side's interpreter spent.
+    // If the peer is there already, the run should get the stages that were made while loading.
     tokio::time::sleep(Duration::from_millis(200)).await;
     for extent in function.program.survey().filter(|_| !function.takes_tables()) {
         if let Err(fault) = extent {
@@ -205,6 +205,7 @@ pub fn with_function(args: &PartyArgs, role: Role, pad_to: Option<usize>) -> Res
     let job =
         || Job::new(role, &options).with("--private-function", private.as_ref().map(|_| true));
     results.identify(|| job().with_function(&function), &[&inputs])?;
+    // Only `--resume` needs the true lead, which can be slow to find.
     let lead = match private {
         None if args.output.files.resume => lead(&function, inputs.runs, &options)?,
         _ => LEAD,

@@ -107,7 +107,8 @@ fn read_netlist(
     let whole = |lines: Lines| lines.into_string(MAX_NETLIST_BYTES);
     let design = match origin {
         Origin::Format(CircuitFormat::Blif) => blif::read(lines)?,
-        Origin::Format(_) => aiger::read(whole(lines)?.as_bytes())?,
+        Origin::Format(CircuitFormat::AigerText) => aiger::read(whole(lines)?.as_bytes())?,
+        Origin::Format(other) => unreachable!("{other} is not a netlist in text"),
         Origin::Verilog => verilog::read(&whole(lines)?, surroundings.folder)?,
         Origin::YosysJson => yosys::read(whole(lines)?.as_bytes())?,
     };

@@ -100,6 +100,13 @@ fn unusable(path: &Path, error: io::Error) -> Error {
         .hint("check that it is yours and no link, and that its folder may be written and has room")
 }
 
+/// The sound results at the start of a partial file.
+struct Walked {
+    runs: u64,
+    /// Their end in the file.
+    end: u64,
+}
+
 impl Partial {
     /// Opens the one beside `output`, or makes an empty one.
     pub fn open(output: &Path) -> Result<Self> {
@@ -119,7 +126,7 @@ impl Partial {
             state_at: 0,
         };
         if partial.read_header()? {
-            partial.finished = partial.walk(u64::MAX, |_| Ok(()))?.0;
+            partial.finished = partial.walk(u64::MAX, |_| Ok(()))?.runs;
         }
         Ok(partial)
     }
@@ -168,8 +175,8 @@ impl Partial {
         Ok(true)
     }
 
-    /// Shows `visit` the results of at most `runs` runs. Gives their number, and where they end.
-    fn walk(&self, runs: u64, mut visit: impl FnMut(&str) -> Result<()>) -> Result<(u64, u64)> {
+    /// Shows `visit` the results of at most `runs` runs.
+    fn walk(&self, runs: u64, mut visit: impl FnMut(&str) -> Result<()>) -> Result<Walked> {
         let mut end = self.state_at + self.state.line().len() as u64;
         let mut reader = BufReader::with_capacity(1 << 16, &self.file);
         reader.seek(SeekFrom::Start(end)).map_err(|error| self.failed(error))?;
@@ -180,16 +187,16 @@ impl Partial {
             let parts = line.strip_suffix(b"\n").and_then(|line| line.split_at_checked(9));
             let sound = parts.filter(|(sum, result)| *sum == checksum(run, result).as_bytes());
             let Some(result) = sound.and_then(|(_, result)| str::from_utf8(result).ok()) else {
-                return Ok((run, end));
+                return Ok(Walked { runs: run, end });
             };
             visit(result)?;
             end += line.len() as u64;
         }
-        Ok((runs, end))
+        Ok(Walked { runs, end })
     }
 
     pub fn for_each_result(&self, visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
-        if self.walk(self.finished, visit)?.0 == self.finished {
+        if self.walk(self.finished, visit)?.runs == self.finished {
             return Ok(());
         }
         Err(self.failed(io::Error::other("it changed during the run")))
@@ -229,9 +236,9 @@ impl Partial {
 
     /// Drops all but the first `runs`, for good.
     pub fn keep_only(&mut self, runs: u64) -> Result<()> {
-        let end;
-        (self.finished, end) = self.walk(runs, |_| Ok(()))?;
-        self.cut_at(end)?;
+        let kept = self.walk(runs, |_| Ok(()))?;
+        self.finished = kept.runs;
+        self.cut_at(kept.end)?;
         self.sync()
     }
 
