@@ -98,7 +98,7 @@ impl<'a> Lines<'a> {
             }
         };
         let start = self.start;
-        self.skip_line(taken);
+        self.skip_lines(1, taken);
         Ok(Some((&self.buffer[start..start + length], self.buffered())))
     }
 
@@ -108,11 +108,11 @@ impl<'a> Lines<'a> {
         &self.buffer[self.start..self.end]
     }
 
-    /// Takes a line of `length` bytes, its end included, that the caller found in `buffered`.
+    /// Takes so many lines, of `bytes` in all with their ends, that the caller found in `buffered`.
     #[inline]
-    pub fn skip_line(&mut self, length: usize) {
-        self.start += length;
-        self.number += 1;
+    pub fn skip_lines(&mut self, count: usize, bytes: usize) {
+        self.start += bytes;
+        self.number += count as u64;
     }
 
     /// The number of the line last taken, from 1.

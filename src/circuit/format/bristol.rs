@@ -121,15 +121,13 @@ pub fn read(mut lines: Lines, file_size: u64) -> Result<CircuitFile> {
     if let Some((number, line)) = third {
         found += usize::from(reader.any_line(&line).map_err(on_line(number))?);
     }
-    while found <= gates {
-        if let Some(length) = reader.common_line(lines.buffered()) {
-            lines.skip_line(length);
-            found += 1;
-        } else if let Some(line) = lines.next_line()? {
-            found += usize::from(reader.any_line(line).map_err(on_line(lines.number()))?);
-        } else {
+    loop {
+        found += reader.common_lines(&mut lines, gates + 1 - found);
+        if found > gates {
             break;
         }
+        let Some(line) = lines.next_line()? else { break };
+        found += usize::from(reader.any_line(line).map_err(on_line(lines.number()))?);
     }
     let at_end = on_line(lines.number());
     if found < gates {
@@ -175,6 +173,23 @@ fn short_number(text: &[u8; 64], at: usize) -> Option<(usize, usize)> {
 }
 
 impl Reader {
+    /// Takes the common lines that come next in the buffer, up to `most`, and gives their number.
+    /// On its own, the loop keeps its place in registers.
+    #[inline(never)]
+    fn common_lines(&mut self, lines: &mut Lines, most: usize) -> usize {
+        let text = lines.buffered();
+        let mut count = 0;
+        let mut bytes = 0;
+        while count < most
+            && let Some(length) = self.common_line(&text[bytes..])
+        {
+            count += 1;
+            bytes += length;
+        }
+        lines.skip_lines(count, bytes);
+        count
+    }
+
     /// Takes a tidy and valid XOR, AND or INV line from the start of `text`, and gives its length.
     /// Nearly every line is one. Anything else is left to [`Self::any_line`].
     #[inline(always)]
