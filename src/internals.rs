@@ -112,7 +112,7 @@ pub fn parse(file: &[u8]) -> Option<impl Fn() + use<>> {
     else {
         return None;
     };
-    Some(move || drop(black_box(Plan::compile(&circuit, OutputUse::Decoded))))
+    Some(move || drop(black_box(Plan::compile(circuit.clone(), OutputUse::Decoded))))
 }
 
 /// Reads `text` in every way that a user's values and tables are read.

@@ -1,6 +1,7 @@
 //! Circuits of XOR and AND gates, and the graph that builds them. Inversions and constants fold
 //! away.
 
+use bytemuck::{Pod, Zeroable};
 use std::cell::RefCell;
 use std::ops::Not;
 
@@ -64,7 +65,8 @@ impl Not for Bit {
 }
 
 /// An XOR or an AND of two earlier nodes. Only an AND's operands can be inverted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Gate(u32, u32);
 
 impl Gate {

@@ -61,7 +61,7 @@ impl Program {
     }
 
     /// One call of a circuit whose wires are cut into values of the given widths.
-    pub fn single(circuit: &Circuit, input_widths: &[usize], output_widths: &[usize]) -> Self {
+    pub fn single(circuit: Circuit, input_widths: &[usize], output_widths: &[usize]) -> Self {
         let plan = Arc::new(Plan::compile(circuit, OutputUse::Decoded));
         let mut stage = Stage {
             inputs: Port::consecutive(input_widths, 0),

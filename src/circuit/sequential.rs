@@ -48,9 +48,9 @@ impl Sequential {
         let streams = self.cycle_widths.iter().map(|&width| reserve(width)).collect();
         let output = reserve(self.output_width());
 
-        let compile = |circuit: &Circuit| Arc::new(Plan::compile(circuit, OutputUse::Reused));
-        let cycle = compile(&self.cycle);
-        let reset = compile(&Graph::new(initial.len as usize).finish(self.reset.clone()));
+        let compile = |circuit| Arc::new(Plan::compile(circuit, OutputUse::Reused));
+        let cycle = compile(self.cycle.clone());
+        let reset = compile(Graph::new(initial.len as usize).finish(self.reset.clone()));
         let mut digest = blake3::Hasher::new();
         digest.update(&cycle.digest).update(&reset.digest).update(&(cycles as u64).to_le_bytes());
         digest.update(&[last_cycle_only.into()]);

@@ -474,7 +474,7 @@ mod tests {
         let graph = Graph::new(16);
         let inputs = graph.inputs();
         let outputs = gadget(&graph, &inputs[..8], &inputs[8..]);
-        Callee::new(Plan::compile(&graph.finish(outputs), OutputUse::Reused))
+        Callee::new(Plan::compile(graph.finish(outputs), OutputUse::Reused))
     }
 
     /// The output bytes for an input of bytes.

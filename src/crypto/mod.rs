@@ -17,6 +17,6 @@ pub mod tweak_hash;
 
 pub use block::{Block, SecretBuffer, mask_of};
 pub use cell::SecretCell;
-pub use pages::{PagedArray, SecretPages};
+pub use pages::SecretPages;
 pub use prg::{Prg, os_random};
 pub use simd::Backend;

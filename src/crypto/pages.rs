@@ -4,12 +4,9 @@
 //! longer than fetching from it.
 
 use super::Block;
-use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::ops::{Deref, DerefMut};
 use zeroize::Zeroize;
-
-const HUGE_PAGE: usize = 2 << 20;
 
 fn huge_pages(bytes: usize) -> MmapMut {
     let map = MmapMut::map_anon(bytes).expect("the system has no memory to give");
@@ -17,42 +14,6 @@ fn huge_pages(bytes: usize) -> MmapMut {
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
     map
-}
-
-/// Public values, zero at first, which are on huge pages if there are many.
-pub enum PagedArray<T> {
-    Small(Vec<T>),
-    Large(MmapMut),
-}
-
-impl<T: Pod> PagedArray<T> {
-    pub fn zeros(len: usize) -> Self {
-        match len * size_of::<T>() {
-            bytes if bytes < 4 * HUGE_PAGE => Self::Small(vec![T::zeroed(); len]),
-            bytes => Self::Large(huge_pages(bytes)),
-        }
-    }
-}
-
-impl<T: Pod> Deref for PagedArray<T> {
-    type Target = [T];
-    #[inline]
-    fn deref(&self) -> &[T] {
-        match self {
-            Self::Small(values) => values,
-            Self::Large(map) => bytemuck::cast_slice(map),
-        }
-    }
-}
-
-impl<T: Pod> DerefMut for PagedArray<T> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [T] {
-        match self {
-            Self::Small(values) => values,
-            Self::Large(map) => bytemuck::cast_slice_mut(map),
-        }
-    }
 }
 
 /// Secret blocks that are read in random order, on pages of their own. They are wiped on drop.
@@ -102,14 +63,6 @@ impl Drop for SecretPages {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn an_array_of_either_kind_starts_as_zeros_of_its_length() {
-        for len in [0, 5, HUGE_PAGE + 1] {
-            let array = PagedArray::<[u32; 3]>::zeros(len);
-            assert!(array.len() == len && array.iter().all(|&value| value == [0; 3]));
-        }
-    }
 
     #[test]
     fn has_the_length_asked_for_and_starts_on_a_cache_line() {

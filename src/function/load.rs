@@ -242,7 +242,7 @@ impl Function {
             let results = circuit.apply(&graph, &wires);
             circuit = graph.finish(results);
         }
-        let program = Program::single(&circuit, &input_widths, &output_widths);
+        let program = Program::single(circuit, &input_widths, &output_widths);
         Ok(Self { public, ..Self::new(name, origin, inputs, outputs, program) })
     }
 

@@ -210,7 +210,7 @@ fn program(inputs: usize, outputs: impl FnOnce(&Graph, &[Bit]) -> Vec<Bit>) -> P
     let graph = Graph::new(inputs);
     let outputs = outputs(&graph, &graph.inputs());
     let width = outputs.len();
-    Program::single(&graph.finish(outputs), &[inputs], &[width])
+    Program::single(graph.finish(outputs), &[inputs], &[width])
 }
 
 #[test]

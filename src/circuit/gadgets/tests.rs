@@ -13,7 +13,7 @@ impl Gadget {
         let inputs = graph.inputs();
         let outputs = build(&graph, &inputs[..width], &inputs[width..]);
         let output_width = outputs.len();
-        Self(Program::single(&graph.finish(outputs), &[width, width], &[output_width]))
+        Self(Program::single(graph.finish(outputs), &[width, width], &[output_width]))
     }
 
     fn float(format: FloatFormat, build: impl FnOnce(Float, &[Bit], &[Bit]) -> Vec<Bit>) -> Self {

@@ -143,7 +143,7 @@ pub fn operand_width(operation: Operation, scalar: Scalar, index: usize) -> u8 {
 }
 
 fn callee(graph: Graph, outputs: Vec<Bit>, arithmetic: Option<Arithmetic>) -> Callee {
-    let plan = Plan::compile(&graph.finish(outputs), OutputUse::Reused);
+    let plan = Plan::compile(graph.finish(outputs), OutputUse::Reused);
     Callee::new(Plan { arithmetic: arithmetic.map(Box::new), ..plan })
 }
 

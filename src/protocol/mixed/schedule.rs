@@ -103,7 +103,7 @@ fn adder(view: View, shares: usize) -> Callee {
     let inputs = graph.inputs();
     let (first, second) = inputs.split_at(width);
     let sum = if shares == 2 { graph.add(first, second) } else { first.to_vec() };
-    Callee::new(Plan::compile(&graph.finish(view.shape().wires_of(&sum)), OutputUse::Reused))
+    Callee::new(Plan::compile(graph.finish(view.shape().wires_of(&sum)), OutputUse::Reused))
 }
 
 impl Ordering<'_> {

@@ -350,7 +350,7 @@ fn layers_compute_on<W: Pod + DefaultIsZeroes + BitXor<Output = W>>() {
     let [a, b, c] = [0, 1, 2].map(|input| crate::Bit::new(1 + input, false));
     let both = graph.xor(graph.and(a, !b), graph.and(!graph.xor(a, b), c));
     let result = graph.and(both, graph.xor(b, c));
-    let plan = Plan::compile(&graph.finish(vec![result]), OutputUse::Decoded);
+    let plan = Plan::compile(graph.finish(vec![result]), OutputUse::Decoded);
     let mut ones = [W::default()];
     bytemuck::cast_slice_mut(&mut ones).fill(u8::MAX);
     let mut prg = Prg::new(Block(3));
