@@ -15,17 +15,19 @@ fn sweep(harm: Harm, options: &str) {
     let [garbler, evaluator] = [("garble", 1000), ("evaluate", 234)].map(|(role, input)| {
         format!("{role} -c add:u16 -i {input} --repeat 9 --timeout 20 {options}")
     });
-    let (clean, mut tried) = (recorded(&garbler, &evaluator), 0);
+    let clean = recorded(&garbler, &evaluator);
+    let mut places = 0;
     let expected = "1234\n".repeat(9);
     assert_eq!(agreed(clean.ended), expected.trim_end());
     for (side, traffic) in clean.traffic.iter().enumerate() {
-        let (mut offsets, mut start): (Vec<usize>, _) =
-            ((0..traffic.len()).step_by(traffic.len() / share_of(70)).collect(), 0);
+        let mut offsets = Vec::from_iter((0..traffic.len()).step_by(traffic.len() / share_of(70)));
+        let mut start = 0;
         for (_, payload) in frames(traffic) {
             offsets.extend([start, start + 6, start + 8, start + 12 + payload.len()]);
             start += 13 + payload.len();
         }
-        for offset in offsets {
+        places += offsets.len();
+        for offset in sample(offsets) {
             let ended = relayed(&garbler, &evaluator, harm, side, offset).ended;
             for party in &ended {
                 assert!(
@@ -43,10 +45,9 @@ fn sweep(harm: Harm, options: &str) {
                 Some(0),
                 "{harm:?} at {offset} from side {side} went unnoticed"
             );
-            tried += 1;
         }
     }
-    assert!(tried >= 60 + 2 * share_of(70));
+    assert!(places >= 60 + 2 * share_of(70));
 }
 
 #[test]

@@ -171,8 +171,11 @@ fn inspect_prices_each_protocol_within_a_fiftieth() {
             [&sales, &regions].map(from_file),
         ),
     ];
+    let mut ots = ["", "--ot iknp", "--ot silent"];
     for (function, lengths, [garbler, evaluator]) in cases {
-        for ot in ["", "--ot iknp", "--ot silent"] {
+        // A sample then has each of them in turn.
+        ots.rotate_left(1);
+        for ot in sample(ots) {
             let report = run(&format!("inspect {function} {lengths} {ot} --format json"));
             let report: Json = serde_json::from_str(report.output()).unwrap();
             for (protocol, price) in report["protocols"].as_object().unwrap() {

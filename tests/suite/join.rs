@@ -77,7 +77,7 @@ fn totals_equal_a_plain_joins_on_tables_of_many_shapes() {
         (2500, 9000),
     ];
     for ((ours, theirs), round) in
-        shapes.into_iter().flat_map(|shape| (0..4).map(move |round| (shape, round)))
+        sample(shapes.into_iter().flat_map(|shape| (0..4).map(move |round| (shape, round))))
     {
         let customers = 1 + ours.max(theirs) * rng.random_range(1..8) / 4;
         let tables = [ours, theirs].map(|rows| Table::random(&mut rng, rows, customers));
@@ -318,9 +318,11 @@ fn a_cut_or_a_flipped_bit_gives_no_wrong_totals() {
         [(SALES, "--sum amount"), (READERS, "--peer-sum amount")],
     );
     for (side, traffic) in recorded(&listener, &connector).traffic.iter().enumerate() {
-        let mut end = 0;
-        for (index, (_, payload)) in frames(traffic).into_iter().enumerate() {
-            end += 13 + payload.len();
+        let ends = frames(traffic).into_iter().scan(0, |end, (_, payload)| {
+            *end += 13 + payload.len();
+            Some(*end)
+        });
+        for (index, end) in sample(ends.enumerate()) {
             let harm = [Harm::Cut, Harm::Flip][index % 2];
             let ended = relayed(&listener, &connector, harm, side, end - 1).ended;
             assert!(

@@ -17,9 +17,18 @@ pub fn skip(reason: &str) {
     let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", thread.name().unwrap_or("a test"));
 }
 
+fn is_thorough() -> bool {
+    std::env::var_os("YAOGC_NO_SKIPS").is_some()
+}
+
 /// How many random cases to try: all of them in CI, and the first quarter elsewhere.
 pub fn share_of(cases: usize) -> usize {
-    if std::env::var_os("YAOGC_NO_SKIPS").is_some() { cases } else { cases / 4 }
+    if is_thorough() { cases } else { cases / 4 }
+}
+
+/// The cases of a long sweep: all of them in CI, and every third elsewhere.
+pub fn sample<T>(cases: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    cases.into_iter().step_by(if is_thorough() { 1 } else { 3 })
 }
 
 /// A file of other people's, if they are at hand.

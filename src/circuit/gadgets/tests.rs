@@ -157,7 +157,8 @@ macro_rules! float_test {
     ($name:ident, $float:ident, $format:expr, $other:expr, $tolerance:expr, $budgets:expr) => {
         #[test]
         fn $name() {
-            let cases = floats($format, 100_000);
+            let is_in_ci = std::env::var_os("YAOGC_NO_SKIPS").is_some();
+            let cases = floats($format, if is_in_ci { 100_000 } else { 30_000 });
             let native = |bits: u128| $float::from_bits(bits as _);
             let exact = |count: usize,
                          build: fn(Float, &[Bit], &[Bit]) -> Vec<Bit>,
