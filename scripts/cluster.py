@@ -319,8 +319,8 @@ class Attempt:
 class OrderedResults:
     """Holds the results of shards that end before their turn, in a file without a name."""
 
-    def __init__(self, spool: io.BufferedRandom, write: Callable[[bytes], None]) -> None:
-        self.spool = spool
+    def __init__(self, write: Callable[[bytes], None]) -> None:
+        self.spool = tempfile.TemporaryFile()  # noqa: SIM115 - The driver closes it.
         self.write = write
         self.waiting: dict[int, tuple[int, int]] = {}
         self.written = 0
@@ -382,11 +382,13 @@ class Driver:
         self.row_blocks: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self.rows: dict[int, bytes] = {}
         self.shards_read = 0
-        self.unstarted = deque(range(self.shards))
+        # Only the listening side starts shards.
+        self.unstarted = deque(range(self.shards) if self.listens else ())
         self.tries = [0] * self.shards
         self.attempts: dict[int, Attempt] = {}
         self.finished: set[int] = set()
-        self.runs_finished = 0
+        self.results = OrderedResults(yaogc.send_bytes)
+        self.scheduler: str = client.scheduler_info()["id"]
         self.stats: Json = {}
         self.warned: set[str] = set()
         self.threads = 0
@@ -396,16 +398,15 @@ class Driver:
         started = time.monotonic()
         threading.Thread(target=self.read_reports, daemon=True).start()
         self.client.subscribe_topic(self.batch.topic, self.on_event)
-        self.yaogc.send(note={"scheduler": self.client.scheduler_info()["id"]})
-        with tempfile.TemporaryFile() as spool:
-            self.results = OrderedResults(spool, self.yaogc.send_bytes)
+        self.yaogc.send(note={"scheduler": self.scheduler})
+        with self.results.spool:
             next_tick = started
             while len(self.finished) < self.shards:
                 if time.monotonic() >= next_tick:
                     self.tick()
                     next_tick = time.monotonic() + TICK_SECONDS
                 # Enough that no thread waits for the driver, and few enough to bound its memory.
-                while self.listens and self.unstarted and len(self.attempts) < 2 * max(self.threads, 1):
+                while self.unstarted and len(self.attempts) < 2 * max(self.threads, 1):
                     self.submit(self.begin(self.unstarted.popleft()), secrets.token_hex(32), peer=None)
                 with suppress(queue.Empty):
                     self.inbox.get(timeout=TICK_SECONDS)()
@@ -434,7 +435,7 @@ class Driver:
 
     def tick(self) -> None:
         under_way = sum(attempt.runs_done for attempt in self.attempts.values())
-        self.yaogc.send(progress=(self.runs_finished + under_way) / self.runs)
+        self.yaogc.send(progress=len(self.finished) / self.shards + under_way / self.runs)
         if self.client.status != "running":
             raise Failure(PEER_OR_NETWORK, "this side's scheduler is lost", "start it, and run both sides again")
         self.threads = sum(self.client.nthreads().values())
@@ -507,7 +508,7 @@ class Driver:
         """The peer is not trusted: it can begin only the tries that are due, and speak of each once."""
         match note:
             case {"scheduler": str(scheduler)}:
-                if scheduler == self.client.scheduler_info()["id"]:
+                if scheduler == self.scheduler:
                     cause = "both sides use one cluster, which would see all the rows"
                     raise Failure(OWN_FAULT, cause, "give each side its own")
             case {"shard": int(shard), "try": int(number), **rest} if 0 <= shard < self.shards:
@@ -555,7 +556,6 @@ class Driver:
         if attempt.has_peer_finished and not attempt.outcome.is_cut:
             del self.rows[shard]
             self.finished.add(shard)
-            self.runs_finished += self.runs_of(shard)
             add_stats(self.stats, attempt.outcome.stats)
             self.results.add(shard, attempt.outcome.results)
             return
@@ -563,7 +563,8 @@ class Driver:
         if attempt.number > self.options.retries:
             raise Failure(PEER_OR_NETWORK, f"{self.describe(shard)} has had its last try: {cause}")
         self.warn(f"{self.describe(shard)} is run again, after try {attempt.number}: {cause.splitlines()[0]}")
-        self.unstarted.appendleft(shard)
+        if self.listens:
+            self.unstarted.appendleft(shard)
 
     def forget(self, attempt: Attempt) -> None:
         """Leaves nothing of it with the scheduler, or at work."""
