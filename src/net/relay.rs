@@ -192,7 +192,7 @@ impl<'a> RelayListener<'a> {
             }
             retries = Retries::lasting(TIME_TO_RETURN);
             *trouble = Some(
-                Error::network(format!("the relay at {place} can no longer be reached"))
+                Error::network(format!("the relay at {place} has stopped answering"))
                     .hint(CHECK_RELAY),
             );
             relay = open(dialer, &retries).await?;
