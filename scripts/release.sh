@@ -29,6 +29,9 @@ cp "$root/scripts/cluster.py" "$tree/bin"
 "$yaogc" completions zsh >"$tree/share/zsh/site-functions/_yaogc"
 "$yaogc" completions fish >"$tree/share/fish/vendor_completions.d/yaogc.fish"
 cp -R "$root"/{README.md,LICENSE-APACHE,LICENSE-MIT,docs,circuits} "$tree/share/doc/yaogc"
+# The sources and scripts that the docs link to.
+(cd "$root" && grep -oh '](\.\./[^)#]*' docs/*.md | cut -c6- | sort -u | xargs tar -cf -) |
+    tar -xf - -C "$tree/share/doc/yaogc"
 chmod -R u=rwX,go=rX "$tree"
 tar -czf "$folder/$name.tar.gz" -C "$work" "$name"
 echo "$folder/$name.tar.gz"

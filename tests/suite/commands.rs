@@ -327,7 +327,8 @@ fn the_release_archive_runs_away_from_the_checkout() {
     let scratch = Scratch::new();
     let script = format!(
         "tar -xzf \"$('{ROOT}/scripts/release.sh' .)\" --strip-components 1 && grep -q garble share/man/man1/yaogc.1 \
-         share/bash-completion/completions/yaogc && bin/yaogc local -c share/doc/yaogc/circuits/add64.txt -g 40 -e 2"
+         share/bash-completion/completions/yaogc && test -f share/doc/yaogc/scripts/millionaires.sh && \
+         bin/yaogc local -c share/doc/yaogc/circuits/add64.txt -g 40 -e 2"
     );
     let mut shell = std::process::Command::new("bash");
     let ended = shell
