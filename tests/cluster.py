@@ -86,9 +86,16 @@ class Cluster:
         self.scheduler = Service(driver, "Scheduler at", TOOLS / "dask", "scheduler", *options.split())
         self.workers = [self.start_worker() for _ in range(workers)]
 
-    def start_worker(self):
+    def start_worker(self, *variables):
         options = f"--host {self.farms} --no-dashboard --dashboard-address {self.farms}:0 --nthreads 1 --no-nanny"
-        return Service(self.farm, "Registered to", TOOLS / "dask", "worker", self.address, *options.split())
+        command = [TOOLS / "dask", "worker", self.address, *options.split()]
+        return Service(self.farm, "Registered to", "env", *variables, *command)
+
+    def replace_worker(self, *variables):
+        leaving = self.workers.pop().process
+        leaving.kill()
+        leaving.wait()
+        self.workers.append(self.start_worker(*variables))
 
     def running_shard(self):
         """A worker, and its process that is connected to the peer's."""
@@ -222,6 +229,16 @@ class Clusters(unittest.TestCase):
             self.assertIn("is run again", alice.log())
             self.assertIn("its worker was lost", bob.log())
             cluster.workers[cluster.workers.index(worker)] = cluster.start_worker()
+
+    def test_a_worker_behind_nat_is_dialled_at_the_host_that_it_names(self):
+        larger = [max(pair) for pair in self.tables(12)]
+        public = "10.78.0.11"
+        ip(f"-n {ALICE.name} address add {public}/24 dev wire")
+        self.addCleanup(ip, f"-n {ALICE.name} address delete {public}/24 dev wire")
+        CLUSTERS[ALICE].replace_worker(f"YAOGC_SHARD_HOST={public}")
+        self.addCleanup(CLUSTERS[ALICE].replace_worker)
+        self.assertEqual([numbers(side) for side in sides("-c max:u32")], [larger] * 2)
+        self.assertIn(public, subprocess.check_output(["ip", "-n", FARM.name, "neighbour"], text=True))
 
     def test_tries_are_bounded(self):
         self.tables(40_000)
