@@ -1,9 +1,10 @@
 //! Reads one value, or a column's values in turn, and says what else each could have been.
 
 use super::Type;
+use super::amount::Amount;
 use super::date::DateOrder;
 use super::integer::split_radix;
-use super::number::Notation;
+use super::number::{Notation, is_grouped};
 use super::parse::{parse, parse_json_text};
 use super::reading::{InputFormat, Reading};
 use super::table::{Content, Record};
@@ -82,17 +83,26 @@ pub struct Column {
     pub ty: Type,
     pub reading: Reading,
     filling: Filling,
+    /// Whether a decimal has been like `52.000`, with nothing to say that its point starts a fraction.
+    has_doubtful_point: bool,
 }
 
 impl Column {
     pub fn new(ty: Type, notation: Notation, options: &ValueOptions) -> Self {
         let filling = if options.format.is_some() { Filling::No } else { Filling::Unseen };
-        Self { ty, reading: options.reading(notation), filling }
+        Self { ty, reading: options.reading(notation), filling, has_doubtful_point: false }
     }
 
     pub fn read(&mut self, text: &str, options: &ValueOptions, bits: &mut Bits) -> Result<()> {
         if self.filling != Filling::No {
             self.filling = self.filling.after(&self.ty, text);
+        }
+        if matches!(self.ty, Type::Decimal { .. })
+            && self.reading.notation == Notation::UNSURE_OF_COMMAS
+        {
+            let Amount { digits, currency, is_percentage, .. } = Amount::read(text.trim());
+            let is_one_group = digits.matches('.').count() == 1 && is_grouped(digits, '.');
+            self.has_doubtful_point |= is_one_group && currency.is_none() && !is_percentage;
         }
         parse(&self.ty, text, &mut self.reading, bits)
             .map_err(|error| advise(error, &self.ty, text, options))
@@ -138,6 +148,13 @@ impl Column {
 
     /// A doubt about the values so far. They are read as they always were, since scripts depend on that.
     pub fn notice(&self) -> Option<String> {
+        if self.has_doubtful_point {
+            return Some(
+                "a point before three digits is read as the start of a fraction; if it groups \
+                 thousands, leave it out, and otherwise add a zero after the digits"
+                    .into(),
+            );
+        }
         let Filling::Always { format, is_suspect: true } = self.filling else { return None };
         let (radix, prefix) =
             if format == InputFormat::Hex { ("hex", "0x") } else { ("binary", "0b") };

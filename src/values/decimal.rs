@@ -1,6 +1,6 @@
 //! Exact decimals: whole numbers of billionths. No float has a part in reading or writing one.
 
-use super::number::{Digits, scientific};
+use super::number::{Digits, Notation, scientific};
 use super::reading::Reading;
 use crate::bits::Bits;
 use crate::{Error, Result};
@@ -20,8 +20,10 @@ const FIRST_ROUNDED_EXPONENT: i32 = 11;
 pub fn parse_decimal(text: &str, reading: &mut Reading) -> Result<i128> {
     let (amount, notation) = reading.amount(text)?;
     let number = Digits::read(amount.digits, notation).map_err(|error| {
-        error
-            .hint("write it as in 1200.50 or -0.125; if it has three places, add a zero after them")
+        let is_ambiguous = Digits::read(amount.digits, Notation::PLAIN).is_ok();
+        let places =
+            if is_ambiguous { "; if it has three places, add a zero after them" } else { "" };
+        error.hint(format!("write it as in 1200.50 or -0.125{places}"))
     })?;
     let fraction = number.fraction.unwrap_or("");
     if number

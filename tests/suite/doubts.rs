@@ -77,3 +77,24 @@ fn outputs_can_be_cut_and_joined_cycles_are_pointed_out() {
     assert_eq!(xor("--cycles 9 --last-cycle").stderr, "");
     assert_eq!(xor("--cycles 5000 --split-output 3,2,4990,5 --format dec").output(), "7,1,8,0");
 }
+
+#[test]
+fn a_point_that_may_group_thousands_is_named() {
+    let warning = "a point before three digits";
+    let typed = |value| run(&format!("simulate -c add:decimal -g {value} -e 1"));
+    typed("52.000").assert_warned("53", warning);
+    for value in ["52.0000", "0.125", "1052.000", "1.000.000", "12.500%"] {
+        assert_eq!(typed(value).stderr, "", "{value}");
+    }
+
+    let scratch = Scratch::new();
+    let read = |table: &str| {
+        run(&format!("simulate -c add:decimal --garbler-file {table} --column pay -e 0 --repeat 2"))
+    };
+    let doubtful = scratch.file("name\tpay\nAda\t1.200\nBen\t950\n");
+    read(&doubtful).assert_warned("1.2\n950", warning);
+    assert_eq!(read(&scratch.file("name\tpay\nAda\t1.200\nBen\t9.5\n")).stderr, "");
+    let join =
+        format!("join --connect 127.0.0.1:1 --wait 0 --table {doubtful} --key name --sum pay");
+    assert!(run(&join).stderr.contains(warning));
+}

@@ -135,6 +135,9 @@ impl KeyedRows {
 
     pub fn notices(&self) -> Vec<String> {
         let doubts = self.doubts.iter().map(|(doubt, row)| format!("the key in row {row} {doubt}"));
-        self.table.notices().into_iter().chain(doubts).collect()
+        let of_amounts = self.amounts.iter().filter_map(|amount| {
+            Some(format!("{}: {}", self.column_name(amount.index), amount.column.notice()?))
+        });
+        self.table.notices().into_iter().chain(doubts).chain(of_amounts).collect()
     }
 }
