@@ -175,7 +175,10 @@ impl FunctionArgs {
         let builtin = Builtin::find(&function.name).filter(|_| function.is_builtin());
         let alternatives = builtin.map(|(builtin, _)| builtin.alternatives()).unwrap_or_default();
         let values = ValueOptions { format: self.input_format, alternatives };
-        Wanted { types: function.types_of(role.into()), values, trust }
+        let named = function.inputs.iter().zip(&function.input_names);
+        let ports =
+            named.filter(|(input, _)| input.owner == role.into()).map(|(_, port)| port.clone());
+        Wanted { types: function.types_of(role.into()), ports: ports.collect(), values, trust }
     }
 
     /// The same options without `--input-format`, which would change how the peer's own values

@@ -85,7 +85,12 @@ fn load(
 ) -> Result<Inputs> {
     let role = Role::Garbler;
     let values = ValueOptions { format: args.function.input_format, ..ValueOptions::default() };
-    let wanted = Wanted { types: offer.input_types.clone(), values, trust: Trust::PeersTypes };
+    let wanted = Wanted {
+        types: offer.input_types.clone(),
+        ports: Vec::new(),
+        values,
+        trust: Trust::PeersTypes,
+    };
     args.source(role).check_table_options(&wanted.types)?;
     let mut inputs = args.source(role).load(&wanted)?;
     results.kept = std::mem::take(&mut inputs.kept);

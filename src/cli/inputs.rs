@@ -36,6 +36,8 @@ pub struct Source<'a> {
 /// What a function takes of a party.
 pub struct Wanted {
     pub types: Vec<Type>,
+    /// For a netlist, the port of each. Otherwise none.
+    pub ports: Vec<String>,
     pub values: ValueOptions,
     pub trust: Trust,
 }
@@ -182,17 +184,20 @@ impl Source<'_> {
             Decoding::Western
         };
         let table = self.table.options(decoding);
-        let is_here = |name: &&String| {
-            !self.shares_keep
-                || Table::open(origin, &table)
-                    .and_then(|mut table| table.find_header(&[name]))
-                    .is_ok()
+        let has_columns = |names: &[String]| {
+            Table::open(origin, &table).and_then(|mut table| table.find_header(names)).is_ok()
         };
+        let is_here = |name: &&String| !self.shares_keep || has_columns(std::slice::from_ref(name));
+        // A row of values is no header, though ports be called 1 and 2.
+        let has_a_word =
+            wanted.ports.iter().zip(&wanted.types).any(|(port, ty)| !wanted.values.fits(ty, port));
+        let names_ports = self.columns.is_empty() && has_a_word && has_columns(&wanted.ports);
+        let columns = if names_ports { &wanted.ports } else { self.columns };
         let kept = self.keep.iter().filter(is_here).cloned().collect();
         RowOptions {
             table,
             values: wanted.values.clone(),
-            columns: self.columns.into(),
+            columns: columns.into(),
             kept,
             trust: wanted.trust,
         }

@@ -251,3 +251,21 @@ fn a_faulty_netlist_is_refused_by_name_and_line() {
     run(&format!("inspect -c {}", scratch.file(&packed[..packed.len() - 5])))
         .assert_failed(2, "a damaged gzip file");
 }
+
+#[test]
+fn a_table_that_names_the_ports_gives_them_by_name() {
+    let scratch = Scratch::new();
+    let netlist = scratch
+        .file(".model m\n.inputs g_a g_b e_c\n.outputs o\n.names g_a g_b e_c o\n101 1\n.end\n");
+    for table in ["g_b,g_a\n0,1\n", "id,G_B,g_a\n7,0,1\n", "{\"g_b\": 0, \"g_a\": 1}\n", "1,0\n"] {
+        let table = scratch.file(table);
+        assert_eq!(
+            run(&format!("simulate -c {netlist} --garbler-file {table} -e 1")).output(),
+            "1"
+        );
+    }
+    let numbered = scratch.file(".model m\n.inputs 1 2\n.outputs 3\n.names 1 2 3\n11 1\n.end\n");
+    let rows = scratch.file("0\n1\n0\n");
+    let ended = run(&format!("simulate -c {numbered} --garbler-file {rows} -e 1 --repeat 3"));
+    assert_eq!(ended.output(), "0\n1\n0");
+}
