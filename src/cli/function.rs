@@ -10,7 +10,7 @@ use crate::circuit::{Cost, Extent};
 use crate::function::builtin::Builtin;
 use crate::function::{Clock, Indexing, Lengths};
 use crate::lang::{Lookahead, Rereading};
-use crate::values::{InputFormat, Trust, Type, ValueOptions, as_typed};
+use crate::values::{InputFormat, Trust, ValueOptions, as_typed};
 use crate::{BitOrder, Error, Function, FunctionOptions, Owner, Role};
 use anyhow::Result;
 use clap::Args;
@@ -184,14 +184,12 @@ impl FunctionArgs {
     /// The same options without `--input-format`, which would change how the peer's own values
     /// are read. The public values of `function` are written so that they need none.
     pub fn for_peer(&self, function: &Function) -> Self {
-        let types = function.types_of(Owner::Public);
-        // Only a digest is kept of a text, and no built-in has both a text and an integer.
-        let is_rewritten = self.input_format.is_some() && !types.contains(&Type::Text);
-        let public = match &function.public {
-            Some(bits) if is_rewritten => as_typed(&types, bits),
-            _ => self.public.clone(),
+        let public = match (&function.public, self.input_format) {
+            (Some(bits), Some(_)) => as_typed(&function.types_of(Owner::Public), bits),
+            _ => None,
         };
-        Self { public, input_format: None, ..self.clone() }
+        // Values that stay as they were typed can at worst make the two sides disagree.
+        Self { public: public.unwrap_or(self.public.clone()), input_format: None, ..self.clone() }
     }
 
     /// These options, as a command line gives them.

@@ -57,13 +57,19 @@ pub fn parse_values(types: &[Type], texts: &[impl AsRef<str>]) -> Result<Bits> {
     TypedValues::read(types, texts, &ValueOptions::default()).map(|values| values.bits)
 }
 
-/// A text for each of `types`, which [`parse_values`] reads back as the same `bits`.
-pub fn as_typed(types: &[Type], bits: &Bits) -> Vec<String> {
+/// A text for each of `types`, which [`parse_values`] reads back as the same `bits`. Some values
+/// have none: a text is kept only as its digest, and JSON writes `Some(None)` as it does `None`.
+pub fn as_typed(types: &[Type], bits: &Bits) -> Option<Vec<String>> {
+    if types.contains(&Type::Text) {
+        return None;
+    }
     let text = |(ty, at)| {
         let mut json = String::new();
         write_json(&mut json, ty, bits, at).expect("a string takes any text");
         // A lone JSON string is typed without its quotes.
         serde_json::from_str(&json).unwrap_or(json)
     };
-    placed(types, 0).map(text).collect()
+    let texts: Vec<String> = placed(types, 0).map(text).collect();
+    let is_typable = !texts.concat().contains(char::is_control);
+    (is_typable && parse_values(types, &texts).is_ok_and(|read| read == *bits)).then_some(texts)
 }

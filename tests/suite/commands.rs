@@ -349,10 +349,16 @@ fn a_listeners_radix_does_not_reach_the_peers_values() {
         }",
     );
     let leaves = "--public -20 --public 1 --public ff --public A";
+    let nested = scratch.file(
+        "pub fn circuit(garbler: u8, evaluator: u8, public: Option<Option<u8>>) -> u8 {
+            evaluator + garbler + public.is_some() as u8
+        }",
+    );
     let circuit = "-c circuits/add64.txt --owners p,e --public ff";
     for (function, expected) in [
         (format!("-c {program} {leaves} -i 100"), 0x100 + 10 - 0x20 + 0xff + 65),
         (circuit.into(), 0xff + 10),
+        (format!("-c {nested} --public Some(None) -i 10"), 0x10 + 10 + 1),
         ("-c add:u256 --owners p,e --public ff --format dec".into(), 0xff + 10),
     ] {
         let (mut listener, _) = listen(&format!("garble {function} --input-format hex"));
