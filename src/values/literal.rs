@@ -30,9 +30,12 @@ fn take(rest: &mut &str, mark: char) -> bool {
 }
 
 fn word<'a>(rest: &mut &'a str) -> &'a str {
+    let text = rest.trim_start();
+    // A character in quotes may be one of the marks.
+    let quoted = if matches!(text.as_bytes(), [b'\'', _, b'\'', ..]) { 3 } else { 0 };
+    let length = text[quoted..].find([',', ':', '(', ')', '[', ']', '{', '}']);
     let word;
-    (word, *rest) =
-        rest.split_at(rest.find([',', ':', '(', ')', '[', ']', '{', '}']).unwrap_or(rest.len()));
+    (word, *rest) = text.split_at(length.map_or(text.len(), |length| quoted + length));
     word.trim().trim_matches('"')
 }
 

@@ -260,3 +260,17 @@ fn a_value_of_another_type_gets_a_hint_that_names_it() {
         run(&format!("local {options} -e 1")).assert_failed(2, hint);
     }
 }
+
+#[test]
+fn a_character_in_quotes_may_be_a_bracket_or_a_comma() {
+    let scratch = Scratch::new();
+    let program = scratch.file(
+        "pub fn circuit(garbler: Option<char>, evaluator: u32) -> u32 {
+            garbler.unwrap_or('?') as u32 + evaluator
+        }",
+    );
+    for mark in [',', ':', ')', ']', 'é'] {
+        let ended = run(&format!("simulate -c {program} -g Some('{mark}') -e 1"));
+        assert_eq!(ended.output(), (u32::from(mark) + 1).to_string());
+    }
+}
