@@ -266,6 +266,8 @@ fn wrong_shape(target: &Type) -> Error {
         "write a variant as Rust does, as in Some(5) or Circle { radius: 2 }"
     } else if matches!(target, Type::Slice(_)) {
         "a slice is a JSON list, as in [1, 2], or a table"
+    } else if !target.is_composite() {
+        "give one value; null is only for an Option"
     } else {
         "an array or a tuple is a JSON list of just its length, and a struct an object with \
          its fields"

@@ -60,7 +60,7 @@ pub fn suspecting_a_footer(
         Some(range) if is_labelled_as_total(record) => error
             .hint_first(format_args!("if this row is a total, leave it out with --rows {range}")),
         Some(range) if is_note => error.hint_first(format_args!(
-            "if this row is a footnote, the data above it is --rows {range}"
+            "if this row and any below it are footnotes, the data above it is --rows {range}"
         )),
         _ => error,
     }
