@@ -42,7 +42,7 @@ impl Refusal {
 /// What a refusal means to the initiator.
 pub fn refused(message: &[u8], peer: &str) -> Error {
     let without_a_reason = || Error::peer_sent("a refusal without a reason");
-    let &[reason, version, ..] = message else { return without_a_reason() };
+    let &[reason, version, ref more @ ..] = message else { return without_a_reason() };
     let (cause, hint) = match Refusal::numbered(reason) {
         Some(Refusal::OtherVersion) => {
             return Error::mismatch(format!(
@@ -50,6 +50,8 @@ pub fn refused(message: &[u8], peer: &str) -> Error {
             ))
             .hint("install the same version of yaogc on both sides");
         }
+        // Only another version may have more to say.
+        _ if !more.is_empty() => return without_a_reason(),
         Some(Refusal::NeedsCode) => {
             ("needs a code", "pass the code that the listener has or printed, with --code")
         }

@@ -160,6 +160,7 @@ fn a_connector_says_what_it_met() {
         (b"HTTP/1.1 400 Bad Request\r\n\r\n".to_vec(), 4, "not a yaogc peer"),
         (Vec::new(), 4, "silent"),
         (frame(2, &[1, 99]), 3, "protocol version 99"),
+        (frame(2, &[2, 1, 0]), 4, "a refusal without a reason"),
     ];
     for (answer, code, cause) in answers {
         let server = TcpListener::bind("127.0.0.1:0").unwrap();
