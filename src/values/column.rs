@@ -4,7 +4,7 @@ use super::Type;
 use super::amount::Amount;
 use super::date::DateOrder;
 use super::integer::split_radix;
-use super::number::{Notation, is_grouped};
+use super::number::{Digits, Notation};
 use super::parse::{parse, parse_json_text};
 use super::reading::{InputFormat, Reading};
 use super::table::{Content, Record};
@@ -99,10 +99,12 @@ impl Column {
         }
         if matches!(self.ty, Type::Decimal { .. })
             && self.reading.notation == Notation::UNSURE_OF_COMMAS
+            && text.contains('.')
         {
             let Amount { digits, currency, is_percentage, .. } = Amount::read(text.trim());
-            let is_one_group = digits.matches('.').count() == 1 && is_grouped(digits, '.');
-            self.has_doubtful_point |= is_one_group && currency.is_none() && !is_percentage;
+            let number = Digits::read(digits, self.reading.notation);
+            let is_doubtful = number.is_ok_and(|number| number.doubtful_mark.is_some());
+            self.has_doubtful_point |= is_doubtful && currency.is_none() && !is_percentage;
         }
         parse(&self.ty, text, &mut self.reading, bits)
             .map_err(|error| advise(error, &self.ty, text, options))

@@ -81,11 +81,11 @@ impl KeyedRows {
         Ok(true)
     }
 
-    /// An error comes with its column.
     fn with_hint(&self, error: Error, record: &Record) -> Error {
         suspecting_a_footer(error, &self.table, Some(&self.header), record)
     }
 
+    /// An error comes with its column.
     fn read_cells(&mut self, billionths: &mut [i128]) -> Result<(), (Error, usize)> {
         for &index in &self.keys {
             let part = exact_cell(&self.record, index).map_err(|error| (error, index))?;
