@@ -109,11 +109,12 @@ fn a_batch_that_is_killed_twenty_times_ends_with_the_same_bytes() {
 
 #[test]
 fn shares_still_pair_up_under_each_protocol() {
-    for (rows, options) in [
-        (6000, "-c add:u512"),
-        (9000, "-c add:u128 --adversary malicious"),
+    let garbled = [(6000, "-c add:u512"), (9000, "-c add:u128 --adversary malicious")];
+    let shared = sample([
         (80_000, "-c add:u256 --protocol gmw --ot iknp"),
-    ] {
+        (560_000, "-c add:u33 --protocol gmw"),
+    ]);
+    for (rows, options) in garbled.into_iter().chain(shared) {
         let options = format!("-v --reveal shares --format dec {options}");
         let batch = Batch::new(rows, &options, &options);
         for side in [0, 1] {
